@@ -1,0 +1,1 @@
+"""A mixed-integer solver that its users can open up."""

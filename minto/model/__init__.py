@@ -1,0 +1,1 @@
+"""Problems, results and the tolerances by which they are judged."""

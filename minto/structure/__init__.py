@@ -1,0 +1,1 @@
+"""What is known of a problem: domains, cliques, implications and variable bounds."""

@@ -1,0 +1,46 @@
+from libc.math cimport INFINITY as inf, ceil, fabs, floor
+
+from minto.arrays cimport Bool, Flags, Floats, Int, Ints
+from minto.structure.cliques cimport CliqueTable
+from minto.structure.implications cimport ImplicationTable
+
+cdef class Domain:
+    cdef readonly object lower, upper
+    cdef Floats lb, ub
+    cdef Flags integer
+    cdef readonly Bool infeasible
+    cdef readonly Int size
+    cdef public Int work
+    cdef CliqueTable cliques
+    cdef ImplicationTable implications
+
+    cdef Ints trail_column
+    cdef Flags trail_is_upper
+    cdef Floats trail_old
+    cdef Int implied_up_to, failed_at
+
+    cdef Int num_sides, objective_side
+    cdef Ints side_start, side_index, column_start, column_middle, column_side
+    cdef Floats side_value, column_value, rhs, activity, reach
+    cdef Ints unbounded_terms, queue
+    cdef Flags queued
+    cdef Int queue_head, queue_length
+
+    cdef Ints changed
+    cdef Flags is_changed
+    cdef Int num_changed
+
+    cpdef Bool tighten(self, Int column, Bool is_upper, double bound) except -1
+    cpdef Bool fix(self, Int column, double value) except -1
+    cpdef Bool propagate(self) except -1
+    cpdef void backtrack(self, Int size) noexcept
+    cpdef void set_cutoff(self, double cutoff) noexcept
+    cdef void _fail(self) noexcept
+    cdef void _move(self, Int column, Bool is_upper, double bound, Bool wake) noexcept
+    cdef void _shift(self, Int first, Int last, double old, double new, Bool wake) noexcept
+    cdef void _enqueue(self, Int side) noexcept
+    cdef Int _dequeue(self) noexcept
+    cdef void _recount(self, Int side) noexcept
+    cdef Bool _propagate_side(self, Int side) except -1
+    cdef Bool _deduce(self, Int column, Bool is_upper, double bound) except -1
+    cdef Bool _propagate_literal(self, Int literal) except -1

@@ -1,0 +1,312 @@
+"""The bounds at a point of the search, with propagation and backtracking.
+
+Each finite side of a row is kept as a·x ≤ b. With L the least activity that the bounds allow, a column with a_j > 0
+has x_j ≤ l_j + (b - L) / a_j, and one with a_j < 0 the mirror image. A binary that becomes fixed also fires its cliques
+and implications. (Savelsbergh, 1994; Achterberg, "Constraint Integer Programming", 2007, section 7.1.)
+"""
+
+from __future__ import annotations
+
+import cython
+import numpy as np
+from numpy.typing import NDArray
+
+from minto.arrays import grown, where
+from minto.model import tolerances
+from minto.model.sparse import SparseRows
+from minto.structure.structure import Structure
+
+if not cython.compiled:
+    from math import fabs, inf
+
+    from numpy import ceil, floor
+
+    from minto.arrays import Bool, Flags, Floats, Int, Ints
+
+FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
+# A continuous bound must cut off this share of its range, or two rows could trade tiny steps for ever.
+WORTHWHILE_SHARE = cython.declare(cython.double, 0.05)
+# Integer bounds can creep too, by ones, so a range wider than this is treated like a continuous one.
+NARROW_RANGE = cython.declare(cython.double, 1000.0)
+# A deduced bound beyond this does more harm to the arithmetic than good to the search.
+LARGEST_DEDUCED = cython.declare(cython.double, 1e9)
+# The relative rounding error allowed for in a sum of terms.
+ROUNDING = cython.declare(cython.double, 1e-13)
+
+
+class Domain:
+    """`lower` and `upper` are the live bounds (`lb` and `ub` to compiled code); only the methods here change them.
+
+    Every change is an entry on a trail. Note `size`, tighten and propagate, and `backtrack(size)` puts all back.
+    The methods that return a truth value return False once the domain is empty.
+    """
+
+    def __init__(self, structure: Structure, use_rows: bool = True) -> None:
+        model = structure.model
+        self.lower: Floats = model.lower.copy()
+        self.upper: Floats = model.upper.copy()
+        self.lb: Floats = self.lower
+        self.ub: Floats = self.upper
+        self.integer: Flags = model.integer
+        self.cliques = structure.cliques
+        self.implications = structure.implications
+        self.infeasible = bool((model.lower > model.upper).any())
+        self.failed_at = -1
+        self.work = 0
+
+        self.size = 0
+        self.implied_up_to = 0
+        self.trail_column: Ints = np.zeros(64, np.int32)
+        self.trail_is_upper: Flags = np.zeros(64, np.bool_)
+        self.trail_old: Floats = np.zeros(64)
+
+        self.changed: Ints = np.zeros(model.num_columns, np.int32)
+        self.is_changed: Flags = np.zeros(model.num_columns, np.bool_)
+        self.num_changed = 0
+
+        sides, rhs = _sides(structure, use_rows)
+        self.num_sides = sides.height
+        self.objective_side = sides.height - 1
+        self.side_start, self.side_index, self.side_value = sides.start, sides.index, sides.value
+        self.rhs: Floats = rhs
+        # In each column the positive entries, which read its lower bound, come before `column_middle`.
+        key = 2 * sides.index.astype(np.int64) + (sides.value < 0)
+        order = np.argsort(key, kind="stable")
+        starts = np.searchsorted(key[order], np.arange(2 * model.num_columns + 1)).astype(np.int32)
+        self.column_start: Ints = starts[::2].copy()
+        self.column_middle: Ints = starts[1::2].copy()
+        self.column_side: Ints = sides.entry_rows()[order]
+        self.column_value: Floats = sides.value[order]
+
+        self.activity: Floats = np.zeros(self.num_sides)  # the least, over the terms that are bounded
+        self.unbounded_terms: Ints = np.zeros(self.num_sides, np.int32)
+        # A side with more slack than its widest term can deduce nothing.
+        widths = np.abs(sides.value) * np.maximum(model.upper - model.lower, 1e-300)[sides.index]
+        self.reach: Floats = sides.reduce_rows(np.maximum, widths)
+        self.queue: Ints = np.zeros(self.num_sides, np.int32)
+        self.queued: Flags = np.zeros(self.num_sides, np.bool_)
+        self.queue_head = 0
+        self.queue_length = 0
+        for side in range(self.num_sides):
+            self._recount(side)
+            self._enqueue(side)
+
+    def tighten(self, column: Int, is_upper: Bool, bound: float) -> Bool:
+        """Impose a bound, unless the one there is as tight. An integer column's is rounded."""
+        if self.infeasible:
+            return False
+        if self.integer[column]:
+            bound = floor(bound + FEASIBILITY) if is_upper else ceil(bound - FEASIBILITY)
+        old: float = self.ub[column] if is_upper else self.lb[column]
+        opposite: float = self.lb[column] if is_upper else self.ub[column]
+        sign: float = 1.0 if is_upper else -1.0
+        if sign * bound < sign * opposite:
+            if sign * (opposite - bound) > FEASIBILITY:
+                self._fail()
+                return False
+            bound = opposite
+        if sign * bound >= sign * old:
+            return True
+        if self.size == len(self.trail_column):
+            self.trail_column = grown(self.trail_column, self.size + 1)
+            self.trail_is_upper = grown(self.trail_is_upper, self.size + 1)
+            self.trail_old = grown(self.trail_old, self.size + 1)
+        self.trail_column[self.size] = column
+        self.trail_is_upper[self.size] = is_upper
+        self.trail_old[self.size] = old
+        self.size += 1
+        self._move(column, is_upper, bound, True)
+        return True
+
+    def fix(self, column: Int, value: float) -> Bool:
+        return self.tighten(column, True, value) and self.tighten(column, False, value)
+
+    def propagate(self) -> Bool:
+        """Deduce bounds until nothing more follows."""
+        while not self.infeasible:
+            if self.implied_up_to < self.size:
+                column = self.trail_column[self.implied_up_to]
+                self.implied_up_to += 1
+                if self.lb[column] == self.ub[column] and (self.lb[column] == 0 or self.lb[column] == 1):
+                    self._propagate_literal(2 * column + (1 if self.lb[column] == 1 else 0))
+            elif self.queue_length > 0:
+                self._propagate_side(self._dequeue())
+            else:
+                return True
+        return False
+
+    def backtrack(self, size: Int) -> None:
+        """Undo the trail back to an earlier `size`, at which the domain had been propagated and was not empty."""
+        while self.queue_length > 0:
+            self._dequeue()
+        while self.size > size:
+            self.size -= 1
+            self._move(self.trail_column[self.size], self.trail_is_upper[self.size], self.trail_old[self.size], False)
+        self.implied_up_to = min(self.implied_up_to, size)
+        if size <= self.failed_at:
+            self.infeasible = False
+            self.failed_at = -1
+
+    def set_cutoff(self, cutoff: float) -> None:
+        """From now on, also propagate cost·x ≤ cutoff. The model's offset is not part of that sum."""
+        self.rhs[self.objective_side] = cutoff
+        self._enqueue(self.objective_side)
+
+    def take_changed(self) -> NDArray[np.int32]:
+        """The columns whose bounds have moved since the last call, even if they have moved back."""
+        columns = np.array(self.changed[: self.num_changed])
+        for k in range(self.num_changed):
+            self.is_changed[self.changed[k]] = False
+        self.num_changed = 0
+        return columns
+
+    def changes_since(self, size: Int) -> list[tuple[int, bool, float]]:
+        """(column, is_upper, present bound) for each entry of the trail from `size` on."""
+        changes = []
+        for k in range(size, self.size):
+            column = self.trail_column[k]
+            is_upper: Bool = self.trail_is_upper[k]
+            changes.append((int(column), bool(is_upper), float(self.ub[column] if is_upper else self.lb[column])))
+        return changes
+
+    def _fail(self) -> None:
+        self.infeasible = True
+        self.failed_at = self.size
+
+    def _move(self, column: Int, is_upper: Bool, bound: float, wake: Bool) -> None:
+        if is_upper:
+            self._shift(self.column_middle[column], self.column_start[column + 1], self.ub[column], bound, wake)
+            self.ub[column] = bound
+        else:
+            self._shift(self.column_start[column], self.column_middle[column], self.lb[column], bound, wake)
+            self.lb[column] = bound
+        if not self.is_changed[column]:
+            self.is_changed[column] = True
+            self.changed[self.num_changed] = column
+            self.num_changed += 1
+
+    def _shift(self, first: Int, last: Int, old: float, new: float, wake: Bool) -> None:
+        """Update the activities that read a bound. They only decide which sides to look at, so drift is harmless."""
+        unbounded: Int = (1 if fabs(new) == inf else 0) - (1 if fabs(old) == inf else 0)
+        step: float = (0.0 if fabs(new) == inf else new) - (0.0 if fabs(old) == inf else old)
+        self.work += last - first
+        for k in range(first, last):
+            side = self.column_side[k]
+            self.activity[side] += self.column_value[k] * step
+            self.unbounded_terms[side] += unbounded
+            if wake and self.unbounded_terms[side] <= 1 and self.rhs[side] - self.activity[side] < self.reach[side]:
+                self._enqueue(side)
+
+    def _enqueue(self, side: Int) -> None:
+        if not self.queued[side]:
+            self.queued[side] = True
+            self.queue[(self.queue_head + self.queue_length) % self.num_sides] = side
+            self.queue_length += 1
+
+    def _dequeue(self) -> Int:
+        side: Int = self.queue[self.queue_head]
+        self.queue_head = (self.queue_head + 1) % self.num_sides
+        self.queue_length -= 1
+        self.queued[side] = False
+        return side
+
+    def _recount(self, side: Int) -> None:
+        """Sum the least activity afresh, erring low by its rounding error."""
+        activity: float = 0.0
+        magnitude: float = 0.0
+        unbounded: Int = 0
+        for k in range(self.side_start[side], self.side_start[side + 1]):
+            value = self.side_value[k]
+            term: float = value * (self.lb[self.side_index[k]] if value > 0 else self.ub[self.side_index[k]])
+            if term == -inf:
+                unbounded += 1
+            else:
+                activity += term
+                magnitude += fabs(term)
+        self.activity[side] = activity - ROUNDING * magnitude
+        self.unbounded_terms[side] = unbounded
+        self.work += self.side_start[side + 1] - self.side_start[side]
+
+    def _propagate_side(self, side: Int) -> Bool:
+        if self.rhs[side] == inf:
+            return True
+        self._recount(side)
+        unbounded = self.unbounded_terms[side]
+        slack: float = self.rhs[side] - self.activity[side]
+        if unbounded == 0 and slack < 0:
+            if slack < -FEASIBILITY:
+                self._fail()
+                return False
+            slack = 0.0
+        if unbounded > 1 or slack >= self.reach[side]:
+            return True
+        for k in range(self.side_start[side], self.side_start[side + 1]):
+            column = self.side_index[k]
+            value = self.side_value[k]
+            used: float = self.lb[column] if value > 0 else self.ub[column]
+            if unbounded == 1:
+                if fabs(used) < inf:
+                    continue
+                used = 0.0
+            elif fabs(value) * (self.ub[column] - self.lb[column]) <= slack + FEASIBILITY:
+                continue
+            # An integer value that the row's tolerance admits must stay.
+            room: float = slack + FEASIBILITY if self.integer[column] and fabs(value) < 1 else slack
+            if not self._deduce(column, value > 0, used + room / value):
+                return False
+        return True
+
+    def _deduce(self, column: Int, is_upper: Bool, bound: float) -> Bool:
+        """Impose a bound that propagation found, if it is worth having."""
+        if fabs(bound) > LARGEST_DEDUCED:
+            return True
+        width: float = self.ub[column] - self.lb[column]
+        if not self.integer[column] or width > NARROW_RANGE:
+            gain: float = self.ub[column] - bound if is_upper else bound - self.lb[column]
+            scale: float = width if width < inf else max(fabs(bound), NARROW_RANGE)
+            if gain < max(WORTHWHILE_SHARE * scale, 100 * FEASIBILITY):
+                return True
+            # What is left of a small coefficient's row after division says little of whether the bounds cross.
+            if not self.integer[column]:
+                bound = max(bound, self.lb[column]) if is_upper else min(bound, self.ub[column])
+        return self.tighten(column, is_upper, bound)
+
+    def _propagate_literal(self, literal: Int) -> Bool:
+        cliques = self.cliques
+        entry = cliques.first[literal]
+        while entry >= 0:
+            clique = cliques.clique_of[entry]
+            self.work += cliques.start[clique + 1] - cliques.start[clique]
+            for k in range(cliques.start[clique], cliques.start[clique + 1]):
+                other = cliques.literal[k]
+                if other == literal:
+                    continue
+                if other & 1:
+                    if self.ub[other >> 1] > 0 and not self.tighten(other >> 1, True, 0.0):
+                        return False
+                elif self.lb[other >> 1] < 1 and not self.tighten(other >> 1, False, 1.0):
+                    return False
+            entry = cliques.next[entry]
+        implications = self.implications
+        entry = implications.first[literal]
+        while entry >= 0:
+            self.work += 1
+            if not self.tighten(implications.column[entry], implications.is_upper[entry], implications.bound[entry]):
+                return False
+            entry = implications.next[entry]
+        return True
+
+
+def _sides(structure: Structure, use_rows: bool) -> tuple[SparseRows, NDArray[np.float64]]:
+    """Each finite side as a·x ≤ b, and last the objective, with no limit yet."""
+    model = structure.model
+    uppers = where((model.row_upper < inf) & use_rows)
+    lowers = where((model.row_lower > -inf) & use_rows)
+    mirrored = model.matrix.take_rows(lowers)
+    priced = where(model.cost != 0)
+    sides = (
+        model.matrix.take_rows(uppers)
+        .stacked(SparseRows(mirrored.start, mirrored.index, -mirrored.value, mirrored.width))
+        .stacked(SparseRows.from_rows([(priced, model.cost[priced])], model.num_columns))
+    )
+    return sides, np.concatenate((model.row_upper[uppers], -model.row_lower[lowers], [inf]))
