@@ -1,0 +1,245 @@
+"""Turn what a user passes into arrays of our own, or say at once what is wrong with it."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from minto.arrays import Flags, Floats, Ints
+from minto.errors import InputError
+from minto.model.sparse import SparseRows
+from minto.model.tolerances import INFINITE
+
+Terms: TypeAlias = Mapping[int, float] | tuple[ArrayLike, ArrayLike]
+
+SENSES = ("<=", ">=", "==")
+MAX_NONZEROS = 200_000_000  # leaves 32-bit indices ample room for cuts
+MOST_CHOICES = 20_000  # a suggestion is not worth comparing more words than this
+SHORT_TERMS = 24  # up to here, a Python loop checks terms faster than NumPy does
+_TERMS_FORM = "terms must be {index: coefficient} or (indices, values)"
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """A suffix for an error message that names the choice nearest to `word`, or "" if none is near."""
+    from difflib import get_close_matches
+    from heapq import nsmallest
+
+    wanted = str(word).lower()[:100]
+    folded = {choice.lower()[:100]: choice for choice in choices}
+    letters = set(wanted)
+    likely = nsmallest(MOST_CHOICES, folded, key=lambda choice: len(letters.symmetric_difference(choice)))
+    nearest = get_close_matches(wanted, likely, n=1)
+    return f"; did you mean {folded[nearest[0]]!r}?" if nearest else ""
+
+
+def parse_terms(terms: Terms, size: int) -> tuple[Ints, Floats]:
+    """Fresh arrays of indices below `size` and their coefficients. Repeats add up, and zeros are dropped."""
+    if type(terms) is dict and len(terms) <= SHORT_TERMS and _are_plain(terms, size):
+        return np.array(list(terms), np.int32), np.array(list(terms.values()), np.float64)
+    indices, values = _split_terms(terms)
+    index = _indices(indices, size)
+    value = _floats(values, "terms")
+    if value.ndim == 0:
+        value = np.full(len(index), value)
+    if value.shape != index.shape:
+        raise InputError(f"terms has {len(index)} indices, but values of shape {value.shape}")
+    if len(index) == 0:
+        return index, value
+    if not np.abs(value).max() < INFINITE:
+        k = np.argmin(np.abs(value) < INFINITE)
+        raise _not_finite(f"the coefficient of index {index[k]} in terms", value[k])
+    ordered = np.sort(index)
+    if (ordered[1:] == ordered[:-1]).any():
+        index, place = np.unique(index, return_inverse=True)
+        value = np.bincount(place, value).astype(np.float64, copy=False)
+    return (index, value) if value.all() else (index[value != 0], value[value != 0])
+
+
+def parse_sense(sense: str, rhs: float) -> tuple[float, float]:
+    """The lower and upper bound of a row."""
+    if not isinstance(sense, str) or sense not in SENSES:
+        raise InputError(f"sense must be '<=', '>=' or '==', not {sense!r}{suggest(sense, SENSES)}")
+    lower = -math.inf if sense == "<=" else parse_bound(rhs, "rhs", -math.inf)
+    upper = math.inf if sense == ">=" else parse_bound(rhs, "rhs", math.inf)
+    return lower, upper
+
+
+def parse_number(value: object, argument: str) -> float:
+    """A finite number."""
+    number = _float(value, argument)
+    if not abs(number) < INFINITE:
+        raise _not_finite(argument, number)
+    return number
+
+
+def parse_bound(value: object, argument: str, absent: float) -> float:
+    """A finite number, or the infinity `absent` that stands for no bound on this side."""
+    number = _float(value, argument)
+    if abs(number) < INFINITE:
+        return number
+    if number * absent > 0:
+        return absent
+    raise _not_a_bound(argument, number)
+
+
+def parse_flag(value: object, argument: str) -> bool:
+    if isinstance(value, (int, float, np.bool_, np.number)) and value in (0, 1):
+        return bool(value)
+    raise InputError(f"{argument} must be True or False, not {value!r}")
+
+
+def parse_numbers(values: object, argument: str, size: int) -> Floats:
+    """A fresh vector of finite numbers. Here and below, a scalar is repeated."""
+    vector = _vector(values, argument, size)
+    for k in np.flatnonzero(~(np.abs(vector) < INFINITE)):
+        raise _not_finite(f"{argument}[{k}]", vector[k])
+    return vector
+
+
+def parse_bounds(values: object, argument: str, size: int, absent: float) -> Floats:
+    vector = _vector(absent if values is None else values, argument, size)
+    inward = vector if absent < 0 else -vector
+    for k in np.flatnonzero(~(inward < INFINITE)):
+        raise _not_a_bound(f"{argument}[{k}]", vector[k])
+    vector[inward <= -INFINITE] = absent
+    return vector
+
+
+def parse_flags(values: object, argument: str, size: int) -> Flags:
+    vector = _vector(values, argument, size)
+    for k in np.flatnonzero((vector != 0) & (vector != 1)):
+        raise InputError(f"{argument} takes True or False for each variable, but {argument}[{k}] is {vector[k]:g}")
+    return vector.astype(np.bool_)
+
+
+def parse_matrix(matrix: Any, argument: str, width: int | None) -> SparseRows:
+    """A copy of any SciPy sparse or dense array. A vector is one row; `width` is that of an empty list."""
+    if isinstance(matrix, SparseRows):
+        result = SparseRows(matrix.start.copy(), matrix.index.copy(), matrix.value.copy(), matrix.width)
+    elif hasattr(matrix, "tocoo"):
+        if matrix.ndim > 2:
+            raise InputError(f"{argument} must have two dimensions, not shape {matrix.shape}")
+        entries = (matrix.reshape(1, -1) if matrix.ndim == 1 else matrix).tocoo()
+        result = SparseRows.from_triplets(entries.row, entries.col, _floats(entries.data, argument), *entries.shape)
+    else:
+        dense = _floats(matrix, argument)
+        if dense.ndim == 1:
+            dense = dense.reshape((1, len(dense)) if len(dense) else (0, width or 0))
+        if dense.ndim != 2:
+            raise InputError(f"{argument} must have two dimensions, not shape {dense.shape}")
+        rows, columns = dense.nonzero()
+        result = SparseRows.from_triplets(rows, columns, dense[rows, columns], dense.shape[0], dense.shape[1])
+    if result.nonzeros > MAX_NONZEROS:
+        raise InputError(f"{argument} has more nonzeros than the limit of {MAX_NONZEROS:,}")
+    for k in np.flatnonzero(~(np.abs(result.value) < INFINITE)):
+        raise _not_finite(f"{argument}[{result.entry_rows()[k]}, {result.index[k]}]", result.value[k])
+    return result
+
+
+def vector_length(arguments: Mapping[str, object]) -> int | None:
+    """The length of the first argument that is not a scalar."""
+    for argument, values in arguments.items():
+        if values is not None and (array := _floats(values, argument)).ndim:
+            return array.size
+    return None
+
+
+def _are_plain(terms: dict[Any, Any], size: int) -> bool:
+    for index, value in terms.items():
+        if type(index) is not int or not isinstance(value, (float, int)):
+            return False
+        if not (0 <= index < size and 0 < abs(value) < INFINITE):
+            return False
+    return True
+
+
+def _split_terms(terms: Any) -> tuple[Any, Any]:
+    if isinstance(terms, Mapping):
+        return list(terms), list(terms.values())
+    if isinstance(terms, (tuple, list)):
+        # A list of two (index, coefficient) pairs must not pass for (indices, values).
+        if len(terms) == 2 and not (isinstance(terms, list) and all(isinstance(part, tuple) for part in terms)):
+            return terms[0], terms[1]
+    elif hasattr(terms, "items") and hasattr(terms, "to_numpy"):  # a pandas Series
+        return terms.index, terms.to_numpy()
+    raise InputError(f"{_TERMS_FORM}, not {_brief(terms)}")
+
+
+def _indices(indices: Any, size: int) -> Ints:
+    try:
+        index = np.asarray(listed(indices))
+        if index.dtype == object and index.ndim == 1:
+            index = np.array([operator.index(entry) for entry in index])
+    except (TypeError, ValueError):
+        index = np.array(None)
+    if index.shape == (0,):
+        return np.zeros(0, np.int32)
+    if index.ndim != 1 or index.dtype.kind not in "iu":
+        raise InputError(f"the indices in terms must be a sequence of integers, not {_brief(indices)}")
+    if index.min() < 0 or index.max() >= size:
+        wrong = index[(index < 0) | (index >= size)][0]
+        valid = f"the indices run from 0 to {size - 1}" if size else "there is nothing to refer to yet"
+        raise InputError(f"terms has the index {wrong}, but {valid}")
+    return index.astype(np.int32)
+
+
+def listed(values: Any) -> Any:
+    """Generators and the views of a dict as lists, which NumPy would take for single objects."""
+    if isinstance(values, (np.ndarray, Sequence, Mapping)) or hasattr(values, "__array__"):
+        return values
+    return list(values) if isinstance(values, Iterable) else values
+
+
+def _floats(values: Any, argument: str) -> NDArray[np.float64]:
+    if isinstance(values, (set, frozenset)):
+        raise InputError(f"{argument} must be in order, which a set is not")
+    if isinstance(values, np.ma.MaskedArray) and np.any(values.mask):
+        raise InputError(f"{argument} has masked entries")
+    try:
+        array = np.asarray(values.toarray() if hasattr(values, "toarray") else listed(values))
+        if array.dtype.kind in "biufO":
+            return np.array(array, np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{argument} must be a regular array of real numbers, not {_brief(values)}")
+
+
+def _vector(values: object, argument: str, size: int) -> Floats:
+    array = _floats(values, argument)
+    if array.ndim == 0:
+        return np.full(size, array)
+    if array.shape not in ((size,), (size, 1), (1, size)):
+        raise InputError(f"{argument} must be a scalar or have {size} entries, but its shape is {array.shape}")
+    return array.reshape(size)
+
+
+def _float(value: Any, argument: str) -> float:
+    if not isinstance(value, (str, bytes, complex)):
+        try:
+            return float(value)
+        except (TypeError, ValueError, OverflowError):
+            pass
+    raise InputError(f"{argument} must be a number, not {_brief(value)}")
+
+
+def _not_finite(what: str, value: float) -> InputError:
+    if math.isnan(value):
+        return InputError(f"{what} is NaN")
+    return InputError(f"{what} is {value:g}, but must be finite (below {INFINITE:g} in size)")
+
+
+def _not_a_bound(what: str, value: float) -> InputError:
+    if math.isnan(value):
+        return InputError(f"{what} is NaN; a missing bound is -inf or inf")
+    return InputError(f"{what} is {value:g}, an infinite bound on the wrong side")
+
+
+def _brief(value: object) -> str:
+    import reprlib
+
+    return reprlib.repr(value)
