@@ -1,0 +1,150 @@
+"""What the bounds say of each row, and each row of the bounds (Savelsbergh, 1994, section 1.1).
+
+Let L and M be the least and the greatest activity of a·x ≤ b. If L > b the model is infeasible, and if M ≤ b the side
+is redundant. Otherwise a column with a_j > 0 has x_j ≤ l_j + (b - L) / a_j, and one with a_j < 0 the mirror image. With
+L = b that fixes every column (a forcing row), and a row of one column says no more than its bounds then do.
+"""
+
+from __future__ import annotations
+
+import cython
+
+from minto.model import tolerances
+
+if not cython.compiled:
+    from math import fabs, inf
+
+    from numpy import floor
+
+    from minto.arrays import Bool, Int
+    from minto.presolve.workspace import Workspace, sign_of
+
+FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
+ZERO = cython.declare(cython.double, tolerances.ZERO)
+INFINITE = cython.declare(cython.double, tolerances.INFINITE)
+# A deduced bound beyond this does more harm to the arithmetic than good to the search.
+LARGEST_DEDUCED = cython.declare(cython.double, 1e8)
+# A bound on a continuous column or a wide integer range must cut off this share, or rows could trade steps for ever.
+WORTHWHILE_SHARE = cython.declare(cython.double, 0.01)
+NARROW_RANGE = cython.declare(cython.double, 1000.0)
+# A continuous column is not squeezed into less than this unless that fixes it: LP solvers handle slivers badly.
+SLIVER = cython.declare(cython.double, 1e-3)
+# However small its coefficient, the row's tolerance gives an integer column no more than this much room.
+MOST_LEEWAY = cython.declare(cython.double, 0.01)
+
+
+def reduce_by_activity(w: Workspace, since: Int) -> None:
+    # Going the other way each time lets bounds travel down a chain of rows in whichever order it is listed.
+    for row in range(w.num_rows):
+        if w.row_changed_at[row] >= since:
+            _reduce_row(w, row)
+    for row in range(w.num_rows - 1, -1, -1):
+        if w.row_changed_at[row] == w.clock:
+            _reduce_row(w, row)
+
+
+@cython.cfunc
+def _reduce_row(w: Workspace, row: Int) -> None:
+    if w.infeasible or (w.rows.length(row) == 0 and min(w.limit[2 * row], w.limit[2 * row + 1]) == inf):
+        return
+    w.measure(row)
+    for side in range(2 * row, 2 * row + 2):
+        if w.unbounded_terms[side] == 0 and w.least[side] - w.noise[side] > w.limit[side] + FEASIBILITY:
+            w.infeasible = True
+            return
+    upper_redundant: Bool = _is_redundant(w, 2 * row)
+    lower_redundant: Bool = _is_redundant(w, 2 * row + 1)
+    if w.rows.length(row) == 0 or (upper_redundant and lower_redundant):
+        w.drop_row(row)
+        w.note("redundant rows")
+    elif w.rows.length(row) == 1:
+        _turn_into_bounds(w, row)
+    else:
+        for side in range(2 * row, 2 * row + 2):
+            if w.limit[side] == inf:
+                continue
+            if not (lower_redundant if side & 1 else upper_redundant):
+                _tighten_bounds(w, side)
+            elif not w.is_equation(row):
+                w.drop_side(side)
+                w.changes += 1
+
+
+@cython.cfunc
+def _is_redundant(w: Workspace, side: Int) -> Bool:
+    if w.limit[side] == inf:
+        return True
+    most: float = -w.least[side ^ 1] + max(w.noise[side ^ 1] - 0.1 * FEASIBILITY, 0.0)
+    if w.unbounded_terms[side ^ 1] > 0 or most > w.limit[side] + ZERO:
+        return False
+    # The allowance for rounding must not swallow a row whose coefficients are all tiny.
+    return bool(most <= w.limit[side] + ZERO * w.rows.largest(side >> 1))
+
+
+@cython.cfunc
+def _turn_into_bounds(w: Workspace, row: Int) -> None:
+    column = w.rows.index[w.rows.start[row]]
+    for side in range(2 * row, 2 * row + 2):
+        value: float = sign_of(side) * w.rows.value[w.rows.start[row]]
+        steps: float = w.limit[side] / fabs(value)
+        if steps <= -INFINITE:
+            return
+        if steps < INFINITE:
+            if w.integer[column]:
+                steps = _whole_steps(steps, fabs(value), w.drift[row])
+            bound: float = steps if value > 0 else 0.0 - steps
+            if not w.integer[column]:
+                bound = max(bound, w.lower[column]) if value > 0 else min(bound, w.upper[column])
+            w.tighten(column, value > 0, bound)
+    w.drop_row(row)
+    w.note("singleton rows")
+
+
+@cython.cfunc
+def _whole_steps(steps: float, size: float, noise: float) -> float:
+    """Round down, but keep a value that the row's tolerance admits."""
+    whole: float = floor(steps + noise / size + min(FEASIBILITY / size, MOST_LEEWAY))
+    return whole
+
+
+@cython.cfunc
+def _tighten_bounds(w: Workspace, side: Int) -> None:
+    unbounded = w.unbounded_terms[side]
+    if unbounded > 1:
+        return
+    row: Int = side >> 1
+    noise = w.noise[side]
+    slack: float = w.limit[side] - w.least[side]
+    if unbounded == 0:
+        slack = max(slack, 0.0)
+    for k in range(w.rows.start[row], w.rows.end[row]):
+        column = w.rows.index[k]
+        value: float = sign_of(side) * w.rows.value[k]
+        size: float = fabs(value)
+        width: float = w.upper[column] - w.lower[column]
+        used = w.bound(column, value < 0)
+        if unbounded == 1:
+            if fabs(used) < inf:
+                continue
+            used = 0.0
+        elif size * width <= slack:
+            continue
+        steps: float = slack / size
+        forced: Bool = False
+        if w.integer[column]:
+            steps = _whole_steps(steps, size, noise)
+            forced = unbounded == 0 and steps == 0
+        elif noise > 0.1 * FEASIBILITY * size:
+            continue
+        elif unbounded == 0 and w.is_negligible(column, steps):
+            forced = True
+        elif not w.tighten_continuous or (unbounded == 0 and steps < SLIVER):
+            continue
+        bound: float = used + steps if value > 0 else used - steps
+        if not forced and (not w.integer[column] or width > NARROW_RANGE):
+            gain: float = fabs(w.bound(column, value > 0) - bound)
+            scale: float = width if width < inf else max(fabs(bound), NARROW_RANGE)
+            if fabs(bound) > LARGEST_DEDUCED or gain < max(WORTHWHILE_SHARE * scale, SLIVER):
+                continue
+        if w.deduce(column, value > 0, bound) and w.is_open(column):
+            w.note("bounds tightened")

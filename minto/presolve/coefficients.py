@@ -1,0 +1,117 @@
+"""Rows that admit the same integer points and fewer fractional ones.
+
+Coefficient reduction (Savelsbergh, 1994, section 1.2; for mixed rows and general integers Achterberg et al., 2020,
+section 3.3): let the greatest activity of a·x ≤ b exceed b by d. An integer column with a_j > d makes the row redundant
+as soon as it leaves its upper bound, so a_j can fall to d, and b by (a_j - d) u_j. Likewise for a_j < -d.
+
+Euclidean reduction: if all columns are integer and all coefficients are multiples of g, divide by g and round b down.
+"""
+
+from __future__ import annotations
+
+import cython
+
+from minto.model import tolerances
+
+if not cython.compiled:
+    from math import fabs, inf
+
+    from numpy import floor
+
+    from minto.arrays import Bool, Int
+    from minto.presolve.workspace import Workspace, is_integral, sign_of
+
+FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
+# A coefficient must fall by this share to be worth changing, and is not made smaller than this.
+LEAST_GAIN = cython.declare(cython.double, 1e-4)
+# The smallest common divisor that is looked for, and the largest coefficient that multiplying a row may leave.
+SMALLEST_DIVISOR = cython.declare(cython.double, 1e-4)
+LARGEST_MULTIPLE = cython.declare(cython.double, 1e4)
+
+
+def reduce_coefficients(w: Workspace, since: Int) -> None:
+    for row in range(w.num_rows):
+        side = w.only_side(row)
+        if side < 0 or w.row_changed_at[row] < since or w.unbounded_terms[side ^ 1] > 0:
+            continue
+        if w.noise[side ^ 1] > 0.001 * FEASIBILITY:
+            w.measure(row)
+        excess: float = -w.least[side ^ 1] - w.limit[side]
+        if excess < LEAST_GAIN or w.noise[side ^ 1] > 10 * FEASIBILITY:
+            continue
+        if fabs(excess - floor(excess + 0.5)) <= w.noise[side ^ 1]:
+            excess = floor(excess + 0.5)
+        reduced: Bool = False
+        for k in range(w.rows.start[row], w.rows.end[row]):
+            if w.integer[w.rows.index[k]] and fabs(w.rows.value[k]) > excess * (1 + LEAST_GAIN):
+                w.set_entry(row, k, excess if w.rows.value[k] > 0 else -excess)
+                w.note("coefficients reduced")
+                reduced = True
+        if reduced:
+            # The excess is as it was. Summing afresh keeps the rounding error of a big M out of the new limit.
+            w.measure(row)
+            w.set_limit(side, -w.least[side ^ 1] - excess)
+
+
+def divide_rows(w: Workspace, since: Int) -> None:
+    for row in range(w.num_rows):
+        if w.row_changed_at[row] < since or w.rows.length(row) < 2:
+            continue
+        divisor: float = _common_divisor(w, row)
+        if divisor == 0:
+            continue
+        leeway: float = (FEASIBILITY + w.drift[row]) / divisor
+        upper: float = _rounded_down(w.limit[2 * row] / divisor, leeway)
+        lower: float = -_rounded_down(w.limit[2 * row + 1] / divisor, leeway)
+        if lower > upper:
+            w.infeasible = True
+            return
+        rounds: Bool = False
+        for side in range(2 * row, 2 * row + 2):
+            if w.limit[side] < inf:
+                rounds |= w.limit[side] / divisor - sign_of(side) * (lower if side & 1 else upper) > LEAST_GAIN
+        if not rounds and (divisor == 1 or w.keep_indices):
+            continue
+        if divisor < 1 and w.rows.largest(row) > LARGEST_MULTIPLE * divisor:
+            continue
+        for k in range(w.rows.start[row], w.rows.end[row]):
+            w.set_entry(row, k, floor(w.rows.value[k] / divisor + 0.5))
+        w.set_limit(2 * row, upper)
+        w.set_limit(2 * row + 1, -lower)
+        w.drift[row] = 0.0
+        w.measure(row)
+        w.note("right-hand sides rounded" if rounds else "rows divided")
+
+
+@cython.cfunc
+def _rounded_down(limit: float, leeway: float) -> float:
+    rounded: float = floor(limit + 0.5) if limit < inf and is_integral(limit) else floor(limit + leeway)
+    return rounded
+
+
+@cython.cfunc
+def _common_divisor(w: Workspace, row: Int) -> float:
+    """The greatest, or 0 if there is none or the row has a continuous column."""
+    divisor: float = fabs(w.rows.value[w.rows.start[row]])
+    inexact: Bool = False
+    for k in range(w.rows.start[row], w.rows.end[row]):
+        if not w.integer[w.rows.index[k]]:
+            return 0.0
+        size: float = fabs(w.rows.value[k])
+        if size == divisor or is_integral(size / divisor):
+            continue
+        larger: float = size
+        while divisor >= SMALLEST_DIVISOR / 2:
+            larger, divisor = divisor, fabs(larger - divisor * floor(larger / divisor + 0.5))
+        # Euclid's remainders gather rounding error, which one division by the count of multiples removes.
+        divisor = size / max(floor(size / larger + 0.5), 1.0)
+        inexact = True
+    if divisor < SMALLEST_DIVISOR:
+        return 0.0
+    if is_integral(divisor):
+        divisor = floor(divisor + 0.5)
+    if inexact:
+        for k in range(w.rows.start[row], w.rows.end[row]):
+            if not is_integral(w.rows.value[k] / divisor):
+                return 0.0
+    return divisor
