@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import os
+import re
 import warnings
 from collections.abc import Callable
 from pathlib import Path
 
 from minto.errors import InputError
-from minto.formats.files import STANDARD_INPUT, PathLike, as_path, plain_name, read_text, shown_name
+from minto.formats.files import STANDARD_INPUT, PathLike, as_path, plain_name, read_text, shown_name, write_lines
 from minto.formats.mps_reader import read_mps
+from minto.formats.text import Remark
 from minto.model.inputs import suggest
 from minto.model.problem import Problem
 
-__all__ = ["read", "resolve_name"]
+__all__ = ["read", "resolve_name", "write"]
 
 ADDED_SUFFIXES = (".mps", ".mps.gz", ".mps.bz2", ".mps.xz", ".lp", ".lp.gz")
+SNIFFED_LENGTH = 2**16  # the start of a file by which its format is told
 
 
 def read(path: PathLike, warn: Callable[[str], None] | None = None) -> Problem:
@@ -26,7 +29,7 @@ def read(path: PathLike, warn: Callable[[str], None] | None = None) -> Problem:
     path = resolve_name(path)
     file = shown_name(path)
     try:
-        problem, remarks = read_mps(read_text(path), file)
+        problem, remarks = _parse(read_text(path), path)
     except MemoryError:
         raise InputError("there is not enough memory to read the file", file) from None
     for remark in remarks:
@@ -38,6 +41,23 @@ def read(path: PathLike, warn: Callable[[str], None] | None = None) -> Problem:
     if not problem.name and str(path) != STANDARD_INPUT:
         problem.name = plain_name(path).stem
     return problem
+
+
+def write(problem: Problem, path: PathLike) -> None:
+    """Replace `path` atomically: in LP format if it ends in .lp, else in MPS. A further .gz, .bz2 or .xz compresses.
+
+    Names that the format cannot hold are respelled in the file.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem must be a Problem, not a {type(problem).__name__}")
+    if _suffix(as_path(path)) == ".lp":
+        from minto.formats.lp_writer import lp_lines
+
+        write_lines(path, lp_lines(problem))
+    else:
+        from minto.formats.mps_writer import mps_lines
+
+        write_lines(path, mps_lines(problem))
 
 
 def resolve_name(name: PathLike) -> Path:
@@ -55,3 +75,24 @@ def resolve_name(name: PathLike) -> Path:
     except OSError:
         neighbours = []
     raise InputError(f"no such file, nor with .mps or .mps.gz added{suggest(path.name, neighbours)}", str(path))
+
+
+def _suffix(path: Path) -> str:
+    return plain_name(path).suffix.lower()
+
+
+def _parse(text: str, path: Path) -> tuple[Problem, list[Remark]]:
+    if _is_lp(text[:SNIFFED_LENGTH].lstrip().upper(), _suffix(path)):
+        from minto.formats.lp_reader import read_lp
+
+        return read_lp(text, shown_name(path))
+    return read_mps(text, shown_name(path))
+
+
+def _is_lp(start: str, suffix: str) -> bool:
+    """The content decides where it can, since files are misnamed and standard input has no name."""
+    if re.search(r"^[ \t]*ROWS[ \t]*$", start, re.MULTILINE) and not re.match(r"\\|M(IN|AX)", start):
+        return False
+    if suffix == ".mps" and "\nCOLUMNS" in start:
+        return False
+    return suffix == ".lp" or re.match(r"\\|M(IN|AX)(IMI[SZ]E|IMUM)?\b", start) is not None

@@ -66,8 +66,7 @@ def read_text(path: PathLike) -> str:
         data = _unpack(data, file)
     text = _decode(data, file)
     if "\r" in text:
-        text = re.sub(r"\r+\n", "\n", text) if "\r\r\n" in text[:BLOCK] and "\r\r\r" not in text else text
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text or text.isspace():
         raise InputError("the file is empty", file)
     return text

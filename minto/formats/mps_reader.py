@@ -15,9 +15,8 @@ from numpy.typing import NDArray
 from minto.arrays import grown
 from minto.errors import InputError
 from minto.formats.files import line_blocks
-from minto.formats.text import Fault, Remark, error_at, not_solved, quoted, to_finite, to_number
+from minto.formats.text import Fault, Remark, checked_name, error_at, not_solved, quoted, to_finite, to_number
 from minto.model import inputs, tolerances
-from minto.model.names import MAX_NAME_LENGTH
 from minto.model.problem import Problem
 from minto.model.sparse import SparseRows
 
@@ -248,7 +247,7 @@ class _Reader:
             raise Fault(f"the type of a row must be N, L, G or E, not {quoted(fields[0])}")
         if name in self.rows:
             raise Fault(f"a second row is named {quoted(name)}")
-        self.rows[_checked_name(name)] = len(self.senses)
+        self.rows[checked_name(name)] = len(self.senses)
         self.senses.append(sense)
         if len(self.senses) > len(self.last_column):
             self.last_column = grown(self.last_column, len(self.senses))
@@ -289,7 +288,7 @@ class _Reader:
     def open_column(self, name: str) -> None:
         if name in self.columns:
             raise Fault(f"column {quoted(name)} appears again after other columns; its lines must be together")
-        self.columns[_checked_name(name)] = len(self.marked)
+        self.columns[checked_name(name)] = len(self.marked)
         self.marked.append(self.in_marker)
         self.column_name = name
 
@@ -493,13 +492,6 @@ def _filled(size: int, default: float, given: dict[int, float]) -> NDArray[np.fl
     values = np.full(size, default)
     values[np.fromiter(given, np.intp, len(given))] = np.fromiter(given.values(), np.float64, len(given))
     return values
-
-
-@cython.cfunc
-def _checked_name(name: str) -> str:
-    if len(name) > MAX_NAME_LENGTH:
-        raise Fault(f"a name is longer than the limit of {MAX_NAME_LENGTH} characters")
-    return name
 
 
 @cython.cfunc

@@ -7,6 +7,7 @@ import re
 from typing import NamedTuple
 
 from minto.errors import InputError
+from minto.model.names import MAX_NAME_LENGTH
 from minto.model.tolerances import INFINITE
 
 SHOWN_LENGTH = 100  # of a line or a word in a message
@@ -46,6 +47,12 @@ def to_finite(word: str) -> float:
     if abs(value) >= INFINITE:
         raise Fault(f"{quoted(word)} is infinite ({INFINITE:g} or more in size), which only a bound may be")
     return value
+
+
+def checked_name(name: str) -> str:
+    if len(name) > MAX_NAME_LENGTH:
+        raise Fault(f"a name is longer than the limit of {MAX_NAME_LENGTH} characters")
+    return name
 
 
 def quoted(word: str) -> str:

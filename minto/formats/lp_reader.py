@@ -1,0 +1,304 @@
+"""The reader of the CPLEX LP format. Its conventions are listed in docs/formats.md."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from itertools import chain, islice
+from math import inf
+
+import numpy as np
+
+from minto.errors import InputError
+from minto.formats.files import line_blocks
+from minto.formats.lp_sections import Section, sections
+from minto.formats.text import Fault, Remark, checked_name, error_at, not_solved, quoted, to_finite, to_number
+from minto.model import inputs
+from minto.model.problem import Problem
+from minto.model.sparse import SparseRows
+from minto.model.tolerances import INFINITE
+
+SENSES = {"<=": "<=", "=<": "<=", "<": "<=", ">=": ">=", "=>": ">=", ">": ">=", "=": "==", "==": "=="}
+MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
+INFINITIES = ("inf", "infinity")
+REFUSED_SECTIONS = {
+    "sos": "special ordered sets (SOS)",
+    "other_constraints": "general constraints",
+    "piecewise": "a piecewise-linear objective",
+}
+REFUSED_TOKENS = {**dict.fromkeys("[]^*", "quadratic terms"), "->": "indicator constraints"}
+END = " "  # stands after the last token of a section
+LOOKAHEAD = 3
+
+_NUMBER_START = frozenset("0123456789.")
+_NOT_NAME_START = _NUMBER_START | frozenset("+-*^<>=:[], ")
+# Comments above the objective in which writers put what the format has no place for.
+_NAME_COMMENT = re.compile(r"^\\[* ]*Problem(?: name)? *: *([^\\\n]*?)(?: \*\\)?$", re.MULTILINE)
+_GLPK_CONSTANT = re.compile(r"^\\\* constant term = (\S+) \*\\$", re.MULTILINE)
+
+
+def read_lp(text: str, file: str) -> tuple[Problem, list[Remark]]:
+    reader = _Reader()
+    try:
+        for section in sections(text, reader.remarks):
+            reader.take_section(section)
+    except Fault as fault:
+        number = reader.section.line_of(reader.at)
+        line = next(islice(chain.from_iterable(line_blocks(text)), number - 1, None))
+        raise error_at(str(fault), file, number, line) from None
+    if reader.maximize is None:
+        raise InputError("there is no Minimize or Maximize: this is neither an LP nor an MPS file", file)
+    if reader.section.kind != "end":
+        raise InputError("no End: the file may be cut short", file)
+    try:
+        if constant := _GLPK_CONSTANT.search(text):
+            reader.offset += to_finite(constant[1])
+        name = _NAME_COMMENT.search(text[:1000])
+        return reader.problem(name[1].strip() if name else ""), list(reader.remarks.values())
+    except (Fault, InputError) as error:  # each number was in range, but a sum of them is not
+        raise InputError(str(error), file) from None
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.section = Section("", 1)
+        self.tokens: list[str] = []
+        self.at = 0
+        self.remarks: dict[str, Remark] = {}  # the first of each kind
+        self.maximize: bool | None = None
+        self.offset = 0.0
+        self.columns: dict[str, int] = {}
+        self.lower: dict[int, float] = {}
+        self.upper: dict[int, float] = {}
+        self.listed: dict[str, list[int]] = {"integers": [], "binaries": [], "semicontinuous": []}
+        self.labels: set[str] = set()
+        self.row_names: list[str | None] = []
+        self.row_sides: list[tuple[float, float]] = []
+        self.row_ends: list[int] = []  # in the entries; the objective comes first
+        self.entry_column = array("i")
+        self.entry_value = array("d")
+
+    def take_section(self, section: Section) -> None:
+        self.section, self.at = section, 0
+        self.tokens = section.tokens
+        self.tokens += [END] * LOOKAHEAD
+        if section.kind in ("minimize", "maximize"):
+            self.take_objective()
+        elif section.kind and self.maximize is None:
+            raise Fault("Minimize or Maximize must come first")
+        while self.tokens[self.at] != END:
+            if section.kind == "constraints":
+                self.take_row()
+            elif section.kind == "bounds":
+                self.take_bound()
+            elif section.kind in self.listed:
+                self.listed[section.kind].append(self.take_variable())
+            elif section.kind in REFUSED_SECTIONS:
+                raise Fault(not_solved(REFUSED_SECTIONS[section.kind]))
+            else:
+                place = "after End" if section.kind else "above the objective"
+                self.remark(place, f"the text {place} is ignored")
+                return
+
+    def remark(self, kind: str, text: str) -> None:
+        self.remarks.setdefault(kind, Remark(text, self.section.line_of(self.at)))
+
+    def unexpected(self, wanted: str) -> Fault:
+        token = self.tokens[self.at]
+        if token in REFUSED_TOKENS:
+            return Fault(not_solved(REFUSED_TOKENS[token]))
+        if token == END or self.tokens[self.at + 1] == ":":  # the fault lies with the statement that ends here
+            self.at = max(self.at - 1, 0)
+            return Fault(f"expected {wanted} after {quoted(self.tokens[self.at])}")
+        return Fault(f"expected {wanted}, not {quoted(token)}")
+
+    def take_objective(self) -> None:
+        if self.maximize is not None or "".join(self.tokens[:3]).lower().startswith("multi-objective"):
+            raise Fault(not_solved("several objectives"))
+        self.maximize = self.section.kind == "maximize"
+        self.take_label()
+        self.offset = self.take_expression()
+        if self.tokens[self.at] != END:
+            raise self.unexpected("+, - or Subject To")
+
+    def take_label(self) -> str | None:
+        if self.tokens[self.at + 1] != ":":
+            return None
+        label = checked_name(self.tokens[self.at])
+        self.at += 2
+        return label
+
+    def take_row(self) -> None:
+        start = self.at
+        label = self.take_label()
+        if label in self.labels:
+            self.at = start
+            raise Fault(f"a second row is named {quoted(label)}")
+        if label is not None:
+            self.labels.add(label)
+        sides = self.take_leading_side()
+        constant = self.take_expression()
+        if not sides or self.tokens[self.at] in SENSES:
+            sides.append((self.take_sense("+, - or a sense (<=, >= or =)"), self.take_value()))
+        self.end_statement()
+        lower, upper = self.interval(sides)
+        self.row_names.append(label)
+        self.row_sides.append((-inf if lower is None else lower - constant, inf if upper is None else upper - constant))
+
+    def take_leading_side(self) -> list[tuple[str, float]]:
+        """The "2 <=" of "2 <= x + y <= 5", as a side that x + y has."""
+        k = self.at + (self.tokens[self.at] in ("+", "-"))
+        if self.tokens[k + 1] not in SENSES or not _is_value(self.tokens[k]):
+            return []
+        if self.section.kind == "constraints" and self.is_only_a_value(k + 2):
+            return []
+        value = self.take_value()
+        return [(MIRRORED[self.take_sense("a sense")], value)]
+
+    def is_only_a_value(self, k: int) -> bool:
+        """Whether a number stands at k with nothing after it on its line, as in the empty row "0 >= -1"."""
+        k += self.tokens[k] in ("+", "-")
+        return _is_value(self.tokens[k]) and self.is_line_end(k + 1)
+
+    def is_line_end(self, k: int) -> bool:
+        return self.tokens[k] == END or self.section.line_of(k) != self.section.line_of(k - 1)
+
+    def end_statement(self) -> None:
+        """What trails a row must not pass for the start of the next one."""
+        if not self.is_line_end(self.at) and self.tokens[self.at + 1] != ":":
+            raise self.unexpected("the end of the line (the right-hand side is a single number)")
+
+    def take_sense(self, wanted: str) -> str:
+        if self.tokens[self.at] not in SENSES:
+            raise self.unexpected(wanted)
+        self.at += 1
+        return SENSES[self.tokens[self.at - 1]]
+
+    def take_value(self) -> float:
+        sign = -1.0 if self.tokens[self.at] == "-" else 1.0
+        self.at += self.tokens[self.at] in ("+", "-")
+        if not _is_value(self.tokens[self.at]):
+            raise self.unexpected("a number")
+        value = sign * to_number(self.tokens[self.at])
+        self.at += 1
+        return value if abs(value) < INFINITE else value * inf
+
+    def interval(self, sides: list[tuple[str, float]]) -> tuple[float | None, float | None]:
+        """The lower and upper bound that the sides just read give, if they do."""
+        lower = [value for sense, value in sides if sense != "<="]
+        upper = [value for sense, value in sides if sense != ">="]
+        if len(lower) > 1 or len(upper) > 1:
+            self.at -= 1
+            raise Fault("two senses in one statement must both be <= or both be >=")
+        if inf in lower or -inf in upper:
+            self.at -= 1
+            raise Fault("an infinite bound is on the wrong side")
+        return next(iter(lower), None), next(iter(upper), None)
+
+    def take_expression(self) -> float:
+        """Store the terms of a sum as the next row, and return its constant."""
+        tokens, columns = self.tokens, self.columns
+        constant = 0.0
+        start = self.at
+        while tokens[self.at] in ("+", "-") or (
+            self.at == start and tokens[start] != END and tokens[start] not in SENSES
+        ):
+            coefficient = 1.0
+            while tokens[self.at] in ("+", "-"):
+                coefficient = -coefficient if tokens[self.at] == "-" else coefficient
+                self.at += 1
+            if tokens[self.at][0] in _NUMBER_START:
+                coefficient *= to_finite(tokens[self.at])
+                self.at += 1
+                if tokens[self.at] == "*":
+                    self.at += 1
+                elif tokens[self.at][0] in _NOT_NAME_START or tokens[self.at + 1] == ":":
+                    constant += coefficient
+                    continue
+            column = columns.get(tokens[self.at])
+            self.entry_column.append(self.new_column() if column is None else column)
+            self.entry_value.append(coefficient)
+            self.at += 1
+        if len(self.entry_column) > inputs.MAX_NONZEROS:
+            raise Fault(f"the model has more nonzeros than the limit of {inputs.MAX_NONZEROS:,}")
+        self.row_ends.append(len(self.entry_column))
+        return constant
+
+    def new_column(self) -> int:
+        name = self.tokens[self.at]
+        if name[0] in _NOT_NAME_START or self.tokens[self.at + 1] == ":":
+            raise self.unexpected("a variable")
+        if name.lower() in (*INFINITIES, "nan"):
+            raise Fault(f"{quoted(name)} can be neither a coefficient nor a name")
+        self.columns[checked_name(name)] = len(self.columns)
+        return len(self.columns) - 1
+
+    def take_variable(self) -> int:
+        """A variable that is named in a bound or a list."""
+        name = self.tokens[self.at]
+        column = self.columns.get(name)
+        if column is None:
+            if "unused" not in self.remarks:
+                hint = inputs.suggest(name, self.columns)
+                self.remark("unused", f"{quoted(name)} is in neither the objective nor any row{hint}")
+            column = self.new_column()
+        self.at += 1
+        return column
+
+    def take_bound(self) -> None:
+        sides = self.take_leading_side()
+        column = self.take_variable()
+        if not sides and self.tokens[self.at].lower() == "free":
+            self.at += 1
+            sides = [(">=", -inf), ("<=", inf)]
+        elif not sides or self.tokens[self.at] in SENSES:
+            sides.append((self.take_sense("a sense (<=, >= or =) or 'free'"), self.take_value()))
+        if not self.is_line_end(self.at) and self.tokens[self.at] not in self.columns:
+            if not _is_value(self.tokens[self.at + (self.tokens[self.at] in ("+", "-"))]):
+                raise self.unexpected("the end of the line")
+        for bounds, value in zip((self.lower, self.upper), self.interval(sides), strict=True):
+            if value is not None:
+                if bounds.get(column, value) != value:
+                    line = self.section.line_of(self.at - 1)
+                    self.remarks.setdefault("rebound", Remark("a bound is given twice; the later one counts", line))
+                bounds[column] = value
+
+    def problem(self, name: str) -> Problem:
+        height, width = len(self.row_names), len(self.columns)
+        rows = np.repeat(np.arange(height + 1), np.diff([0, *self.row_ends]))
+        matrix = SparseRows.from_triplets(rows, self.entry_column, self.entry_value, height + 1, width)
+        cost, lower, upper = np.zeros(width), np.zeros(width), np.full(width, inf)
+        cost[matrix.row(0)[0]] = matrix.row(0)[1]
+        lower[list(self.lower)] = list(self.lower.values())
+        upper[list(self.upper)] = list(self.upper.values())
+        for column in np.flatnonzero(upper < 0).tolist():
+            if column not in self.lower:
+                which = quoted(list(self.columns)[column])
+                self.remarks["negative"] = Remark(f"{which} has a negative upper bound, and its lower bound is still 0")
+                break
+        binaries = self.listed["binaries"]
+        lower[binaries] = np.maximum(lower[binaries], 0.0)
+        upper[binaries] = np.minimum(upper[binaries], 1.0)
+        integer, semicontinuous = np.zeros(width, np.bool_), np.zeros(width, np.bool_)
+        integer[self.listed["integers"] + binaries] = True
+        semicontinuous[self.listed["semicontinuous"]] = True
+        sides = np.reshape(self.row_sides, (height, 2))
+        return Problem(
+            cost,
+            matrix.take_rows(np.arange(1, height + 1, dtype=np.int32)),
+            sides[:, 0],
+            sides[:, 1],
+            lower,
+            upper,
+            integer,
+            bool(self.maximize),
+            self.offset,
+            name,
+            self.columns,
+            self.row_names,
+            semicontinuous=semicontinuous,
+        )
+
+
+def _is_value(token: str) -> bool:
+    return token[0] in _NUMBER_START or token.lower() in INFINITIES

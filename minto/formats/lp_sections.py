@@ -1,0 +1,110 @@
+"""Cut the text of an LP file into sections of tokens."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import chain
+
+from minto.formats.files import line_blocks
+from minto.formats.text import MINUS_SIGNS, Remark, quoted
+
+_HEADERS = {
+    "minimize": r"min(?:imi[sz]e|imum)?",
+    "maximize": r"max(?:imi[sz]e|imum)?",
+    "other_constraints": r"gen(?:eral)?\s*cons(?:traints)?",
+    "constraints": r"subject\s+to|such\s+that|s\.t\.?|st\.?|lazy\s+constraints|user\s+cuts",
+    "bounds": r"bounds?",
+    "integers": r"gen(?:erals?)?|int(?:egers?)?",
+    "binaries": r"bin(?:ary|aries)?",
+    "semicontinuous": r"semi-continuous|semis?",
+    "sos": r"sos[12]?",
+    "piecewise": r"pwlobj",
+    "end": r"end",
+}
+_HEADER = re.compile(
+    r"\s*(?:" + "|".join(f"(?P<{kind}>{words})" for kind, words in _HEADERS.items()) + r")(?=[\s:]|$)", re.IGNORECASE
+)
+_TOKEN = re.compile(
+    r"""  (?:[0-9]+\.?[0-9]*|\.[0-9]+) (?:[eE][-+]?[0-9]+)? (?:[,.][0-9][0-9,.]*)?  # a number, or a mistyped one
+        | [^\s\d.,+\-*^<>=:\[\]] (?:[^\s+\-*^<>=:\[]++|\[[^\s\[\]<>=]*+\]|\[)*+     # a name
+        | <=|>=|=<|=>|==|->|\S""",
+    re.VERBOSE,
+)
+_LABEL = re.compile(r"\s*+([^\s:<>=]++)\s*+:")
+_RESPELLED = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"≤": "<=", "≥": ">="})
+_OBJECTIVES = ("minimize", "maximize")
+
+
+@dataclass
+class Section:
+    kind: str  # a key of _HEADERS, or "" for what stands above the first header
+    line: int
+    tokens: list[str] = field(default_factory=list)
+    line_starts: list[int] = field(default_factory=list)  # for each line with tokens, the position of its first
+    line_numbers: list[int] = field(default_factory=list)
+
+    def line_of(self, position: int) -> int:
+        return self.line_numbers[bisect_right(self.line_starts, position) - 1] if self.line_numbers else self.line
+
+
+def sections(text: str, remarks: dict[str, Remark]) -> Iterator[Section]:
+    section = Section("", 1)
+    seen: set[str] = set()
+    first_header = ""
+    for number, line in enumerate(chain.from_iterable(line_blocks(text)), 1):
+        line, _, comment = line.partition("\\")
+        if comment.startswith("*") and comment.partition("*\\")[2].strip():
+            remarks.setdefault("comment", Remark("a comment runs to the end of its line, even past *\\", number))
+        if not line.isascii():
+            line = line.translate(_RESPELLED)
+        header = _HEADER.match(line)
+        if header and _opens_section(header, section, seen, first_header):
+            if header[0].strip() in seen:
+                doubt = f"{quoted(header[0].strip())} is taken for a keyword here, though it is a name elsewhere"
+                remarks.setdefault("keyword", Remark(doubt, number))
+            yield section
+            section = Section(header.lastgroup or "", number)
+            first_header = first_header or header[0]
+            line = line[header.end() :].lstrip().removeprefix(":")
+        label = _LABEL.match(line) if ":" in line else None
+        tokens = [label[1], ":", *_TOKEN.findall(line, label.end())] if label else _TOKEN.findall(line)
+        if tokens:
+            seen.update(tokens[2:] if label else tokens)
+            section.line_starts.append(len(section.tokens))
+            section.line_numbers.append(number)
+            section.tokens += tokens
+    yield section
+
+
+def _opens_section(header: re.Match[str], section: Section, seen: set[str], first_header: str) -> bool:
+    """Whether a keyword at the start of a line is one: variables and rows are named "bin", "gen" or "end" too."""
+    kind, word, rest = header.lastgroup, header[0].strip(), header.string[header.end() :].strip()
+    if section.kind == "":
+        return kind in _OBJECTIVES or not rest
+    if section.kind == "end":
+        return False
+    if len(word.split()) > 1:
+        return True
+    if kind in _OBJECTIVES:
+        return not rest and word not in seen and len(word) > 3
+    if section.tokens and section.tokens[-1] in ("+", "-", "*"):
+        return False
+    if kind == "constraints":
+        return section.kind in _OBJECTIVES
+    if rest[:1] in (":", "<", ">", "=") or rest.lower() == "free" or (rest[:1] in ("+", "-") and kind != "bounds"):
+        return False
+    deeper = _indent(header[0]) > _indent(first_header)
+    if word in seen:
+        return not deeper and _letter_case(word) == _letter_case(first_header)
+    return not (deeper and section.kind == "constraints" and rest[:1] in ("+", "-"))
+
+
+def _indent(text: str) -> int:
+    return len(text) - len(text.lstrip())
+
+
+def _letter_case(word: str) -> tuple[bool, bool]:
+    return word.islower(), word.isupper()
