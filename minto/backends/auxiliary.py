@@ -1,0 +1,39 @@
+"""LPs that always have an optimum, and whose optimum shows another LP to be infeasible or unbounded."""
+
+import numpy as np
+
+from minto.arrays import Floats
+from minto.backends.program import Program
+from minto.model.sparse import SparseRows
+
+LPData = tuple[Floats, Floats, Floats, SparseRows, Floats, Floats]
+
+
+def elastic(lp: Program) -> LPData:
+    """Minimise the rows' total violation: the duals are a Farkas ray, or the first columns are a feasible point."""
+    short, over = np.flatnonzero(lp.row_lower > -np.inf), np.flatnonzero(lp.row_upper < np.inf)
+    count = len(short) + len(over)
+    signs = np.concatenate((np.ones(len(short)), -np.ones(len(over))))
+    stretch = SparseRows(
+        np.arange(count + 1, dtype=np.int32), np.concatenate((short, over)).astype(np.int32), signs, lp.num_rows
+    )
+    return (
+        np.concatenate((np.zeros(lp.num_columns), np.ones(count))),
+        np.concatenate((lp.lower, np.zeros(count))),
+        np.concatenate((lp.upper, np.full(count, np.inf))),
+        lp.rows.transposed().stacked(stretch).transposed(),
+        lp.row_lower,
+        lp.row_upper,
+    )
+
+
+def recession(lp: Program) -> LPData:
+    """Minimise the cost over the directions, within the unit box, that never meet a bound or a row."""
+    return (
+        lp.cost / (np.abs(lp.cost[(lp.lower == -np.inf) | (lp.upper == np.inf)]).max(initial=0.0).clip(1e-6, 1.0)),
+        np.where(lp.lower > -np.inf, 0.0, -1.0),
+        np.where(lp.upper < np.inf, 0.0, 1.0),
+        lp.rows,
+        np.where(lp.row_lower > -np.inf, 0.0, -np.inf),
+        np.where(lp.row_upper < np.inf, 0.0, np.inf),
+    )

@@ -1,0 +1,287 @@
+"""CLP, through the C and C++ entry points of the libraries that cylp bundles.
+
+The LP lives in a bare Clp model until somebody asks for the handle; then it moves into a CyClpSimplex, and stays there.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import weakref
+from collections.abc import Iterator
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from minto.arrays import Codes, Floats, Ints
+from minto.backends import clp_library, foreign
+from minto.backends.base import LPSolver
+from minto.backends.clp_plain import (
+    AUTOMATIC_SCALING,
+    CLAIMS,
+    FROM_CLP,
+    TO_CLP,
+    PlainClpSolver,
+    new_model,
+    perturbation_code,
+)
+from minto.backends.conventions import Care, LPControls, LPStatus, Method
+from minto.model.sparse import SparseRows
+
+FAILED, INFEASIBLE, ITERATION_LIMIT = LPStatus.FAILED, LPStatus.INFEASIBLE, LPStatus.ITERATION_LIMIT
+DUAL, PRIMAL, FAST = Method.DUAL, Method.PRIMAL, Care.FAST
+SOLVE_TYPES = {Method.DUAL: 0, Method.PRIMAL: 1, Method.BARRIER_CROSSOVER: 3, Method.BARRIER: 4}
+LARGEST_DOUBLE = float(np.finfo(np.float64).max)
+
+# Clp's "start and finish" options.
+KEEP_WORK_AREAS, REUSE_FACTORISATION, REUSE_WORK_AREAS = 1, 2, 4
+# Clp's "special" options.
+ALWAYS_MAKE_RAY = 32 | 2097152
+WARM_OPTIONS = ALWAYS_MAKE_RAY
+# Modes of the steepest-edge classes, and room enough for an object of any pricing class.
+DUAL_MODES = {"auto": 3, "devex": 0, "steepest_edge": 1}
+PRIMAL_MODES = {"auto": 3, "devex": 0, "steepest_edge": 1}
+PRICING_OBJECT_WORDS = 256
+DEFAULT_UPDATE_LIMIT = 200
+# Without a ray from Clp, the tableau rows of this many of the most infeasible variables are tried.
+TABLEAU_CANDIDATES = 5
+
+
+def new_solver() -> LPSolver:
+    library = clp_library.open_library()
+    return ClpSolver(library) if library else PlainClpSolver()
+
+
+class ClpSolver(LPSolver):
+    name = "clp"
+    methods = frozenset(SOLVE_TYPES)
+
+    def __init__(self, library: clp_library.Library) -> None:
+        super().__init__()
+        self._clp = library
+        self._cylp: Any = None
+        self._care = FAST
+        wrapper = library.newModel()
+        self._delete = weakref.finalize(self, library.deleteModel, wrapper)
+        self._attach(wrapper)
+        self._load()
+
+    def _attach(self, wrapper: int) -> None:
+        self._model = wrapper
+        self._simplex = ctypes.c_void_p.from_address(wrapper).value or 0
+        self._forget()
+        self._configure(self.controls)
+
+    def _sibling(self) -> LPSolver:
+        return ClpSolver(self._clp)
+
+    def _forget(self) -> None:
+        clp, model = self._clp, self._model
+        clp.setLogLevel(model, 0)
+        clp.setOptimizationDirection(model, 1.0)
+        clp.setObjectiveOffset(model, 0.0)
+        self._reusable = 0
+        self._options = -1
+        self._iteration_limit = -1
+        self._objective_limit = -inf
+        self._is_timed = True
+        self._take_care(FAST)
+
+    def _native(self) -> Any:
+        if self._cylp is None:
+            self._move_into_cylp()
+        return self._cylp
+
+    def _move_into_cylp(self) -> None:
+        basis = self.get_basis()
+        self._cylp = new_model()
+        self._wrapper = clp_library.wrapper_of(self._clp, self._cylp)
+        self._delete()
+        if self._wrapper is None:
+            self.__class__ = PlainClpSolver  # type: ignore[assignment]
+        else:
+            self._attach(ctypes.addressof(self._wrapper))
+        self._load()
+        self._basic = None
+        if not self._is_trivial and not self._is_cold:
+            self._set_basis(basis)
+            if not self._lp.num_crossed:  # so that the handle shows the solution
+                self._run(DUAL, self._patience if self._is_current else 0, inf, inf)
+
+    def _release(self) -> None:
+        self._delete()
+        self._cylp = None
+
+    def _clear(self) -> None:
+        self._clp.loadProblem(self._model, 0, 0, np.zeros(1, np.int32).ctypes, *[None] * 7)
+        self._reusable = 0
+
+    def _load(self) -> None:
+        columns = self.rows.transposed()
+        arrays = columns.start, columns.index, columns.value, self.lower, self.upper, self.cost
+        sides = self.row_lower.ctypes, self.row_upper.ctypes
+        self._clp.loadProblem(self._model, self.num_columns, self.num_rows, *(a.ctypes for a in arrays), *sides)
+        self._reusable = 0
+
+    def _add_rows(self, rows: SparseRows, lower: Floats, upper: Floats) -> None:
+        arrays = lower, upper, rows.start, rows.index, rows.value
+        self._clp.addRows(self._model, rows.height, *map(foreign.address_of, arrays))
+        self._reusable = 0
+
+    def _add_columns(self, cost: Floats, lower: Floats, upper: Floats, columns: SparseRows) -> None:
+        arrays = lower, upper, cost, columns.start, columns.index, columns.value
+        self._clp.addColumns(self._model, columns.height, *map(foreign.address_of, arrays))
+        self._reusable = 0
+
+    def _delete_rows(self, rows: Ints) -> None:
+        self._clp.deleteRows(self._model, len(rows), foreign.address_of(rows))
+        self._reusable = 0
+
+    def _delete_columns(self, columns: Ints) -> None:
+        self._clp.deleteColumns(self._model, len(columns), foreign.address_of(columns))
+        self._reusable = 0
+
+    def _set_bounds(self, count: int, columns: Ints, lower: Floats, upper: Floats) -> None:
+        foreign.set_pairs(self._clp.address["setColumnBounds"], self._simplex, count, columns, lower, upper)
+
+    def _set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        foreign.set_pairs(self._clp.address["setRowBounds"], self._simplex, len(rows), rows, lower, upper)
+
+    def _set_costs(self, columns: Ints, costs: Floats) -> None:
+        foreign.set_doubles(self._clp.address["setCost"], self._simplex, 0, columns, costs)
+
+    def _configure(self, controls: LPControls) -> dict[str, str]:
+        clp, simplex = self._clp, self._simplex
+        rule = (ctypes.c_void_p * PRICING_OBJECT_WORDS)()  # Clp clones it; unused, it owns no memory
+        if controls.dual_pricing == "dantzig":
+            clp.dualDantzig(rule)
+        else:
+            clp.dualSteepest(rule, DUAL_MODES[controls.dual_pricing])
+        clp.setDualPricing(simplex, rule)
+        if controls.primal_pricing == "dantzig":
+            clp.primalDantzig(rule)
+        else:
+            clp.primalSteepest(rule, PRIMAL_MODES[controls.primal_pricing])
+        clp.setPrimalPricing(simplex, rule)
+        clp.setFactorizationFrequency(simplex, int(min(controls.refactor_frequency or DEFAULT_UPDATE_LIMIT, 5000)))
+        self._perturbation = perturbation_code(controls)
+        self._reusable = 0
+        lacking = {}
+        if controls.dual_pricing == "devex":
+            lacking["dual devex pricing"] = "steepest edge from unit weights"
+        if controls.pricing_list is not None:
+            lacking["pricing list"] = "its own partial pricing"
+        return lacking
+
+    def _take_care(self, care: Care) -> None:
+        clp, model = self._clp, self._model
+        if care is not FAST or self._care is Care.UNSCALED:
+            self._reusable = 0
+        self._care = care
+        clp.scaling(model, 0 if care is Care.UNSCALED else AUTOMATIC_SCALING)
+        tolerance = 1e-9 if care is Care.UNSCALED else 1e-7
+        clp.setPrimalTolerance(model, tolerance)
+        clp.setDualTolerance(model, tolerance)
+
+    def _set_limits(self, iterations: int, seconds: float, objective_limit: float) -> None:
+        clp = self._clp
+        if iterations != self._iteration_limit:
+            clp.setMaximumIterations(self._model, iterations)
+            self._iteration_limit = iterations
+        if objective_limit != self._objective_limit:
+            clp.setDualObjectiveLimit(self._model, min(objective_limit, LARGEST_DOUBLE))
+            self._objective_limit = objective_limit
+        if seconds < inf or self._is_timed:
+            self._is_timed = seconds < inf
+            clp.setMaximumWallSeconds(self._simplex, seconds if self._is_timed else -1.0)
+
+    def _run(self, method: Method, iterations: int, seconds: float, objective_limit: float) -> tuple[LPStatus, int]:
+        clp, model = self._clp, self._model
+        if self._is_shared:  # a solve on the handle would have freed the work areas
+            self._reusable = 0
+        self._set_limits(iterations, seconds, objective_limit if method is DUAL else inf)
+        options = WARM_OPTIONS if self._reusable and method is DUAL else ALWAYS_MAKE_RAY
+        if options != self._options:
+            clp.setSpecialOptions(self._simplex, options)
+            self._options = options
+        clp.setPerturbation(model, self._perturbation)
+        if (method is DUAL or method is PRIMAL) and not (self._is_cold and self.controls.presolve):
+            simplex = clp.dual if method is DUAL else clp.primal
+            code = simplex(self._simplex, 0, KEEP_WORK_AREAS | self._reusable)
+            self._reusable = REUSE_FACTORISATION | REUSE_WORK_AREAS if 0 <= code <= 3 else 0
+        else:
+            code = self._solve_from_scratch(method)
+        used = clp.numberIterations(model)
+        claim = CLAIMS.get(code, FAILED)
+        if claim is ITERATION_LIMIT and used < iterations:
+            claim = LPStatus.TIME_LIMIT if self._is_timed else FAILED
+        if self._is_shared:  # our limits must not cut a user's own solve short
+            self._set_limits(2**31 - 1, inf, inf)
+        return claim, used
+
+    def _solve_from_scratch(self, method: Method) -> int:
+        clp = self._clp
+        options = clp.newOptions()
+        clp.setSolveType(options, SOLVE_TYPES[method], -1)
+        clp.setPresolveType(options, 0 if self.controls.presolve else 1, -1)
+        clp.setSolveOption(options, 2, 1, -1)  # or Clp would swallow Ctrl-C
+        clp.setNumberIterations(self._model, 0)
+        clp.initialSolveWithOptions(self._model, options)
+        clp.deleteOptions(options)
+        self._reusable = 0
+        self._options = -1
+        return int(clp.status(self._model))
+
+    def _read_solution(self, values: Floats, duals: Floats) -> None:
+        address = self._clp.address
+        foreign.copy_array(address["getColSolution"], self._model, values)
+        foreign.copy_array(address["getRowPrice"], self._model, duals)
+
+    def _read(self, function: str, count: int) -> Floats:
+        out = np.empty(count)
+        foreign.copy_array(self._clp.address[function], self._model, out)
+        return out
+
+    def _farkas_candidates(self) -> Iterator[Floats]:
+        address = self._clp.infeasibilityRay(self._model)
+        if address:
+            ray = foreign.negated(address, self.num_rows)
+            self._clp.freeRay(self._model, address)
+            yield ray
+
+    def _get_basis(self) -> Codes:
+        clp, model = self._clp, self._model
+        return foreign.read_statuses(clp.statusArray(model), clp.numberColumns(model) + clp.numberRows(model), FROM_CLP)
+
+    def _set_basis(self, basis: Codes) -> None:
+        if foreign.write_statuses(self._clp.statusArray(self._model), basis, TO_CLP):
+            self._reusable &= ~REUSE_FACTORISATION
+
+    def _factorise(self) -> Ints:
+        if not (self._is_current and self._reusable & REUSE_FACTORISATION) or self._is_shared:
+            self._reusable = 0
+            return super()._factorise()
+        basic = np.empty(self.num_rows, np.int32)
+        self._clp.getBasics(self._simplex, foreign.address_of(basic))
+        return basic
+
+    def _inverse_row(self, k: int, variable: int) -> Floats:
+        if self._factors is not None:
+            return super()._inverse_row(k, variable)
+        row = np.empty(self.num_rows)
+        self._clp.getBInvRow(self._simplex, k, foreign.address_of(row))
+        return row if variable < self.num_columns else -row
+
+    def native_shape(self) -> tuple[int, int]:
+        self._flush()
+        return self._clp.numberRows(self._model), self._clp.numberColumns(self._model)
+
+    def _read_program(self) -> tuple[Floats, Floats, Floats, Floats, Floats, int]:
+        m, n = self.native_shape()
+        columns = self._read("getObjCoefficients", n), self._read("getColLower", n), self._read("getColUpper", n)
+        return (
+            *columns,
+            self._read("getRowLower", m),
+            self._read("getRowUpper", m),
+            self._clp.getNumElements(self._model),
+        )

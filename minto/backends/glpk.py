@@ -1,0 +1,271 @@
+"""GLPK, through swiglpk. GLPK aborts the process on any misuse, so each call's precondition is seen to first."""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Iterator
+from math import inf
+from typing import Any
+
+import numpy as np
+import swiglpk as glp
+
+from minto.arrays import Codes, Floats, Ints
+from minto.backends import glpk_arrays
+from minto.backends.base import LPSolver
+from minto.backends.conventions import Care, LPControls, LPStatus, Method
+from minto.model.sparse import SparseRows
+
+STOPS = {
+    glp.GLP_EOBJUL: LPStatus.OBJECTIVE_LIMIT,
+    glp.GLP_EITLIM: LPStatus.ITERATION_LIMIT,
+    glp.GLP_ETMLIM: LPStatus.TIME_LIMIT,
+    glp.GLP_ENOPFS: LPStatus.INFEASIBLE,
+    glp.GLP_ENODFS: LPStatus.UNBOUNDED,
+}
+CLAIMS = {
+    glp.GLP_OPT: LPStatus.OPTIMAL,
+    glp.GLP_NOFEAS: LPStatus.INFEASIBLE,
+    glp.GLP_UNBND: LPStatus.UNBOUNDED,
+    glp.GLP_INFEAS: LPStatus.UNBOUNDED,  # the dual simplex found the dual infeasible
+    glp.GLP_FEAS: LPStatus.UNBOUNDED,
+}
+FAILED, DUAL, BARRIER = LPStatus.FAILED, Method.DUAL, Method.BARRIER
+BAD_BASIS = (glp.GLP_EBADB, glp.GLP_ESING, glp.GLP_ECOND)
+TO_GLPK = np.array([glp.GLP_NL, glp.GLP_BS, glp.GLP_NU, glp.GLP_NF], np.int32)
+FROM_GLPK = np.array([0, 1, 0, 2, 3, 0], np.int8)
+NO_TIME_LIMIT = 2**31 - 1
+LARGEST_DOUBLE = float(np.finfo(np.float64).max)
+DEFAULT_UPDATE_LIMIT = 100
+
+
+class GlpkSolver(LPSolver):
+    name = "glpk"
+    methods = frozenset({Method.PRIMAL, Method.DUAL, Method.BARRIER})
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._problem = glp.glp_create_prob()
+        self._delete = weakref.finalize(self, glp.glp_delete_prob, self._problem)
+        self._arrays = glpk_arrays.arrays_of(self._problem)
+        self._settings = glp.glp_smcp()
+        glp.glp_init_smcp(self._settings)
+        self._settings.msg_lev = glp.GLP_MSG_OFF
+        self._care = Care.FAST
+        self._is_interior = False
+        self._is_scaled = False
+        self._asked: tuple[Method, int, float] | None = None
+        self._is_timed = False
+
+    def _native(self) -> Any:
+        return self._problem
+
+    def _release(self) -> None:
+        self._delete()
+
+    def _clear(self) -> None:
+        glp.glp_erase_prob(self._problem)
+        self._is_scaled = False
+        self._configure(self.controls)
+
+    def _add_rows(self, rows: SparseRows, lower: Floats, upper: Floats) -> None:
+        first = glp.glp_add_rows(self._problem, rows.height) - 1
+        new = np.arange(first, first + rows.height, dtype=np.int32)
+        self._arrays.set_vectors("set_mat_row", first, rows)
+        self._set_row_bounds(new, lower, upper)
+        if self._is_scaled:
+            self._arrays.set_doubles("set_rii", new, self._equilibrating(rows, "get_sjj"))
+
+    def _add_columns(self, cost: Floats, lower: Floats, upper: Floats, columns: SparseRows) -> None:
+        first = glp.glp_add_cols(self._problem, columns.height) - 1
+        new = np.arange(first, first + columns.height, dtype=np.int32)
+        self._arrays.set_vectors("set_mat_col", first, columns)
+        self._set_bounds(len(new), new, lower, upper)
+        self._set_costs(new, cost)
+        if self._is_scaled:
+            self._arrays.set_doubles("set_sjj", new, self._equilibrating(columns, "get_rii"))
+
+    def _equilibrating(self, vectors: SparseRows, crosswise: str) -> Floats:
+        """For each new vector, the power of two that brings its largest scaled entry near 1."""
+        scales = np.empty(vectors.width)
+        self._arrays.get_doubles(crosswise, scales)
+        largest = vectors.reduce_rows(np.maximum, np.abs(vectors.value) * scales[vectors.index])
+        return np.ldexp(1.0, -np.frexp(largest)[1])
+
+    def _delete_rows(self, rows: Ints) -> None:
+        statuses = self._statuses("get_row_stat", glp.glp_get_num_rows(self._problem))
+        for row in rows[statuses[rows] != glp.GLP_BS].tolist():
+            self._exchange(row + 1, glp.glp_eval_tab_col, rows + 1)
+        self._arrays.delete("del_rows", rows)
+
+    def _delete_columns(self, columns: Ints) -> None:
+        statuses = self._statuses("get_col_stat", glp.glp_get_num_cols(self._problem))
+        for column in columns[statuses[columns] == glp.GLP_BS].tolist():
+            self._exchange(self.num_rows + column + 1, glp.glp_eval_tab_row, self.num_rows + columns + 1)
+        self._arrays.delete("del_cols", columns)
+
+    def _exchange(self, variable: int, tableau_vector: Any, doomed: Ints) -> None:
+        """Pivot a tight row into the basis, or a column out of it, so that deleting it leaves a basis behind."""
+        problem = self._problem
+        if not glp.glp_bf_exists(problem) and glp.glp_factorize(problem):
+            return
+        size = glp.glp_get_num_rows(problem) + glp.glp_get_num_cols(problem) + 1
+        index, value = glp.intArray(size), glp.doubleArray(size)
+        count = tableau_vector(problem, variable, index, value)
+        barred = set(doomed.tolist())
+        pivots = [(abs(value[k]), index[k]) for k in range(1, count + 1) if index[k] not in barred]
+        if pivots:
+            self._toggle(variable)
+            self._toggle(max(pivots)[1])
+
+    def _toggle(self, variable: int) -> None:
+        column = variable - glp.glp_get_num_rows(self._problem)
+        get, put, k = (glp.glp_get_row_stat, glp.glp_set_row_stat, variable)
+        if column > 0:
+            get, put, k = (glp.glp_get_col_stat, glp.glp_set_col_stat, column)
+        put(self._problem, k, glp.GLP_NL if get(self._problem, k) == glp.GLP_BS else glp.GLP_BS)
+
+    def _set_bounds(self, count: int, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._arrays.set_bounds("set_col_bnds", count, columns, lower, upper)
+
+    def _set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        self._arrays.set_bounds("set_row_bnds", len(rows), rows, lower, upper)
+
+    def _set_costs(self, columns: Ints, costs: Floats) -> None:
+        self._arrays.set_doubles("set_obj_coef", columns, costs)
+
+    def _configure(self, controls: LPControls) -> dict[str, str]:
+        factorisation = glp.glp_bfcp()
+        glp.glp_get_bfcp(self._problem, factorisation)
+        factorisation.nfs_max = int(min(controls.refactor_frequency or DEFAULT_UPDATE_LIMIT, 32767))
+        glp.glp_set_bfcp(self._problem, factorisation)
+        self._asked = None
+        lacking = {}
+        if "devex" in (controls.primal_pricing, controls.dual_pricing):
+            lacking["devex pricing"] = "projected steepest edge"
+        if controls.pricing_list is not None:
+            lacking["pricing list"] = "full pricing"
+        if controls.perturbation is not None or controls.perturb_at_start:
+            lacking["control over perturbation"] = "its automatic perturbation"
+        return lacking
+
+    def _take_care(self, care: Care) -> None:
+        self._care = care
+        self._asked = None
+        self._settings.tol_bnd = self._settings.tol_dj = 1e-9 if care is Care.UNSCALED else 1e-7
+        if care is not Care.FAST:
+            glp.glp_unscale_prob(self._problem)
+            self._is_scaled = False
+
+    def _quietly(self, function: Any, *arguments: Any) -> Any:
+        """Some routines print whatever the message level."""
+        was_on = glp.glp_term_out(glp.GLP_OFF)
+        try:
+            return function(self._problem, *arguments)
+        finally:
+            glp.glp_term_out(was_on)
+
+    def _run(self, method: Method, iterations: int, seconds: float, objective_limit: float) -> tuple[LPStatus, int]:
+        problem, settings = self._problem, self._settings
+        if not self._is_scaled and self._care is not Care.UNSCALED:
+            self._quietly(glp.glp_scale_prob, glp.GLP_SF_GM | glp.GLP_SF_EQ | glp.GLP_SF_2N)
+            self._is_scaled = True
+        self._is_interior = method is BARRIER
+        if self._is_interior:
+            return self._run_barrier(iterations, seconds)
+        if self._asked != (method, iterations, objective_limit):
+            self._ask(method, iterations, objective_limit)
+        if seconds < inf or self._is_timed:
+            settings.tm_lim = int(min(1000 * seconds + 1 if seconds else 0, NO_TIME_LIMIT))
+            self._is_timed = seconds < inf
+        glp.glp_set_it_cnt(problem, 0)
+        if self._is_cold and self.controls.presolve:
+            settings.presolve = glp.GLP_ON
+            code = self._quietly(glp.glp_simplex, settings)
+            settings.presolve = glp.GLP_OFF
+        else:
+            code = glp.glp_simplex(problem, settings)
+        if code in BAD_BASIS:
+            self._quietly(glp.glp_adv_basis, 0)
+            code = glp.glp_simplex(problem, settings)
+        claim = STOPS.get(code, FAILED) if code else CLAIMS.get(glp.glp_get_status(problem), FAILED)
+        return claim, glp.glp_get_it_cnt(problem)
+
+    def _ask(self, method: Method, iterations: int, objective_limit: float) -> None:
+        settings = self._settings
+        self._asked = method, iterations, objective_limit
+        pricing = self.controls.dual_pricing if method is DUAL else self.controls.primal_pricing
+        settings.meth = glp.GLP_DUALP if method is DUAL else glp.GLP_PRIMAL
+        settings.pricing = glp.GLP_PT_STD if pricing == "dantzig" else glp.GLP_PT_PSE
+        settings.r_test = glp.GLP_RT_FLIP if method is DUAL and self._care is Care.FAST else glp.GLP_RT_HAR
+        settings.it_lim = iterations
+        settings.obj_ul = min(float(objective_limit), LARGEST_DOUBLE)
+
+    def _run_barrier(self, iterations: int, seconds: float) -> tuple[LPStatus, int]:
+        """GLPK's interior-point method takes no limits and reports no iterations; it stops itself after 100."""
+        if iterations == 0 or seconds == 0:
+            return LPStatus.TIME_LIMIT if iterations else LPStatus.ITERATION_LIMIT, 0
+        settings = glp.glp_iptcp()
+        glp.glp_init_iptcp(settings)
+        settings.msg_lev = glp.GLP_MSG_OFF
+        code = self._quietly(glp.glp_interior, settings)
+        return LPStatus.OPTIMAL if code == 0 and glp.glp_ipt_status(self._problem) == glp.GLP_OPT else FAILED, 0
+
+    def _read_solution(self, values: Floats, duals: Floats) -> None:
+        self._arrays.get_doubles("ipt_col_prim" if self._is_interior else "get_col_prim", values)
+        self._arrays.get_doubles("ipt_row_dual" if self._is_interior else "get_row_dual", duals)
+
+    def _farkas_candidates(self) -> Iterator[Floats]:
+        """The dual simplex names the basic variable that it could not make feasible; its tableau row is the proof."""
+        problem = self._problem
+        variable = glp.glp_get_unbnd_ray(problem)
+        if variable and glp.glp_bf_exists(problem):
+            column = variable - self.num_rows
+            place = glp.glp_get_col_bind(problem, column) if column > 0 else glp.glp_get_row_bind(problem, variable)
+            if place:
+                row = self._inverse_row(place - 1, 0)
+                yield row
+                yield -row
+
+    def _statuses(self, function: str, count: int) -> Ints:
+        statuses = np.empty(count, np.int32)
+        self._arrays.get_ints(function, statuses)
+        return statuses
+
+    def _get_basis(self) -> Codes:
+        num_columns = glp.glp_get_num_cols(self._problem)
+        statuses = np.empty(num_columns + glp.glp_get_num_rows(self._problem), np.int32)
+        self._arrays.get_ints("get_col_stat", statuses[:num_columns])
+        self._arrays.get_ints("get_row_stat", statuses[num_columns:])
+        return FROM_GLPK.take(statuses)
+
+    def _set_basis(self, basis: Codes) -> None:
+        statuses = TO_GLPK.take(basis)
+        self._arrays.set_ints("set_col_stat", statuses[: self.num_columns])
+        self._arrays.set_ints("set_row_stat", statuses[self.num_columns :])
+
+    def _factorise(self) -> Ints:
+        if not glp.glp_bf_exists(self._problem) and glp.glp_factorize(self._problem):
+            glp.glp_std_basis(self._problem)
+            glp.glp_factorize(self._problem)
+        head = self._statuses("get_bhead", self.num_rows) - 1
+        return np.where(head < self.num_rows, head + self.num_columns, head - self.num_rows)
+
+    def _inverse_row(self, k: int, variable: int) -> Floats:
+        unit = np.zeros(self.num_rows)
+        unit[k] = -1.0  # GLPK's system is r - A x = 0
+        return self._arrays.transform("btran", unit)
+
+    def native_shape(self) -> tuple[int, int]:
+        self._flush()
+        return glp.glp_get_num_rows(self._problem), glp.glp_get_num_cols(self._problem)
+
+    def _read_program(self) -> tuple[Floats, Floats, Floats, Floats, Floats, int]:
+        def read(function: str, count: int) -> Floats:
+            out = np.empty(count)
+            self._arrays.get_doubles(function, out)
+            return out
+
+        m, n = self.native_shape()
+        columns = read("get_obj_coef", n), read("get_col_lb", n), read("get_col_ub", n)
+        return *columns, read("get_row_lb", m), read("get_row_ub", m), glp.glp_get_num_nz(self._problem)
