@@ -1,0 +1,4 @@
+from minto.arrays cimport Int
+from minto.cuts.buffer cimport CutBuffer
+from minto.cuts.knapsack cimport Knapsack
+from minto.cuts.relaxation cimport Relaxation

@@ -1,0 +1,30 @@
+"""Lifted knapsack covers, from the model's rows on binary columns alone. knapsack.py states the inequality."""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from minto.arrays import Int
+    from minto.cuts.buffer import CutBuffer
+    from minto.cuts.knapsack import Knapsack
+    from minto.cuts.relaxation import Relaxation
+
+
+@cython.cclass
+class KnapsackCovers:
+    relaxation: Relaxation
+    knapsack: Knapsack
+
+    def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
+        self.relaxation = relaxation
+        self.knapsack = Knapsack(relaxation, buffer)
+
+    def run(self, work_limit: Int) -> None:
+        relaxation = self.relaxation
+        for turn in range(relaxation.num_model_rows):
+            row = relaxation.row_at(turn, relaxation.num_model_rows)
+            if relaxation.promising[row] and relaxation.work < work_limit:
+                for sign in range(-1, 2, 2):
+                    if self.knapsack.load_side(row, sign):
+                        self.knapsack.separate()

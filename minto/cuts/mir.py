@@ -1,0 +1,144 @@
+"""Aggregated mixed-integer rounding cuts.
+
+From each tight row a path of rows is summed up. Each new row cancels the continuous column that is farthest from its
+bounds, since that one weakens a cut most, and each sum goes to rounding.py.
+(Marchand and Wolsey, "Aggregation and mixed integer rounding to solve MIPs", 2001.)
+"""
+
+from __future__ import annotations
+
+import cython
+import numpy as np
+
+if not cython.compiled:
+    from math import fabs, inf
+
+    from minto.arrays import Bool, Flags, Floats, Int, Ints
+    from minto.cuts.buffer import CutBuffer
+    from minto.cuts.inequality import Inequality
+    from minto.cuts.relaxation import Relaxation
+    from minto.cuts.rounding import Rounding
+
+TOLERANCE = cython.declare(cython.double, 1e-6)
+ROOT_PATH_LENGTH = cython.declare(cython.Py_ssize_t, 6)
+TREE_PATH_LENGTH = cython.declare(cython.Py_ssize_t, 3)
+# A row enters a sum with a multiplier between this and its inverse.
+LARGEST_MULTIPLIER = cython.declare(cython.double, 1e4)
+
+
+@cython.cclass
+class MirCuts:
+    relaxation: Relaxation
+    rounding: Rounding
+    total: Inequality
+    path: Ints
+    on_path: Flags
+    tight: Flags
+    distance: Floats  # of each column that is worth cancelling from its bounds; 0 for the others
+    # The entries of those columns in tight rows, chained from first[column].
+    first: Ints
+    next: Ints
+    entry_row: Ints
+    entry_value: Floats
+    burden: Floats  # what each row brings into a sum; the lighter row is preferred
+    multiplier: float  # of the row that `_next_entry` chose
+
+    def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
+        self.relaxation = relaxation
+        self.rounding = Rounding(relaxation, buffer)
+        self.total = Inequality(relaxation.room)
+        self.path = np.zeros(ROOT_PATH_LENGTH, np.int32)
+        self.on_path, self.tight = np.zeros((2, relaxation.room), np.bool_)
+        self.distance, self.burden = np.zeros((2, relaxation.room))
+        self.first = np.zeros(relaxation.num_columns, np.int32)
+        self.next = self.entry_row = np.zeros(0, np.int32)
+        self.entry_value = np.zeros(0)
+        self.multiplier = 0.0
+
+    def run(self, work_limit: Int) -> None:
+        relaxation = self.relaxation
+        self._index_rows()
+        for turn in range(relaxation.num_rows):
+            row = relaxation.row_at(turn, relaxation.num_rows)
+            if relaxation.work > work_limit:
+                break
+            if self.tight[row] and (relaxation.promising[row] or self.burden[row] >= 1):
+                self._follow_path(row)
+
+    @cython.cfunc
+    def _index_rows(self) -> None:
+        relaxation = self.relaxation
+        if len(self.next) < len(relaxation.index):
+            self.next, self.entry_row = np.zeros((2, 2 * len(relaxation.index)), np.int32)
+            self.entry_value = np.zeros(len(self.next))
+        for column in range(relaxation.num_columns):
+            self.first[column] = -1
+            flows: Bool = not relaxation.integer[column] or relaxation.above.binary[column] >= 0
+            distance: float = relaxation.bound_distance(column) if flows else 0.0
+            self.distance[column] = distance if distance > TOLERANCE else 0.0
+        entry: Int = 0
+        for row in range(relaxation.num_rows):
+            slack: float = min(relaxation.slack(row, 1.0), relaxation.slack(row, -1.0))
+            self.tight[row] = relaxation.usable[row] and slack <= TOLERANCE
+            if not self.tight[row]:
+                continue
+            length = relaxation.start[row + 1] - relaxation.start[row]
+            relaxation.work += length
+            self.burden[row] = length / (length + 10.0)
+            for k in range(relaxation.start[row], relaxation.start[row + 1]):
+                column = relaxation.index[k]
+                if self.distance[column] > 0:
+                    self.burden[row] += 1
+                    self.next[entry] = self.first[column]
+                    self.entry_row[entry] = row
+                    self.entry_value[entry] = relaxation.value[k]
+                    self.first[column] = entry
+                    entry += 1
+
+    @cython.cfunc
+    def _follow_path(self, row: Int) -> None:
+        relaxation = self.relaxation
+        longest = ROOT_PATH_LENGTH if relaxation.depth == 0 else TREE_PATH_LENGTH
+        self.total.clear()
+        multiplier: float = 1.0
+        length: Int = 0
+        while True:
+            relaxation.add_equation(self.total, row, multiplier)
+            self.on_path[row] = True
+            self.path[length] = row
+            length += 1
+            found: Bool = self.rounding.separate(self.total, 1.0)
+            found = self.rounding.separate(self.total, -1.0) or found
+            if found or length == longest:
+                break
+            entry = self._next_entry()
+            if entry < 0:
+                break
+            row = self.entry_row[entry]
+            multiplier = self.multiplier
+        for k in range(length):
+            self.on_path[self.path[k]] = False
+
+    @cython.cfunc
+    def _next_entry(self) -> Int:
+        """The entry by which to cancel a column next, or -1."""
+        total = self.total
+        best: Int = -1
+        farthest: float = 0.0
+        for k in range(total.size):
+            column = total.index[k]
+            coefficient: float = total.coefficient[column]
+            if self.distance[column] <= farthest or coefficient == 0:
+                continue
+            lightest: float = inf
+            entry = self.first[column]
+            while entry >= 0:
+                row = self.entry_row[entry]
+                multiplier: float = -coefficient / self.entry_value[entry]
+                fits: Bool = 1 / LARGEST_MULTIPLIER <= fabs(multiplier) <= LARGEST_MULTIPLIER
+                if fits and not self.on_path[row] and self.burden[row] < lightest:
+                    best, lightest, farthest = entry, self.burden[row], self.distance[column]
+                    self.multiplier = multiplier
+                entry = self.next[entry]
+                self.relaxation.work += 1
+        return best

@@ -1,0 +1,179 @@
+"""One round of cutting planes: run the separators that are due, and select among what they find."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from minto.arrays import Flags, Floats
+from minto.backends.base import LPSolver
+from minto.cuts.buffer import CutBuffer
+from minto.cuts.clique import CliqueCuts
+from minto.cuts.flow_cover import FlowCovers
+from minto.cuts.gomory import GomoryCuts
+from minto.cuts.gub_cover import GubCovers
+from minto.cuts.implication import ImplicationCuts
+from minto.cuts.knapsack_cover import KnapsackCovers
+from minto.cuts.mir import MirCuts
+from minto.cuts.relaxation import Relaxation
+from minto.cuts.selection import Selection
+from minto.cuts.surrogate_knapsack import SurrogateKnapsackCovers
+from minto.cuts.zero_half import ZeroHalfCuts
+from minto.model.debug_solution import DebugSolution
+from minto.model.sparse import SparseRows
+from minto.structure.structure import Structure
+
+
+class Separator(Protocol):
+    def run(self, work_limit: int) -> None:
+        """Submit cuts to the buffer, stopping soon after the relaxation's work count has passed the limit."""
+
+
+SEPARATORS: dict[str, Callable[[Relaxation, CutBuffer], Separator]] = {
+    "clique": CliqueCuts,
+    "implication": ImplicationCuts,
+    "knapsack_cover": KnapsackCovers,
+    "surrogate_knapsack": SurrogateKnapsackCovers,
+    "gub_cover": GubCovers,
+    "flow_cover": FlowCovers,
+    "mir": MirCuts,
+    "gomory": GomoryCuts,
+    "zero_half": ZeroHalfCuts,
+}
+FAMILIES = tuple(SEPARATORS)
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The limits of one round."""
+
+    work: int  # of each family, and on top of it
+    work_per_nonzero: float  # of the model
+    cuts: int
+    nonzeros: int  # of all the cuts taken, and on top of it
+    nonzeros_per_nonzero: float  # of the model
+    longest_rest: int  # the rounds that a family sits out at most after failing
+
+
+ROOT = Effort(work=300_000, work_per_nonzero=5, cuts=500, nonzeros=2000, nonzeros_per_nonzero=0.3, longest_rest=4)
+TREE = Effort(work=20_000, work_per_nonzero=1, cuts=20, nonzeros=300, nonzeros_per_nonzero=0.03, longest_rest=100)
+# No cut has more terms than this many, plus this share of the columns: a dense row slows every later LP.
+LONGEST_CUT = 100
+LONGEST_CUT_SHARE = 0.15
+
+
+@dataclass
+class LPPoint:
+    """An optimum of the LP just solved, whose first rows are the model's.
+
+    `lower` and `upper` are the global bounds, and `usable_rows` marks the LP rows that hold globally.
+    """
+
+    x: Floats
+    lower: Floats
+    upper: Floats
+    lp: LPSolver
+    usable_rows: Flags
+    depth: int
+
+
+@dataclass
+class Cuts:
+    """rows @ x ≤ rhs, valid throughout the tree."""
+
+    rows: SparseRows
+    rhs: Floats
+    families: list[str]
+
+
+@dataclass
+class Record:
+    """A family that has no cut selected sits out some rounds, more of them the longer it goes on failing."""
+
+    failures: int = 0
+    rest: int = 0
+
+    def note(self, success: bool, effort: Effort) -> None:
+        self.failures = 0 if success else self.failures + 1
+        self.rest = min(self.failures**2 // 4, effort.longest_rest)
+
+
+class Workshop:
+    """The relaxation and all that works on it, with room for a given number of columns and rows."""
+
+    def __init__(self, structure: Structure, room: int) -> None:
+        self.relaxation = Relaxation(structure, room)
+        self.buffer = CutBuffer(self.relaxation)
+        self.buffer.longest = LONGEST_CUT + int(LONGEST_CUT_SHARE * structure.model.num_columns)
+        self.selection = Selection(self.relaxation)
+        self._separators: dict[str, Separator] = {}
+
+    def run(self, family: str, work: int) -> int:
+        """Run a family's separator, and return how many cuts it added to the buffer."""
+        if family not in self._separators:
+            self._separators[family] = SEPARATORS[family](self.relaxation, self.buffer)
+        before = self.buffer.count
+        self._separators[family].run(self.relaxation.work + work)
+        return self.buffer.count - before
+
+
+class Separation:
+    """`work` counts the nonzeros touched so far. With `debug`, every cut found is checked against that solution."""
+
+    def __init__(self, structure: Structure, debug: DebugSolution | None = None) -> None:
+        self.work = 0
+        self._structure = structure
+        self._debug = debug
+        self._records = {family: Record() for family in FAMILIES}
+        self._workshop: Workshop | None = None
+
+    def separate(self, point: LPPoint, families: Container[str]) -> Cuts:
+        model = self._structure.model
+        enabled = [family for family in FAMILIES if family in families]
+        due = [family for family in enabled if self._records[family].rest == 0]
+        resting = [family for family in enabled if family not in due]
+        for family in resting:
+            self._records[family].rest -= 1
+        cuts = Cuts(SparseRows.empty(0, model.num_columns), np.zeros(0), [])
+        if due:
+            cuts = self._round(point, due)
+        # An empty round ends the root's cutting, so nobody sits that one out.
+        if not cuts.families and resting and point.depth == 0:
+            cuts = self._round(point, resting)
+        return cuts
+
+    def _round(self, point: LPPoint, families: list[str]) -> Cuts:
+        effort = ROOT if point.depth == 0 else TREE
+        nonzeros = self._structure.model.matrix.nonzeros
+        workshop = self._workshop_for(point)
+        workshop.relaxation.work = 0
+        workshop.relaxation.load(point.lp, point.x, point.lower, point.upper, point.usable_rows, point.depth)
+        origins: list[str] = []
+        for family in families:
+            origins += [family] * workshop.run(family, effort.work + int(effort.work_per_nonzero * nonzeros))
+        found = Cuts(*workshop.buffer.take(), origins)
+        if self._debug is not None:
+            _check(found, self._debug)
+        if origins:
+            most_nonzeros = effort.nonzeros + int(effort.nonzeros_per_nonzero * nonzeros)
+            taken = workshop.selection.select(found.rows, found.rhs, effort.cuts, most_nonzeros)
+            found = Cuts(found.rows.take_rows(taken), found.rhs[taken], [origins[cut] for cut in taken.tolist()])
+        for family in families:
+            self._records[family].note(family in found.families, effort)
+        self.work += workshop.relaxation.work
+        return found
+
+    def _workshop_for(self, point: LPPoint) -> Workshop:
+        num_columns, num_rows = len(point.x), len(point.usable_rows)
+        if self._workshop is None or self._workshop.relaxation.room < num_columns + num_rows:
+            self._workshop = Workshop(self._structure, num_columns + 2 * num_rows + 4 * ROOT.cuts)
+        return self._workshop
+
+
+def _check(cuts: Cuts, debug: DebugSolution) -> None:
+    for family in dict.fromkeys(cuts.families):
+        own = np.flatnonzero(np.array(cuts.families) == family).astype(np.int32)
+        debug.check_rows(cuts.rows.take_rows(own), np.full(len(own), -np.inf), cuts.rhs[own], f"a {family} cut")

@@ -1,0 +1,27 @@
+"""Sorting for inner loops, where the lists are short and a call into NumPy would cost more than the sort."""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from minto.arrays import Floats, Int, Ints
+
+
+def sort_by(items: Ints, size: Int, key: Floats) -> None:
+    """Put the first `size` items in ascending order of (key[item], item), by Shell's method."""
+    gap: Int = 1
+    while gap < size // 3:
+        gap = 3 * gap + 1
+    while gap > 0:
+        for k in range(gap, size):
+            item = items[k]
+            place: Int = k
+            while place >= gap:
+                other = items[place - gap]
+                if key[other] < key[item] or (key[other] == key[item] and other < item):
+                    break
+                items[place] = other
+                place -= gap
+            items[place] = item
+        gap //= 3

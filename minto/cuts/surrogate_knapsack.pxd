@@ -1,0 +1,6 @@
+from libc.math cimport INFINITY as inf, fabs
+
+from minto.arrays cimport Bool, Int
+from minto.cuts.buffer cimport CutBuffer
+from minto.cuts.knapsack cimport Knapsack
+from minto.cuts.relaxation cimport NearestBounds, Relaxation

@@ -1,0 +1,91 @@
+"""Variable bounds: y ≤ b₀ + (b₁ - b₀) x, or the same with ≥, for a binary x and a y that is not binary.
+
+They come from the rows with two unfixed columns and from the implication table.
+(Van Roy and Wolsey, "Solving mixed integer programming problems using automatic reformulation", 1987.)
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from minto.arrays import Floats, Ints, where
+from minto.model.tolerances import FEASIBILITY
+from minto.structure.structure import Structure
+
+# Beyond this, a binary that is integral only within its tolerance moves the bound by whole units.
+LARGEST_STEP = 1e9
+
+
+@dataclass(frozen=True, eq=False)
+class BoundList:
+    """Entry e bounds `column[e]` by `at_zero[e]` where `binary[e]` is 0, and by `at_one[e]` where it is 1.
+
+    The entries are sorted by column, and no pair of columns has two.
+    """
+
+    column: Ints
+    binary: Ints
+    at_zero: Floats
+    at_one: Floats
+
+    def of(self, column: int) -> tuple[int, float] | None:
+        """(x, c) if the column has a bound c·x, with no constant term."""
+        first, last = np.searchsorted(self.column, [column, column + 1])
+        for entry in range(first, last):
+            if self.at_zero[entry] == 0:
+                return int(self.binary[entry]), float(self.at_one[entry])
+        return None
+
+
+class VariableBounds:
+    """`upper.of(j)` and `lower.of(j)` give the variable upper and lower bound of one column."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.upper = _collect(structure, 1.0)
+        self.lower = _collect(structure, -1.0)
+
+
+def _collect(structure: Structure, sign: float) -> BoundList:
+    """The upper bounds on sign·y, each as tight as all that is known of its pair of columns."""
+    model = structure.model
+    stated, implied = _from_rows(structure, sign), _from_implications(structure, sign)
+    column = np.concatenate((stated[0], implied[0]))
+    literal = np.concatenate((stated[1], implied[1]))
+    bound = np.concatenate((stated[2], implied[2]))
+    width = max(model.num_columns, 1)
+    pairs, pair_of = np.unique(column.astype(np.int64) * width + (literal >> 1), return_inverse=True)
+    column, binary = (pairs // width).astype(np.int32), (pairs % width).astype(np.int32)
+    simple = (model.upper if sign > 0 else -model.lower)[column]
+    ends = np.stack((simple, simple))
+    np.minimum.at(ends, (literal & 1, pair_of), bound)
+    ends = np.where(model.integer[column], np.floor(ends + FEASIBILITY), ends)
+    with np.errstate(invalid="ignore"):
+        step = np.abs(ends[1] - ends[0])
+    keep = (step > FEASIBILITY) & (step < LARGEST_STEP)
+    return BoundList(column[keep], binary[keep], sign * ends[0][keep] + 0.0, sign * ends[1][keep] + 0.0)
+
+
+def _from_rows(structure: Structure, sign: float) -> tuple[Ints, Ints, Floats]:
+    """(y, literal, b) for each "literal implies sign·y ≤ b" that a row a·y + c·x states."""
+    model = structure.model
+    matrix, binary = model.matrix, model.binary()
+    fixed = model.lower == model.upper
+    is_x, is_y = binary[matrix.index], ~(binary | fixed)[matrix.index]
+    num_x, num_y = (matrix.reduce_rows(np.add, flags.astype(np.float64)) for flags in (is_x, is_y))
+    is_pair = (num_x == 1) & (num_y == 1)
+    rows, in_pair = where(is_pair), np.repeat(is_pair, matrix.lengths())
+    x, c = matrix.index[in_pair & is_x], matrix.value[in_pair & is_x]
+    y, a = matrix.index[in_pair & is_y], sign * matrix.value[in_pair & is_y]
+    side = np.where(a > 0, model.row_upper[rows], model.row_lower[rows])
+    side -= matrix.dot(np.where(fixed, model.lower, 0.0))[rows]
+    return np.concatenate((y, y)), np.concatenate((2 * x, 2 * x + 1)), np.concatenate((side / a, (side - c) / a))
+
+
+def _from_implications(structure: Structure, sign: float) -> tuple[Ints, Ints, Floats]:
+    table = np.array(structure.implications.entries(), np.float64).reshape(-1, 4)
+    literal, column = table[:, 0].astype(np.int32), table[:, 1].astype(np.int32)
+    binary = structure.model.binary()
+    keep = (table[:, 2] == (sign > 0)) & binary[literal >> 1] & ~binary[column]
+    return column[keep], literal[keep], sign * table[keep, 3]

@@ -1,0 +1,43 @@
+"""No cut of any family may lose a feasible point."""
+
+import numpy as np
+import pytest
+
+from minto.cuts.separation import FAMILIES
+from tests import cutting, models
+
+ENOUGH_CUTS = 120
+SUITED = {
+    "clique": [models.set_packing, models.knapsack],
+    "implication": [cutting.facility_location, models.mixed],
+    "knapsack_cover": [models.knapsack, cutting.grouped_knapsack],
+    "surrogate_knapsack": [cutting.single_node_flow, models.fixed_charge_flow, models.mixed],
+    "gub_cover": [cutting.grouped_knapsack, models.knapsack],
+    "flow_cover": [cutting.single_node_flow, models.fixed_charge_flow, models.mixed, cutting.facility_location],
+    "mir": cutting.STRUCTURES,
+    "gomory": cutting.STRUCTURES,
+    "zero_half": [models.set_packing, models.knapsack, models.general_integer],
+}
+
+
+def check_cuts(families, structures, enough, backend="highs"):
+    checked = 0
+    for seed in range(1000):
+        rng = np.random.default_rng(seed)
+        model = cutting.disguised(structures[seed % len(structures)](rng, 9), rng)
+        cuts = cutting.cuts_along_a_dive(cutting.with_tables(model), families, rng, backend)
+        cuts = [cuts[k] for k in rng.permutation(len(cuts))[:6]]
+        assert cutting.worst_excess(model, cuts) < 1e-6, f"seed {seed}"
+        checked += len(cuts)
+        if checked >= enough:
+            return
+    pytest.fail(f"only {checked} cuts were found")
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_familys_cuts_keep_every_feasible_point(family):
+    check_cuts([family], SUITED[family], ENOUGH_CUTS)
+
+
+def test_cuts_derived_from_other_cuts_keep_every_feasible_point(backend):
+    check_cuts(FAMILIES, cutting.STRUCTURES, ENOUGH_CUTS // 2, backend)
