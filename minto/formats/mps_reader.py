@@ -423,12 +423,10 @@ class _Reader:
         others = len(kept) - kept.sum() - 1
         if others > 0:
             self.remarks["free"] = Remark(f"{others} N row(s) besides the objective are left out", None, False)
-        rows = np.asarray(self.entry_row)[: self.num_entries]
-        columns = np.asarray(self.entry_column)[: self.num_entries]
-        values = np.asarray(self.entry_value)[: self.num_entries]
+        matrix = self.matrix()
         cost = np.zeros(width)
-        cost[columns[rows == objective]] = values[rows == objective]
-        matrix = SparseRows.from_triplets(rows, columns, values, len(kept), width)
+        if objective >= 0:
+            cost[matrix.row(objective)[0]] = matrix.row(objective)[1]
         constant = self.rhs.get(objective, 0.0)
         row_lower, row_upper = self.row_bounds()
         lower, upper = self.column_bounds()
@@ -454,6 +452,20 @@ class _Reader:
             [name for name, row in self.rows.items() if self.senses[row] != "N"],
             semicontinuous=semicontinuous,
         )
+
+    def matrix(self) -> SparseRows:
+        """The entries, put in order of their rows by counting."""
+        lengths = np.bincount(np.asarray(self.entry_row)[: self.num_entries], minlength=len(self.senses))
+        start = np.concatenate(([0], lengths.cumsum())).astype(np.int32)
+        vacant: Ints = start.copy()
+        index: Ints = np.empty(self.num_entries, np.int32)
+        value: Floats = np.empty(self.num_entries)
+        for k in range(self.num_entries):
+            row = self.entry_row[k]
+            index[vacant[row]] = self.entry_column[k]
+            value[vacant[row]] = self.entry_value[k]
+            vacant[row] += 1
+        return SparseRows(start, np.asarray(index), np.asarray(value), len(self.columns))
 
     def row_bounds(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         senses = np.array(self.senses, str)
@@ -496,7 +508,32 @@ def _filled(size: int, default: float, given: dict[int, float]) -> NDArray[np.fl
 
 @cython.cfunc
 def _number(word: str) -> float:
-    """`to_number`, with a short cut for the usual case."""
+    """`to_number`, with a short cut for plain decimals.
+
+    Up to 15 digits and their power of ten are exact doubles, so one division rounds correctly. (Clinger, "How to read
+    floating point numbers accurately", 1990.)
+    """
+    mantissa: float = 0.0
+    scale: float = 1.0
+    digits: Int = 0
+    in_fraction: Bool = False
+    negative: Bool = word[0] == "-"
+    for k in range(negative, len(word)):
+        code: Int = ord(word[k])
+        if ord("0") <= code <= ord("9") and digits < 15:
+            mantissa = 10 * mantissa + (code - ord("0"))
+            scale *= 10 if in_fraction else 1
+            digits += 1
+        elif code == ord(".") and not in_fraction:
+            in_fraction = True
+        else:
+            return _long_number(word)
+    return (0.0 - mantissa if negative else mantissa) / scale if digits else _long_number(word)
+
+
+@cython.cfunc
+def _long_number(word: str) -> float:
+    """`to_number`, without the cost of a Python call for a word that `float` reads."""
     try:
         value = float(word)
     except ValueError:

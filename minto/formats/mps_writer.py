@@ -104,7 +104,7 @@ def _bounds(lower: float, upper: float, integer: bool, semicontinuous: bool) -> 
         elif lower != 0 or upper < 0:
             yield "LO", lower
         if semicontinuous:
-            yield "SC", upper
+            yield "SI" if integer else "SC", upper
         elif upper < inf:
             yield "UP", upper
         elif integer:

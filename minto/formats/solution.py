@@ -20,7 +20,7 @@ from minto.model.problem import Problem
 _HEADING = re.compile(r"#|=obj=|solution status:|objective value:", re.IGNORECASE)
 _NO_SOLUTION = re.compile(r"=infeas=|no solution available", re.IGNORECASE)
 _SCIP_COST = re.compile(r"\s\(obj:[^\s()]*\)$")
-_HIGHS_COLUMNS = re.compile(r"^# Columns (-?)\d+$", re.MULTILINE)
+_HIGHS_COLUMNS = re.compile(r"^# Columns (-?)\d+(?: sparse)?$", re.MULTILINE)
 
 
 def write_solution(path: PathLike, names: Sequence[str], x: ArrayLike, objective: float) -> None:

@@ -21,6 +21,11 @@ SENSES = ("<=", ">=", "==")
 MAX_NONZEROS = 200_000_000  # leaves 32-bit indices ample room for cuts
 MOST_CHOICES = 20_000  # a suggestion is not worth comparing more words than this
 SHORT_TERMS = 24  # up to here, a Python loop checks terms faster than NumPy does
+_USUAL_SLIPS = {
+    **dict.fromkeys(("<", "=<", "≤", "L", "LE"), "<="),
+    **dict.fromkeys((">", "=>", "≥", "G", "GE"), ">="),
+    **dict.fromkeys(("=", "E", "EQ"), "=="),
+}
 _TERMS_FORM = "terms must be {index: coefficient} or (indices, values)"
 
 
@@ -42,6 +47,8 @@ def parse_terms(terms: Terms, size: int) -> tuple[Ints, Floats]:
     if type(terms) is dict and len(terms) <= SHORT_TERMS and _are_plain(terms, size):
         return np.array(list(terms), np.int32), np.array(list(terms.values()), np.float64)
     indices, values = _split_terms(terms)
+    if isinstance(indices, (set, frozenset)) and not np.isscalar(values):
+        raise InputError("the indices in terms must be in order, which a set is not")
     index = _indices(indices, size)
     value = _floats(values, "terms")
     if value.ndim == 0:
@@ -50,20 +57,22 @@ def parse_terms(terms: Terms, size: int) -> tuple[Ints, Floats]:
         raise InputError(f"terms has {len(index)} indices, but values of shape {value.shape}")
     if len(index) == 0:
         return index, value
-    if not np.abs(value).max() < INFINITE:
-        k = np.argmin(np.abs(value) < INFINITE)
-        raise _not_finite(f"the coefficient of index {index[k]} in terms", value[k])
     ordered = np.sort(index)
     if (ordered[1:] == ordered[:-1]).any():
         index, place = np.unique(index, return_inverse=True)
         value = np.bincount(place, value).astype(np.float64, copy=False)
+    if not np.abs(value).max() < INFINITE:
+        k = np.argmin(np.abs(value) < INFINITE)
+        raise _not_finite(f"the coefficient of index {index[k]} in terms", value[k])
     return (index, value) if value.all() else (index[value != 0], value[value != 0])
 
 
 def parse_sense(sense: str, rhs: float) -> tuple[float, float]:
     """The lower and upper bound of a row."""
     if not isinstance(sense, str) or sense not in SENSES:
-        raise InputError(f"sense must be '<=', '>=' or '==', not {sense!r}{suggest(sense, SENSES)}")
+        meant = _USUAL_SLIPS.get(str(sense).upper())
+        hint = f"; did you mean {meant!r}?" if meant else ""
+        raise InputError(f"sense must be '<=', '>=' or '==', not {sense!r}{hint}")
     lower = -math.inf if sense == "<=" else parse_bound(rhs, "rhs", -math.inf)
     upper = math.inf if sense == ">=" else parse_bound(rhs, "rhs", math.inf)
     return lower, upper

@@ -53,9 +53,10 @@ class Names:
         names: list[Any] = list(given)
         if len(names) != size:
             raise InputError(f"{argument} must have {size} entries, not {len(names)}")
-        if _are_valid(names):
+        if set(map(type, names)) == {str} and max(map(len, names)) <= MAX_NAME_LENGTH:
             self._adopt(names)
-        else:
+        if len(self._index) < size or "" in self._index:  # go name by name, to fill the gaps or find the fault
+            self._adopt([])
             for k, name in enumerate(names):
                 self.append(name, f"{argument}[{k}]")
 
@@ -95,10 +96,3 @@ class Names:
             self._names[holder] = unused_name(name, self._index)
             self._index[self._names[holder]] = holder
         return str.__str__(name)  # a plain copy of a NumPy string or an enum
-
-
-def _are_valid(names: list[Any]) -> bool:
-    if set(map(type, names)) != {str}:
-        return False
-    distinct = set(names)
-    return len(distinct) == len(names) and "" not in distinct and max(map(len, names)) <= MAX_NAME_LENGTH
