@@ -1,4 +1,4 @@
-from libc.math cimport INFINITY as inf, ceil, fabs, floor
+from libc.math cimport INFINITY as inf, fabs, floor
 
-from minto.arrays cimport Bool, Flags, Floats, Int, Ints
-from minto.presolve.workspace cimport Workspace, is_integral, sign_of
+from minto.arrays cimport Bool, Flags, Int
+from minto.presolve.workspace cimport Workspace, sign_of

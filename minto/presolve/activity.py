@@ -8,6 +8,7 @@ L = b that fixes every column (a forcing row), and a row of one column says no m
 from __future__ import annotations
 
 import cython
+import numpy as np
 
 from minto.model import tolerances
 
@@ -16,7 +17,7 @@ if not cython.compiled:
 
     from numpy import floor
 
-    from minto.arrays import Bool, Int
+    from minto.arrays import Bool, Flags, Int
     from minto.presolve.workspace import Workspace, sign_of
 
 FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
@@ -41,6 +42,29 @@ def reduce_by_activity(w: Workspace, since: Int) -> None:
     for row in range(w.num_rows - 1, -1, -1):
         if w.row_changed_at[row] == w.clock:
             _reduce_row(w, row)
+
+
+def loosen_bounds(w: Workspace) -> None:
+    """Take back each deduced bound that a row still implies, on a continuous column far from the integer ones.
+
+    Such a bound makes the LP degenerate. Only in a row with integer columns do cuts and propagation make up for that.
+    """
+    is_mixed: Flags = np.zeros(w.num_rows, np.bool_)
+    for column in range(w.num_columns):
+        if w.integer[column]:
+            for k in range(w.columns.start[column], w.columns.end[column]):
+                is_mixed[w.columns.index[k]] = True
+    for column in range(w.num_columns):
+        wanted: Bool = not w.is_open(column)
+        for k in range(w.columns.start[column], w.columns.end[column]):
+            wanted |= is_mixed[w.columns.index[k]]
+        if wanted:
+            continue
+        lower, upper = w.stated_lower[column], w.stated_upper[column]
+        if lower < w.lower[column] and w.is_bound_implied(column, False):
+            w.set_bounds(column, lower, w.upper[column])
+        if upper > w.upper[column] and w.is_bound_implied(column, True):
+            w.set_bounds(column, w.lower[column], upper)
 
 
 @cython.cfunc

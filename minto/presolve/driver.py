@@ -3,23 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from minto.arrays import Floats, Ints, where
 from minto.model.debug_solution import DebugSolution
 from minto.model.model import Model
-from minto.presolve.activity import reduce_by_activity
+from minto.presolve.activity import loosen_bounds, reduce_by_activity
+from minto.presolve.clique_merging import merge_cliques
 from minto.presolve.coefficients import divide_rows, reduce_coefficients
+from minto.presolve.domination import fix_dominated_columns
+from minto.presolve.dual_bounds import apply_dual_bounds
 from minto.presolve.dual_fixing import fix_by_optimality
+from minto.presolve.implied_integers import mark_implied_integers
+from minto.presolve.parallel import merge_parallel_columns, merge_parallel_rows
 from minto.presolve.postsolve import Postsolve
+from minto.presolve.probing import Prober
+from minto.presolve.singletons import remove_singleton_columns
+from minto.presolve.substitution import substitute_doubletons, substitute_free_columns
+from minto.presolve.tables import refresh_tables, renumbered_tables
 from minto.presolve.workspace import Workspace
 from minto.structure.structure import Structure
 
 MOST_ROUNDS = 30
 # Another round follows one that changed at least this share of the rows and columns.
 WORTHWHILE_SHARE = 0.001
+MOST_PROBING_PASSES = {1: 0, 2: 3, 3: 10}  # by level
+# The work allowed for extending cliques: a base, and so much for each nonzero, by level.
+EXTENSION_BUDGET = {1: (20_000, 2), 2: (300_000, 10), 3: (10_000_000, 200)}
 
 
 @dataclass(frozen=True)
@@ -38,8 +50,19 @@ CHEAP = (
     Reduction("dual_fixing", fix_by_optimality, switch=False, dual=True),
     Reduction("coefficient_reduction", reduce_coefficients, switch=False),
     Reduction("euclidean", divide_rows),
+    Reduction("doubleton_equations", substitute_doubletons, reshapes=True),
+    Reduction("singleton_columns", remove_singleton_columns, reshapes=True),
 )
-REDUCTIONS = tuple(reduction.name for reduction in CHEAP if reduction.switch)
+COSTLY = (
+    Reduction("parallel_rows", merge_parallel_rows),
+    Reduction("parallel_columns", merge_parallel_columns, dual=True),
+    Reduction("dual_bounds", apply_dual_bounds, dual=True),
+    Reduction("dominated_columns", fix_dominated_columns, dual=True),
+    Reduction("free_columns", substitute_free_columns, reshapes=True),
+)
+IMPLIED_INTEGERS = Reduction("implied_integers", mark_implied_integers, reshapes=True)
+CLIQUE_MERGING = Reduction("clique_merging", merge_cliques)
+REDUCTIONS = tuple(each.name for each in (*CHEAP, *COSTLY, IMPLIED_INTEGERS, CLIQUE_MERGING) if each.switch)
 
 
 @dataclass(frozen=True)
@@ -86,12 +109,15 @@ def presolve(
 ) -> Presolved:
     """Reduce `model`. Once `should_stop` says so, what has been found until then is returned."""
     w = Workspace(model, settings.dual_reductions, settings.keep_indices, None if debug is None else debug.x)
-    if settings.level == 0:
-        return _unchanged(model, w.infeasible, Structure.bare(model), {}, debug)
-    _Schedule(w, settings, should_stop, debug).run()
+    if settings.level > 0:
+        _Schedule(w, settings, should_stop, debug).run()
     if w.infeasible:
-        return _unchanged(model, True, Structure.bare(model), w.counts, debug)
-    return _extract(w, model, debug)
+        return _unreduced(Structure.bare(model), w, debug)
+    if settings.level > 0:
+        return _extract(w, model, debug)
+    refresh_tables(w, 0)
+    rounded = replace(model, lower=np.array(w.lower), upper=np.array(w.upper))
+    return _unreduced(Structure(rounded, w.cliques, w.implications), w, debug)
 
 
 class _Schedule:
@@ -104,14 +130,50 @@ class _Schedule:
         self.debug = debug
         self.last_run: dict[str, int] = {}
         self.worthwhile = WORTHWHILE_SHARE * (w.num_rows + w.num_columns)
+        self.settled_at = -1  # the count of changes when the costly reductions last had nothing to add
 
     def run(self) -> None:
-        self.w.remove_fixed_columns()
+        w = self.w
+        w.remove_fixed_columns()
         self._check("rounding the bounds")
-        self.w.tighten_continuous = True
-        for _ in range(MOST_ROUNDS):
-            if self._round(CHEAP) <= self.worthwhile:
+        # Deduced bounds hide that a continuous column is free, so they wait until that has been made use of.
+        self._settle()
+        w.tighten_continuous = True
+        w.restamp()
+        self._round([IMPLIED_INTEGERS])
+        self._settle()
+        self._probe()
+        base, per_nonzero = EXTENSION_BUDGET[self.settings.level]
+        refresh_tables(w, 0 if w.infeasible or self.should_stop() else base + per_nonzero * w.matrix.nonzeros)
+        if self._round([CLIQUE_MERGING]):
+            self._settle()
+            refresh_tables(w, 0)
+        loosen_bounds(w)
+
+    def _probe(self) -> None:
+        passes = MOST_PROBING_PASSES[self.settings.level]
+        if passes == 0:
+            return
+        probing = Reduction("probing", Prober(self.w, self.settings.level == 3, self.should_stop).run, switch=False)
+        for _ in range(passes):
+            changes = self._round([probing])
+            if changes:
+                self._round([IMPLIED_INTEGERS])
+                self._settle()
+            if changes <= 10 * self.worthwhile:
                 break
+
+    def _settle(self) -> None:
+        """Repeat the cheap reductions while they find anything, and the costly ones while they find enough."""
+        for _ in range(MOST_ROUNDS):
+            for _ in range(MOST_ROUNDS):
+                if not self._round(CHEAP):
+                    break
+            if self.settled_at >= 0 and self.w.changes - self.settled_at <= self.worthwhile:
+                return
+            self.settled_at = self.w.changes
+            if not self._round(COSTLY):
+                return
 
     def _round(self, reductions: Sequence[Reduction]) -> int:
         w = self.w
@@ -132,14 +194,14 @@ class _Schedule:
         if w.infeasible:
             self.debug.lost(f"presolve ({name})", "it found the model infeasible")
         x = np.where(np.asarray(w.removed, bool), w.lower, w.point)
-        DebugSolution(x, self.debug.objective).check_model(w.model(), f"presolve ({name})")
+        moved = DebugSolution(x, self.debug.objective)
+        moved.check_model(w.model(), f"presolve ({name})")
 
 
-def _unchanged(
-    model: Model, infeasible: bool, structure: Structure, counts: dict[str, int], debug: DebugSolution | None
-) -> Presolved:
+def _unreduced(structure: Structure, w: Workspace, debug: DebugSolution | None) -> Presolved:
+    model = structure.model
     columns, rows = np.arange(model.num_columns, dtype=np.int32), np.arange(model.num_rows, dtype=np.int32)
-    return Presolved(infeasible, structure, columns, rows, counts, debug, np.zeros(model.num_columns), Postsolve())
+    return Presolved(w.infeasible, structure, columns, rows, w.counts, debug, np.zeros(len(columns)), Postsolve())
 
 
 def _extract(w: Workspace, given: Model, debug: DebugSolution | None) -> Presolved:
@@ -175,4 +237,5 @@ def _extract(w: Workspace, given: Model, debug: DebugSolution | None) -> Presolv
         )
     if debug is not None:
         debug = DebugSolution(np.asarray(w.point)[columns], debug.objective)
-    return Presolved(False, Structure.bare(model), columns, rows, w.counts, debug, full.lower, w.postsolve)
+    structure = Structure(model, *renumbered_tables(w, columns))
+    return Presolved(False, structure, columns, rows, w.counts, debug, full.lower, w.postsolve)

@@ -128,6 +128,10 @@ class Workspace:
         self.counts[label] = self.counts.get(label, 0) + 1
         self.changes += 1
 
+    def restamp(self) -> None:
+        """Have every row looked at again."""
+        self.row_changed_at[:] = self.clock
+
     # Questions
 
     def bound(self, column: Int, is_upper: Bool) -> float:

@@ -1,0 +1,9 @@
+from libc.math cimport INFINITY as inf, fabs
+
+from minto.arrays cimport Bool, Int
+from minto.presolve.workspace cimport Workspace, is_integral, sign_of
+
+cdef Bool is_integral_row(Workspace w, Int row, Int column, double pivot) noexcept
+cdef Bool is_stable(Workspace w, Int row, Int column, double pivot) noexcept
+cdef void eliminate(Workspace w, Int row, Int column, double pivot) except *
+cdef void remove_slack(Workspace w, Int row, Int column, double pivot) except *

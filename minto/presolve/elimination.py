@@ -1,0 +1,98 @@
+"""Taking a column out of the model by means of one of its rows, in which its coefficient is the *pivot*."""
+
+from __future__ import annotations
+
+import cython
+
+if not cython.compiled:
+    from math import fabs, inf
+
+    from minto.arrays import Bool, Int
+    from minto.presolve.workspace import Workspace, is_integral, sign_of
+
+# The most that an error in a continuous column, or a step of an integer one, may be magnified in the column solved for.
+CONTINUOUS_GROWTH = cython.declare(cython.double, 1e3)
+INTEGER_GROWTH = cython.declare(cython.double, 1e5)
+# The coefficients that an elimination creates must lie between these.
+SMALLEST_ENTRY = cython.declare(cython.double, 1e-6)
+LARGEST_ENTRY = cython.declare(cython.double, 1e8)
+# What is left of a number that has fallen to this share of its size is rounding error.
+CANCELLED = cython.declare(cython.double, 1e-12)
+
+
+def is_integral_row(w: Workspace, row: Int, column: Int, pivot: float) -> Bool:
+    """Whether the row, solved for the column, bounds it by integers wherever the other columns are feasible."""
+    for side in range(2 * row, 2 * row + 2):
+        if w.limit[side] < inf and not is_integral(w.limit[side] / pivot):
+            return False
+    for k in range(w.rows.start[row], w.rows.end[row]):
+        if w.rows.index[k] != column and not (w.integer[w.rows.index[k]] and is_integral(w.rows.value[k] / pivot)):
+            return False
+    return True
+
+
+def is_stable(w: Workspace, row: Int, column: Int, pivot: float) -> Bool:
+    """Whether solving an equation for the column keeps the arithmetic safe."""
+    smallest: float = inf
+    largest: float = 0.0
+    for k in range(w.rows.start[row], w.rows.end[row]):
+        if w.rows.index[k] != column:
+            factor: float = fabs(w.rows.value[k] / pivot)
+            if factor > (INTEGER_GROWTH if w.integer[w.rows.index[k]] else CONTINUOUS_GROWTH):
+                return False
+            smallest, largest = min(smallest, factor), max(largest, factor)
+    constant: float = fabs(w.limit[2 * row] / pivot)
+    for k in range(w.columns.start[column], w.columns.end[column]):
+        size: float = fabs(w.columns.value[k])
+        if w.columns.index[k] != row and (
+            size * smallest < SMALLEST_ENTRY or size * max(largest, constant) > LARGEST_ENTRY
+        ):
+            return False
+    return bool(fabs(w.cost[column]) * constant <= LARGEST_ENTRY)
+
+
+def eliminate(w: Workspace, row: Int, column: Int, pivot: float) -> None:
+    """Subtract multiples of an equation from the column's other rows, so that it is left in this one alone."""
+    for k in range(w.columns.end[column] - 1, w.columns.start[column] - 1, -1):
+        target = w.columns.index[k]
+        if target == row:
+            continue
+        factor: float = w.columns.value[k] / pivot
+        w.set_entry(target, w.columns.twin[k], 0.0)
+        w.shift_limits(target, -factor * w.limit[2 * row])
+        for source in range(w.rows.start[row], w.rows.end[row]):
+            other = w.rows.index[source]
+            if other == column:
+                continue
+            change: float = -factor * w.rows.value[source]
+            entry = w.matrix.find(target, other)
+            if entry < 0:
+                w.add_entry(target, other, change)
+            else:
+                w.set_entry(target, entry, _sum(w.rows.value[entry], change))
+
+
+def remove_slack(w: Workspace, row: Int, column: Int, pivot: float) -> None:
+    """Remove a column that is in this row alone, and widen the row's range by the column's.
+
+    A column with a cost needs the row to be an equation, by which the cost passes to the other columns.
+    """
+    w.record_row(row, column, pivot)
+    price: float = w.cost[column] / pivot
+    if price != 0:
+        w.offset += price * w.limit[2 * row]
+        for k in range(w.rows.start[row], w.rows.end[row]):
+            other = w.rows.index[k]
+            w.cost[other] = _sum(w.cost[other], -price * w.rows.value[k])
+            w.column_changed_at[other] = w.clock
+    for side in range(2 * row, 2 * row + 2):
+        value: float = sign_of(side) * pivot
+        w.set_limit(side, _sum(w.limit[side], -value * w.bound(column, value < 0)))
+    w.remove_column(column)
+    if w.limit[2 * row] == inf and w.limit[2 * row + 1] == inf:
+        w.drop_row(row)
+
+
+@cython.cfunc
+def _sum(one: float, other: float) -> float:
+    return 0.0 if fabs(one + other) < CANCELLED * fabs(one) else one + other

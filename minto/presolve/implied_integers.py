@@ -1,0 +1,73 @@
+"""Continuous columns that may be taken as integer (Achterberg et al., 2020, section 7.6).
+
+A column is integral at every feasible point if an equation makes it a sum of whole multiples of integer columns. It is
+integral at some optimum if its bounds are whole and each of its rows bounds it by such a sum.
+"""
+
+from __future__ import annotations
+
+import cython
+
+from minto.model import tolerances
+
+if not cython.compiled:
+    from math import fabs, inf
+
+    from numpy import ceil, floor
+
+    from minto.arrays import Bool, Int
+    from minto.presolve.elimination import is_integral_row
+    from minto.presolve.workspace import Workspace, is_integral
+
+INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
+# The entries that one pass may read, for each in the matrix.
+EFFORT = cython.declare(cython.Py_ssize_t, 20)
+
+
+def mark_implied_integers(w: Workspace, since: Int) -> None:
+    # Without any integer column a model would turn from an LP into a MIP, and gain nothing by it.
+    has_integers: Bool = False
+    for column in range(w.num_columns):
+        has_integers |= w.integer[column] and w.is_open(column)
+    if not has_integers:
+        return
+    budget: Int = EFFORT * w.matrix.nonzeros
+    for column in range(w.num_columns):
+        if w.integer[column] or w.columns.length(column) == 0:
+            continue
+        at_optimum: Bool = w.dual_reductions and _is_whole(w.lower[column]) and _is_whole(w.upper[column])
+        always: Bool = False
+        for k in range(w.columns.start[column], w.columns.end[column]):
+            row = w.columns.index[k]
+            if always or not (at_optimum or w.is_equation(row)):
+                continue
+            if is_integral_row(w, row, column, w.columns.value[k]):
+                always = w.is_equation(row)
+                budget -= w.rows.length(row)
+            else:
+                at_optimum = False
+        if always or at_optimum:
+            _mark(w, column)
+        if budget < 0:
+            return
+
+
+@cython.cfunc
+def _is_whole(bound: float) -> Bool:
+    return fabs(bound) == inf or is_integral(bound)
+
+
+@cython.cfunc
+def _mark(w: Workspace, column: Int) -> None:
+    lower: float = ceil(w.lower[column] - INTEGRALITY) + 0.0
+    upper: float = floor(w.upper[column] + INTEGRALITY)
+    if lower > upper:
+        w.infeasible = True
+        return
+    w.integer[column] = True
+    w.set_bounds(column, lower, upper)
+    for k in range(w.columns.start[column], w.columns.end[column]):
+        w.row_changed_at[w.columns.index[k]] = w.clock
+    value = w.point[column]
+    w.point[column] = floor(value + INTEGRALITY) if w.cost[column] >= 0 else ceil(value - INTEGRALITY)
+    w.note("implied integers")

@@ -1,0 +1,3 @@
+from minto.arrays cimport Bool, Int
+from minto.presolve.elimination cimport eliminate, is_integral_row, is_stable, remove_slack
+from minto.presolve.workspace cimport Workspace
