@@ -25,6 +25,8 @@ if not cython.compiled:
 
 # The ratio of the smallest coefficient to the largest that an LP solver can still be trusted with.
 LEAST_RATIO = cython.declare(cython.double, 1e-6)
+# If the terms of a cut cancelled down to this share of their size, too much of what is left is rounding error.
+LEAST_SURVIVING = cython.declare(cython.double, 1e-6)
 # The distance by which a cut must miss the point, and the violation it must show once scaled.
 LEAST_EFFICACY = cython.declare(cython.double, 1e-5)
 # A right side this many times the largest coefficient has too few digits left for the violation.
@@ -108,6 +110,8 @@ class CutBuffer:
         """Move each tiny coefficient to zero or, where that bound is missing or far off, away from it."""
         relaxation = self.relaxation
         least: float = LEAST_RATIO * self._largest()
+        if least < LEAST_RATIO * LEAST_SURVIVING * self.cut.largest:
+            return False
         kept = self.first
         for k in range(self.first, self.last):
             column = self.index[k]

@@ -5,6 +5,7 @@ from minto.arrays cimport Flags, Floats, Int, Ints
 cdef class Inequality:
     cdef readonly Int size
     cdef public double rhs
+    cdef double largest
     cdef Ints index
     cdef Floats coefficient
     cdef Flags listed

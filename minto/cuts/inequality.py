@@ -15,11 +15,14 @@ CANCELLED = cython.declare(cython.double, 1e-12)
 
 
 class Inequality:
-    """Σ coefficient[j] z_j ≤ rhs, over the j in `index[:size]`. A listed coefficient may be zero."""
+    """Σ coefficient[j] z_j ≤ rhs, over the j in `index[:size]`. A listed coefficient may be zero.
+
+    `largest` is the largest amount that went into a coefficient, to which the rounding errors are in proportion.
+    """
 
     def __init__(self, width: int) -> None:
         self.size = 0
-        self.rhs = 0.0
+        self.rhs = self.largest = 0.0
         self.index: Ints = np.zeros(width, np.int32)
         self.coefficient: Floats = np.zeros(width)
         self.listed: Flags = np.zeros(width, np.bool_)
@@ -29,13 +32,14 @@ class Inequality:
             self.coefficient[self.index[k]] = 0.0
             self.listed[self.index[k]] = False
         self.size = 0
-        self.rhs = 0.0
+        self.rhs = self.largest = 0.0
 
     def add(self, variable: Int, amount: float) -> None:
         if not self.listed[variable]:
             self.listed[variable] = True
             self.index[self.size] = variable
             self.size += 1
+        self.largest = max(self.largest, fabs(amount))
         total: float = self.coefficient[variable] + amount
         self.coefficient[variable] = total if fabs(total) > CANCELLED * fabs(amount) else 0.0
 

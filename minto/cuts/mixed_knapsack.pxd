@@ -12,7 +12,7 @@ cdef class MixedKnapsack:
     cdef Ints variable
     cdef Flags from_upper
     cdef Floats weight, value, span, trial, best
-    cdef double capacity, surplus_value, surplus_squares, best_rhs, best_efficacy
+    cdef double capacity, noise, surplus_value, surplus_squares, best_rhs, best_efficacy
 
     cdef Bool load(self, Inequality base, double sign) noexcept
     cdef Bool _is_continuous(self, Int variable) noexcept

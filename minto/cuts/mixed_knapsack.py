@@ -22,8 +22,9 @@ TOLERANCE = cython.declare(cython.double, 1e-6)
 LEAST_EFFICACY = cython.declare(cython.double, 1e-4)
 # Measuring from a bound beyond this would cancel the digits that rounding depends on.
 LARGEST_BOUND = cython.declare(cython.double, 1e9)
-# The rounding error allowed for in the capacity, relative to the terms that went into it.
-ROUNDING = cython.declare(cython.double, 1e-14)
+# The rounding error allowed for in a cut, relative to the numbers that went into it. A violation must be far beyond it.
+ROUNDING = cython.declare(cython.double, 1e-13)
+CLEAR_OF_NOISE = cython.declare(cython.double, 1e5)
 
 
 class MixedKnapsack:
@@ -46,7 +47,8 @@ class MixedKnapsack:
         self.span: Floats = np.zeros(room)
         self.trial: Floats = np.zeros(room)
         self.best: Floats = np.zeros(room)
-        self.capacity = self.surplus_value = self.surplus_squares = self.best_rhs = self.best_efficacy = 0.0
+        self.capacity = self.noise = self.surplus_value = self.surplus_squares = 0.0
+        self.best_rhs = self.best_efficacy = 0.0
 
     def load(self, base: Inequality, sign: float) -> Bool:
         """Relax `base`, an equation if sign is -1, times sign. False if it cannot be, or has no fractional integer."""
@@ -57,6 +59,7 @@ class MixedKnapsack:
         self.surplus_value = self.surplus_squares = 0.0
         self.best_efficacy = LEAST_EFFICACY
         integers.rhs = sign * base.rhs
+        self.noise = ROUNDING * (base.largest + fabs(base.rhs))
         relaxation.work += 3 * base.size
         for k in range(base.size):
             variable = base.index[k]
@@ -65,6 +68,7 @@ class MixedKnapsack:
                 continue
             if relaxation.lb[variable] == relaxation.ub[variable]:
                 integers.rhs -= coefficient * relaxation.lb[variable]
+                self.noise += ROUNDING * fabs(coefficient * relaxation.lb[variable])
             elif not self._is_continuous(variable):
                 integers.add(variable, coefficient)
             elif not self._substitute(variable, coefficient):
@@ -72,7 +76,6 @@ class MixedKnapsack:
 
         self.size = 0
         self.capacity = integers.rhs
-        magnitude: float = fabs(integers.rhs)
         fractional: Bool = False
         for k in range(integers.size):
             variable = integers.index[k]
@@ -85,7 +88,7 @@ class MixedKnapsack:
             if fabs(bound) > LARGEST_BOUND:
                 return False
             self.capacity -= coefficient * bound
-            magnitude += fabs(coefficient * bound)
+            self.noise += ROUNDING * fabs(coefficient) * (1 + fabs(bound))
             fractional = fractional or relaxation.fractional[variable]
             self.variable[self.size] = variable
             self.from_upper[self.size] = from_upper
@@ -93,7 +96,6 @@ class MixedKnapsack:
             self.value[self.size] = fabs(x - bound)
             self.span[self.size] = relaxation.ub[variable] - relaxation.lb[variable]
             self.size += 1
-        self.capacity += ROUNDING * magnitude
         return fractional
 
     def _is_continuous(self, variable: Int) -> Bool:
@@ -123,7 +125,8 @@ class MixedKnapsack:
                 self.surplus.add(binary, -coefficient * bounds.slope[variable])
         if fabs(constant) > LARGEST_BOUND:
             return False
-        self.integers.rhs -= coefficient * constant - ROUNDING * fabs(coefficient * constant)
+        self.integers.rhs -= coefficient * constant
+        self.noise += ROUNDING * fabs(coefficient * constant)
         if stays:
             self.surplus.add(variable, coefficient)
             self.surplus.rhs += coefficient * constant
@@ -147,7 +150,7 @@ class MixedKnapsack:
             violation += self.trial[item] * self.value[item]
             squares += self.trial[item] * self.trial[item]
         self.relaxation.work += self.size
-        if squares > 0 and violation > self.best_efficacy * sqrt(squares):
+        if squares > 0 and violation > max(self.best_efficacy * sqrt(squares), CLEAR_OF_NOISE * self.noise):
             self.best_efficacy = violation / sqrt(squares)
             self.best_rhs = rhs
             for item in range(self.size):
@@ -158,7 +161,7 @@ class MixedKnapsack:
             return False
         relaxation = self.relaxation
         cut = buffer.cut
-        cut.rhs = self.best_rhs + self.surplus.rhs
+        cut.rhs = self.best_rhs + self.surplus.rhs + self.noise
         for item in range(self.size):
             if self.best[item] != 0:
                 variable = self.variable[item]

@@ -139,7 +139,7 @@ class Rounding:
             squares += coefficient * coefficient
         self.relaxation.work += self.num_inside
         to_beat += TOLERANCE
-        if violation <= to_beat * sqrt(squares):
+        if violation <= max(to_beat * sqrt(squares), TOLERANCE * divisor):
             return 0.0
         for k in range(knapsack.size):
             if knapsack.value[k] <= TOLERANCE and knapsack.weight[k] < 0:

@@ -41,3 +41,12 @@ def test_a_familys_cuts_keep_every_feasible_point(family):
 
 def test_cuts_derived_from_other_cuts_keep_every_feasible_point(backend):
     check_cuts(FAMILIES, cutting.STRUCTURES, ENOUGH_CUTS // 2, backend)
+
+
+@pytest.mark.parametrize(("seed", "families"), [(5286, ["gomory"]), (5238, FAMILIES)])
+def test_rounding_noise_is_not_scaled_up_into_a_cut(seed, families):
+    rng = np.random.default_rng(seed)
+    model = cutting.disguised(cutting.grouped_knapsack(rng, int(rng.integers(7, 13))), rng)
+    cuts = cutting.cuts_along_a_dive(cutting.with_tables(model), families, rng)
+    assert cuts
+    assert cutting.worst_excess(model, cuts) < 1e-6
