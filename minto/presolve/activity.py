@@ -44,6 +44,12 @@ def reduce_by_activity(w: Workspace, since: Int) -> None:
             _reduce_row(w, row)
 
 
+def drop_empty_rows(w: Workspace) -> None:
+    for row in range(w.num_rows):
+        if w.rows.length(row) == 0:
+            _reduce_row(w, row)
+
+
 def loosen_bounds(w: Workspace) -> None:
     """Take back each deduced bound that a row still implies, on a continuous column far from the integer ones.
 

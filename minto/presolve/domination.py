@@ -17,13 +17,15 @@ from minto.model import tolerances
 if not cython.compiled:
     from math import fabs, inf
 
-    from minto.arrays import Bool, Floats, Int, Ints
+    from minto.arrays import Bool, Flags, Floats, Int, Ints
     from minto.presolve.workspace import Workspace, sign_of
 
 ZERO = cython.declare(cython.double, tolerances.ZERO)
-# The work that a pass may do for each nonzero, and what each column that it fixes adds to that.
+# The work that a pass may do for each nonzero, what each column that it fixes adds to that, and the most
+# for each nonzero that this may come to.
 EFFORT = cython.declare(cython.Py_ssize_t, 10)
 REWARD = cython.declare(cython.Py_ssize_t, 20_000)
+MOST_EFFORT = cython.declare(cython.Py_ssize_t, 2000)
 
 
 def trade(w: Workspace, column: Int, up: Bool, partner: Int, rate: float) -> None:
@@ -37,7 +39,7 @@ def trade(w: Workspace, column: Int, up: Bool, partner: Int, rate: float) -> Non
 
 
 def fix_dominated_columns(w: Workspace, since: Int) -> None:
-    _Search(w).run()
+    _Search(w, since).run()
 
 
 @cython.final
@@ -47,14 +49,18 @@ class _Search:
     resisted: Ints  # for each move, how many sides resist it
     signature: Ints  # and one bit for each of them, so that most pairs are told apart at a glance
     change: Floats  # for each row, what the move under study adds to its activity
+    has_news: Flags  # for each row, whether one of its columns has changed since the last pass
     budget: Int
+    reserve: Int
 
-    def __init__(self, w: Workspace) -> None:
+    def __init__(self, w: Workspace, since: Int) -> None:
         self.w = w
+        self.has_news = np.zeros(w.num_rows, np.bool_)
         self.resisted = np.zeros(2 * w.num_columns, np.int32)
         self.signature = np.zeros(2 * w.num_columns, np.int32)
         self.change = np.zeros(w.num_rows)
         self.budget = EFFORT * w.matrix.nonzeros + 5 * REWARD
+        self.reserve = MOST_EFFORT * w.matrix.nonzeros
         for row in range(w.num_rows):
             bit: Int = 1 << (row % 31)
             for side in range(2 * row, 2 * row + 2):
@@ -63,6 +69,8 @@ class _Search:
                         move: Int = 2 * w.rows.index[k] + (1 if sign_of(side) * w.rows.value[k] > 0 else 0)
                         self.resisted[move] += 1
                         self.signature[move] |= bit
+                        if w.column_changed_at[move >> 1] >= since:
+                            self.has_news[row] = True
 
     def run(self) -> None:
         w = self.w
@@ -86,6 +94,8 @@ class _Search:
             equations += 1 if w.only_side(row) < 0 else 0
             if w.limit[side] < inf and (shortest < 0 or w.rows.length(row) < w.rows.length(shortest >> 1)):
                 shortest = side
+        if not self.has_news[shortest >> 1]:
+            return
         if equations == w.columns.length(column):
             return  # only a parallel column would do, and those are found faster by sorting
         for k in range(w.columns.start[column], w.columns.end[column]):
@@ -104,7 +114,8 @@ class _Search:
                 and self._makes_up_for(move, answer)
             ):
                 trade(w, column, move % 2 == 1, partner, -sign_of(answer))
-                self.budget += REWARD
+                self.budget += min(REWARD, self.reserve)
+                self.reserve -= min(REWARD, self.reserve)
                 break
         for k in range(w.columns.start[column], w.columns.end[column]):
             self.change[w.columns.index[k]] = 0.0

@@ -7,3 +7,4 @@ cdef Bool is_integral_row(Workspace w, Int row, Int column, double pivot) noexce
 cdef Bool is_stable(Workspace w, Int row, Int column, double pivot) noexcept
 cdef void eliminate(Workspace w, Int row, Int column, double pivot) except *
 cdef void remove_slack(Workspace w, Int row, Int column, double pivot) except *
+cdef Bool substitute_by_binary(Workspace w, Int column, Int binary, double constant, double slope) except -1

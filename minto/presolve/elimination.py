@@ -93,6 +93,21 @@ def remove_slack(w: Workspace, row: Int, column: Int, pivot: float) -> None:
         w.drop_row(row)
 
 
+def substitute_by_binary(w: Workspace, column: Int, binary: Int, constant: float, slope: float) -> Bool:
+    """Put constant + slope · binary, which must keep its bounds, in a column's place. Returns whether that was safe."""
+    row = w.spare_row
+    w.add_entry(row, column, 1.0)
+    w.add_entry(row, binary, -slope)
+    w.set_limit(2 * row, constant)
+    w.set_limit(2 * row + 1, -constant)
+    stable = is_stable(w, row, column, 1.0)
+    if stable:
+        eliminate(w, row, column, 1.0)
+        remove_slack(w, row, column, 1.0)
+    w.drop_row(row)
+    return stable
+
+
 @cython.cfunc
 def _sum(one: float, other: float) -> float:
     return 0.0 if fabs(one + other) < CANCELLED * fabs(one) else one + other

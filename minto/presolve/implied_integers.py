@@ -7,6 +7,7 @@ integral at some optimum if its bounds are whole and each of its rows bounds it 
 from __future__ import annotations
 
 import cython
+import numpy as np
 
 from minto.model import tolerances
 
@@ -15,23 +16,24 @@ if not cython.compiled:
 
     from numpy import ceil, floor
 
-    from minto.arrays import Bool, Int
+    from minto.arrays import Bool, Int, Ints
     from minto.presolve.elimination import is_integral_row
     from minto.presolve.workspace import Workspace, is_integral
 
 INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
-# The entries that one pass may read, for each in the matrix.
-EFFORT = cython.declare(cython.Py_ssize_t, 20)
 
 
 def mark_implied_integers(w: Workspace, since: Int) -> None:
-    # Without any integer column a model would turn from an LP into a MIP, and gain nothing by it.
+    continuous: Ints = np.zeros(w.num_rows, np.int32)  # for each row, how many of its columns are
     has_integers: Bool = False
     for column in range(w.num_columns):
-        has_integers |= w.integer[column] and w.is_open(column)
+        if w.integer[column]:
+            has_integers |= w.is_open(column)
+        else:
+            for k in range(w.columns.start[column], w.columns.end[column]):
+                continuous[w.columns.index[k]] += 1
     if not has_integers:
-        return
-    budget: Int = EFFORT * w.matrix.nonzeros
+        return  # an LP would gain nothing by turning into a MIP
     for column in range(w.num_columns):
         if w.integer[column] or w.columns.length(column) == 0:
             continue
@@ -39,17 +41,15 @@ def mark_implied_integers(w: Workspace, since: Int) -> None:
         always: Bool = False
         for k in range(w.columns.start[column], w.columns.end[column]):
             row = w.columns.index[k]
-            if always or not (at_optimum or w.is_equation(row)):
-                continue
-            if is_integral_row(w, row, column, w.columns.value[k]):
-                always = w.is_equation(row)
-                budget -= w.rows.length(row)
+            if continuous[row] == 1 and is_integral_row(w, row, column, w.columns.value[k]):
+                always |= w.is_equation(row)
             else:
                 at_optimum = False
         if always or at_optimum:
             _mark(w, column)
-        if budget < 0:
-            return
+            for k in range(w.columns.start[column], w.columns.end[column]):
+                continuous[w.columns.index[k]] -= 1
+                w.row_changed_at[w.columns.index[k]] = w.clock
 
 
 @cython.cfunc
@@ -66,8 +66,6 @@ def _mark(w: Workspace, column: Int) -> None:
         return
     w.integer[column] = True
     w.set_bounds(column, lower, upper)
-    for k in range(w.columns.start[column], w.columns.end[column]):
-        w.row_changed_at[w.columns.index[k]] = w.clock
     value = w.point[column]
     w.point[column] = floor(value + INTEGRALITY) if w.cost[column] >= 0 else ceil(value - INTEGRALITY)
     w.note("implied integers")

@@ -1,6 +1,6 @@
 from libc.math cimport INFINITY as inf, fabs, floor
 
 from minto.arrays cimport Flags, Floats, Int, Ints
-from minto.presolve.elimination cimport eliminate, is_stable, remove_slack
+from minto.presolve.elimination cimport substitute_by_binary
 from minto.presolve.workspace cimport Workspace, sign_of
 from minto.structure.domain cimport Domain

@@ -22,20 +22,25 @@ if not cython.compiled:
     from numpy import floor
 
     from minto.arrays import Flags, Floats, Int, Ints
-    from minto.presolve.elimination import eliminate, is_stable, remove_slack
+    from minto.presolve.elimination import substitute_by_binary
     from minto.presolve.workspace import Workspace, sign_of
     from minto.structure.domain import Domain
 
-# Work is counted in matrix entries touched. The budget starts from a base and a share for each nonzero, and grows with
-# each column removed and each lesser success, up to a ceiling. Extensive probing multiplies all of these.
-BASE_BUDGET = cython.declare(cython.Py_ssize_t, 500_000)
-BUDGET_PER_NONZERO = cython.declare(cython.Py_ssize_t, 20)
-REWARD = cython.declare(cython.Py_ssize_t, 200_000)
-SMALL_REWARD = cython.declare(cython.Py_ssize_t, 10_000)
-CEILING = cython.declare(cython.Py_ssize_t, 40_000_000)
+# Work is counted in matrix entries touched. The budget starts from a base and a share for each nonzero. It grows by a
+# reward, made up likewise, for each column removed, and by a small one for each lesser success, up to a ceiling.
+# Extensive probing multiplies all of these.
+BASE_BUDGET = cython.declare(cython.Py_ssize_t, 1_000_000)
+BUDGET_PER_NONZERO = cython.declare(cython.Py_ssize_t, 5)
+BASE_REWARD = cython.declare(cython.Py_ssize_t, 5_000)
+REWARD_PER_NONZERO = cython.declare(cython.Py_ssize_t, 2)
+SMALL_REWARD = cython.declare(cython.Py_ssize_t, 2_000)
+CEILING = cython.declare(cython.Py_ssize_t, 30_000_000)
 EXTENSIVE = cython.declare(cython.Py_ssize_t, 50)
 WORK_BETWEEN_POLLS = cython.declare(cython.Py_ssize_t, 200_000)
-# Each table may gain one entry for each nonzero, and this many from one probe.
+# The search reads the tables at every node. Each may gain a base number of entries and one for so many nonzeros, and
+# only so many from one probe.
+BASE_ROOM = cython.declare(cython.Py_ssize_t, 2000)
+NONZEROS_PER_ENTRY = cython.declare(cython.Py_ssize_t, 10)
 MOST_PER_PROBE = cython.declare(cython.Py_ssize_t, 100)
 # Coefficients are improved in rows up to this long, and by at least this share.
 LONGEST_ROW = cython.declare(cython.Py_ssize_t, 1000)
@@ -54,7 +59,8 @@ class Prober:
     should_stop: Callable[[], bool]
     effort: Int
     budget: Int
-    reserve: Int
+    reward: Int
+    reserve: Int  # what is left below the ceiling
     room_for_conflicts: Int
     room_for_implications: Int
     times_probed: Ints
@@ -77,8 +83,9 @@ class Prober:
         self.should_stop = should_stop
         self.effort = EXTENSIVE if extensive else 1
         self.budget = self.effort * (BASE_BUDGET + BUDGET_PER_NONZERO * w.matrix.nonzeros)
+        self.reward = BASE_REWARD + REWARD_PER_NONZERO * w.matrix.nonzeros
         self.reserve = self.effort * CEILING
-        self.room_for_conflicts = self.room_for_implications = w.matrix.nonzeros + MOST_PER_PROBE
+        self.room_for_conflicts = self.room_for_implications = BASE_ROOM + w.matrix.nonzeros // NONZEROS_PER_ENTRY
         self.clock = 0
         self.times_probed = np.zeros(w.num_columns, np.int32)
         self.moved = np.zeros(w.num_columns, np.int32)
@@ -113,7 +120,8 @@ class Prober:
                 self._probe(order[place])
         self.budget -= self.domain.work
         for column, binary, constant, slope in self.equations:
-            self._substitute(column, binary, constant, slope)
+            if w.is_open(column) and w.is_open(binary) and substitute_by_binary(w, column, binary, constant, slope):
+                w.note("substituted by probing")
 
     def _binaries(self) -> NDArray[np.bool_]:
         w = self.w
@@ -165,6 +173,7 @@ class Prober:
     @cython.cfunc
     def _list_moved(self, binary: Int) -> None:
         self.num_moved = 0
+        self.domain.work += 4 * (self.domain.size - self.committed)
         for k in range(self.committed, self.domain.size):
             column = self.domain.trail_column[k]
             if column != binary and self.moved_at[column] != self.clock:
@@ -185,12 +194,16 @@ class Prober:
                 if w.is_open(column):
                     self._succeed("bounds tightened by probing", SMALL_REWARD)
                 else:
-                    self._succeed("fixed by probing", REWARD)
+                    self._succeed("fixed by probing", self.reward)
         self.committed = domain.size
 
     @cython.cfunc
     def _succeed(self, label: str, reward: Int) -> None:
         self.w.note(label)
+        self._earn(reward)
+
+    @cython.cfunc
+    def _earn(self, reward: Int) -> None:
         reward = min(self.effort * reward, self.reserve)
         self.reserve -= reward
         self.budget += reward
@@ -209,8 +222,7 @@ class Prober:
                 if max(at_zero, at_one) < inf and fabs(at_one - at_zero) > LEAST_GAIN:
                     self.equations.append((column, binary, at_zero, at_one - at_zero))
                     self.replaced[column] = True
-                    self.budget += min(self.effort * REWARD, self.reserve)
-                    self.reserve -= min(self.effort * REWARD, self.reserve)
+                    self._earn(self.reward)
             self.down_lower[column] = min(self.down_lower[column], domain.lb[column])
             self.down_upper[column] = max(self.down_upper[column], domain.ub[column])
 
@@ -224,27 +236,12 @@ class Prober:
         return _sharpened((lower + upper) / 2)
 
     @cython.cfunc
-    def _substitute(self, column: Int, binary: Int, constant: float, slope: float) -> None:
-        w = self.w
-        if w.infeasible or not (w.is_open(column) and w.is_open(binary)):
-            return
-        row = w.spare_row
-        w.add_entry(row, column, 1.0)
-        w.add_entry(row, binary, -slope)
-        w.set_limit(2 * row, constant)
-        w.set_limit(2 * row + 1, -constant)
-        if is_stable(w, row, column, 1.0):
-            eliminate(w, row, column, 1.0)
-            remove_slack(w, row, column, 1.0)
-            w.note("substituted by probing")
-        w.drop_row(row)
-
-    @cython.cfunc
     def _learn(self, literal: Int) -> None:
         """Store what the literal implies, except what one clique or one row of two columns says already."""
         w, domain, cliques = self.w, self.domain, self.w.cliques
         binary: Int = literal >> 1
-        cliques.neighbours(literal, self.scratch)
+        if self.room_for_conflicts > 0:
+            domain.work += cliques.neighbours(literal, self.scratch)
         for k in range(w.columns.start[binary], w.columns.end[binary]):
             first = w.rows.start[w.columns.index[k]]
             if w.rows.length(w.columns.index[k]) == 2:

@@ -1,5 +1,3 @@
-from libc.math cimport INFINITY as inf
-
-from minto.arrays cimport Bool, Int
+from minto.arrays cimport Int
 from minto.presolve.elimination cimport is_integral_row, is_stable, remove_slack
-from minto.presolve.workspace cimport Workspace, sign_of
+from minto.presolve.workspace cimport Workspace

@@ -101,6 +101,10 @@ class Planter:
         else:
             terms[switch], limit = big, limit + big
         self.rows.append((terms, -INF, max(limit, self.activity(terms))))
+        for j in terms if self.rng.random() < 0.3 else ():
+            if j != switch:
+                single = {j: 1, switch: terms[switch]}
+                self.rows.append((single, -INF, max(limit, self.activity(single))))
 
     def logic(self):
         """Packing, partitioning and covering rows over literals."""
