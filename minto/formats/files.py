@@ -18,8 +18,8 @@ from minto.errors import InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-STANDARD_INPUT = "-"
-MAX_BYTES = 2**31  # of a file, once unpacked
+STANDARD_INPUT = STANDARD_OUTPUT = "-"
+MAX_BYTES = 2**30  # of a file, once unpacked
 TRUSTED_BYTES = 2**26  # a file that unpacks to more is measured before any memory is spent on it
 BLOCK = 2**20
 MAX_LAYERS = 2  # browsers sometimes compress a download again
@@ -103,9 +103,15 @@ def write_lines(path: PathLike, lines: Iterable[str]) -> None:
 def replace_atomically(path: PathLike) -> Iterator[IO[bytes]]:
     """A binary stream whose content replaces `path` when the block ends. After an error the old file is untouched.
 
-    A link is followed, and an existing file keeps its permissions. A device or a pipe is written to directly.
+    A link is followed, and an existing file keeps its permissions. A device or a pipe is written to directly, and
+    "-" is standard output.
     """
     try:
+        if str(path) == STANDARD_OUTPUT:
+            sys.stdout.flush()
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+            return
         if _is_stream(as_path(path)):
             with open(path, "ab") as stream:
                 yield stream
@@ -129,7 +135,7 @@ def replace_atomically(path: PathLike) -> Iterator[IO[bytes]]:
 def check_writable(path: PathLike) -> None:
     """Raise now the InputError that replacing `path` would raise later. Nothing is left behind."""
     try:
-        if not _is_stream(as_path(path)):
+        if str(path) != STANDARD_OUTPUT and not _is_stream(as_path(path)):
             _, draft = _target_and_draft(path)
             draft.touch(exist_ok=False)
             draft.unlink()

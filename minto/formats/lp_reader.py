@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from array import array
+from functools import lru_cache
 from itertools import chain, islice
 from math import inf
 
@@ -19,6 +20,7 @@ from minto.model.sparse import SparseRows
 from minto.model.tolerances import INFINITE
 
 SENSES = {"<=": "<=", "=<": "<=", "<": "<=", ">=": ">=", "=>": ">=", ">": ">=", "=": "==", "==": "=="}
+SIGNS = {"+": 1.0, "-": -1.0}
 MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
 INFINITIES = ("inf", "infinity")
 REFUSED_SECTIONS = {
@@ -77,6 +79,7 @@ class _Reader:
         self.row_ends: list[int] = []  # in the entries; the objective comes first
         self.entry_column = array("i")
         self.entry_value = array("d")
+        self.to_finite = lru_cache(1024)(to_finite)  # coefficients repeat
 
     def take_section(self, section: Section) -> None:
         self.section, self.at = section, 0
@@ -147,7 +150,7 @@ class _Reader:
 
     def take_leading_side(self) -> list[tuple[str, float]]:
         """The "2 <=" of "2 <= x + y <= 5", as a side that x + y has."""
-        k = self.at + (self.tokens[self.at] in ("+", "-"))
+        k = self.at + (self.tokens[self.at] in SIGNS)
         if self.tokens[k + 1] not in SENSES or not _is_value(self.tokens[k]):
             return []
         if self.section.kind == "constraints" and self.is_only_a_value(k + 2):
@@ -157,7 +160,7 @@ class _Reader:
 
     def is_only_a_value(self, k: int) -> bool:
         """Whether a number stands at k with nothing after it on its line, as in the empty row "0 >= -1"."""
-        k += self.tokens[k] in ("+", "-")
+        k += self.tokens[k] in SIGNS
         return _is_value(self.tokens[k]) and self.is_line_end(k + 1)
 
     def is_line_end(self, k: int) -> bool:
@@ -175,8 +178,8 @@ class _Reader:
         return SENSES[self.tokens[self.at - 1]]
 
     def take_value(self) -> float:
-        sign = -1.0 if self.tokens[self.at] == "-" else 1.0
-        self.at += self.tokens[self.at] in ("+", "-")
+        sign = SIGNS.get(self.tokens[self.at], 1.0)
+        self.at += self.tokens[self.at] in SIGNS
         if not _is_value(self.tokens[self.at]):
             raise self.unexpected("a number")
         value = sign * to_number(self.tokens[self.at])
@@ -197,28 +200,32 @@ class _Reader:
 
     def take_expression(self) -> float:
         """Store the terms of a sum as the next row, and return its constant."""
-        tokens, columns = self.tokens, self.columns
+        tokens, columns, at = self.tokens, self.columns, self.at  # locals, since this loop sees every nonzero
         constant = 0.0
-        start = self.at
-        while tokens[self.at] in ("+", "-") or (
-            self.at == start and tokens[start] != END and tokens[start] not in SENSES
-        ):
+        unsigned = tokens[at] != END and tokens[at] not in SENSES  # only the first term may lack a sign
+        while tokens[at] in SIGNS or unsigned:
+            unsigned = False
             coefficient = 1.0
-            while tokens[self.at] in ("+", "-"):
-                coefficient = -coefficient if tokens[self.at] == "-" else coefficient
-                self.at += 1
-            if tokens[self.at][0] in _NUMBER_START:
-                coefficient *= to_finite(tokens[self.at])
-                self.at += 1
-                if tokens[self.at] == "*":
-                    self.at += 1
-                elif tokens[self.at][0] in _NOT_NAME_START or tokens[self.at + 1] == ":":
+            while tokens[at] in SIGNS:
+                coefficient *= SIGNS[tokens[at]]
+                at += 1
+            if tokens[at][0] in _NUMBER_START:
+                self.at = at
+                coefficient *= self.to_finite(tokens[at])
+                at += 1
+                if tokens[at] == "*":
+                    at += 1
+                elif tokens[at][0] in _NOT_NAME_START or tokens[at + 1] == ":":
                     constant += coefficient
                     continue
-            column = columns.get(tokens[self.at])
-            self.entry_column.append(self.new_column() if column is None else column)
+            column = columns.get(tokens[at])
+            if column is None:
+                self.at = at
+                column = self.new_column()
+            self.entry_column.append(column)
             self.entry_value.append(coefficient)
-            self.at += 1
+            at += 1
+        self.at = at
         if len(self.entry_column) > inputs.MAX_NONZEROS:
             raise Fault(f"the model has more nonzeros than the limit of {inputs.MAX_NONZEROS:,}")
         self.row_ends.append(len(self.entry_column))
@@ -254,7 +261,7 @@ class _Reader:
         elif not sides or self.tokens[self.at] in SENSES:
             sides.append((self.take_sense("a sense (<=, >= or =) or 'free'"), self.take_value()))
         if not self.is_line_end(self.at) and self.tokens[self.at] not in self.columns:
-            if not _is_value(self.tokens[self.at + (self.tokens[self.at] in ("+", "-"))]):
+            if not _is_value(self.tokens[self.at + (self.tokens[self.at] in SIGNS)]):
                 raise self.unexpected("the end of the line")
         for bounds, value in zip((self.lower, self.upper), self.interval(sides), strict=True):
             if value is not None:

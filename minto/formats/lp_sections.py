@@ -87,7 +87,7 @@ def _opens_section(header: re.Match[str], section: Section, seen: set[str], firs
     if section.kind == "end":
         return False
     if len(word.split()) > 1:
-        return True
+        return section.kind in _OBJECTIVES or word[0] not in "sS"  # Subject To comes straight after the objective
     if kind in _OBJECTIVES:
         return not rest and word not in seen and len(word) > 3
     if section.tokens and section.tokens[-1] in ("+", "-", "*"):

@@ -60,6 +60,10 @@ def read_mps(text: str, file: str) -> tuple[Problem, list[Remark]]:
             raise (fixed_error if further else free_error) from None
 
 
+def _without_sequence_number(line: str) -> str:
+    return line[:CARD_WIDTH] if line[CARD_WIDTH - 1 : CARD_WIDTH] == " " else line
+
+
 def _fixed_fields(line: str) -> list[str]:
     """The fields in columns 2-3, 5-12, 15-22, 25-36, 40-47 and 50-61. A number may spill over a little."""
     if line[14:15] == "$" or line[39:40] == "$":
@@ -132,7 +136,7 @@ class _Reader:
                 for line in block:
                     self.number += 1
                     self.line = line
-                    self.take_line(line[:CARD_WIDTH] if self.fixed else line)
+                    self.take_line(_without_sequence_number(line) if self.fixed else line)
         except Fault as fault:
             raise error_at(str(fault), self.file, self.number, self.line) from None
         if self.section != "ENDATA":
@@ -206,6 +210,8 @@ class _Reader:
             raise Fault("there is no ROWS section before COLUMNS")
         if word == "ENDATA" and self.section in ("", "NAME") and "title" in self.remarks:
             raise Fault("there is no ROWS section")
+        if self.in_marker:
+            self.remark("marker", "'INTORG' has no 'INTEND', so every column after it is an integer")
         self.section = SECTIONS.get(word, word)
         self.header = (self.number, line)
         rest = line.strip()[len(fields[0]) :].strip()
@@ -239,7 +245,7 @@ class _Reader:
         if len(fields) > 2 and fields[2].startswith("$"):
             fields = fields[:2]
         if len(fields) != 2:
-            if len(fields) == 6 and fields[0] == "N":
+            if len(fields) == 6 and fields[0] == "N" and fields[2].isdigit():  # priority, weight and tolerances
                 raise Fault(not_solved("several objectives"))
             raise Fault("a line of ROWS must be a type (N, L, G or E) and a name")
         sense, name = fields[0].upper(), fields[1]

@@ -1,7 +1,6 @@
 import pytest
 
 from minto.errors import InputError
-from minto.formats import read
 
 
 class Files:
@@ -12,6 +11,8 @@ class Files:
         self.said = []
 
     def read(self, content, name="model"):
+        from minto.formats import read  # not on top: this file can load before the compiled reader is rebuilt
+
         (self.folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
         self.said.clear()
         return read(self.folder / name, self.said.append)

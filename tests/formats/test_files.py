@@ -62,6 +62,11 @@ def test_a_dash_is_standard_input(monkeypatch):
     assert_same(read("-"), shop())
 
 
+def test_a_dash_is_standard_output(capsys):
+    write(shop(), "-")
+    assert capsys.readouterr().out.endswith("ENDATA\n")
+
+
 def test_lines_keep_their_numbers_across_blocks(files, monkeypatch):
     monkeypatch.setattr(files_module, "BLOCK", 16)
     monkeypatch.setattr(files_module, "TRUSTED_BYTES", 100)

@@ -128,6 +128,7 @@ def test_what_looks_like_a_slip_is_warned_of(files, old, new, warning):
         ("- PLANK", "-", 5, "a variable"),
         ("ORDERS", "WOOD", 6, "second row"),
         ("Subject To", "Subjekt To", 4, "Subject To"),
+        ("PROFIT: -4.5 CHAIR + 0.25 PLANK", "PROFIT:\n bin", 5, "a variable"),
         ("CHAIR <= 9", "CHAIR <= 9O", 8, "end of the line"),
         ("Generals", "Genrals", 10, "a sense"),
         ("PLANK", "P" * 5000, 3, "limit of 4096"),

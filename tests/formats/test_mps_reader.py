@@ -60,6 +60,16 @@ def test_fixed_format_names_may_hold_spaces(files):
     assert (error.line, "decimal comma" in error.cause) == (15, True)
 
 
+def test_a_long_number_is_not_cut_at_the_end_of_a_fixed_format_card(files):
+    text = edited("PLANK", "PL NK", edited("              -1.0", "      -1.00000000000000000000e+01"))
+    assert files.read(text).A[0, 1] == -10
+
+
+def test_a_marker_left_open_is_warned_of(files):
+    assert files.read(edited(" M2 'MARKER' 'INTEND'\n", "", FREE)).integer.all()
+    assert "no 'INTEND'" in files.said[0]
+
+
 def test_decimals_are_rounded_as_python_rounds_them(files):
     rng = np.random.default_rng(0)
     words = [f"{rng.normal() * 10.0 ** rng.integers(-3, 9):.{rng.integers(0, 18)}f}" for _ in range(3000)]
