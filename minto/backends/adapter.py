@@ -64,13 +64,18 @@ class Adapter(ABC):
 
     @abstractmethod
     def _set_basis(self, basis: Codes) -> None:
-        """The count of basic variables is right, but the basis may be singular."""
+        """The count of basic variables is right, but the basis may be singular. It may be repaired in place."""
 
     @abstractmethod
     def _read_program(self) -> tuple[Floats, Floats, Floats, Floats, Floats, int]:
         """The binding's costs, lower and upper bounds, row lower and upper bounds, and number of nonzeros."""
 
     # The rest are optional.
+
+    def _shape(self) -> tuple[int, int]:
+        """The binding's numbers of rows and columns."""
+        cost, _, _, row_lower, _, _ = self._read_program()
+        return len(row_lower), len(cost)
 
     def _farkas_candidates(self) -> Iterable[Floats]:
         """Multipliers that may prove the last run's LP infeasible. Without any, an auxiliary LP finds them."""

@@ -91,7 +91,7 @@ class LPSolver(Adapter):
         row_upper: ArrayLike,
     ) -> None:
         """Replace the LP. The next solve starts cold."""
-        self._flush()
+        self._flush(strict=False)
         rows = inputs.matrix(rows, rows.width)
         cost = inputs.costs(cost, rows.width)
         lower, upper = inputs.bounds(lower, upper, rows.width)
@@ -160,7 +160,7 @@ class LPSolver(Adapter):
         except (TypeError, OverflowError) as error:
             raise BackendError(f"set_bound takes a column's index and two numbers: {error}") from error
         if self._is_shared:
-            self._flush()
+            self._flush(strict=False)
 
     def set_bounds(self, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
         """Bounds that are already in place cost next to nothing. Of a column named twice, the last bounds hold."""
@@ -170,9 +170,10 @@ class LPSolver(Adapter):
             columns = inputs.indices(columns, self.num_columns, "column")
             self._lp.set_bounds(columns, *inputs.bounds(lower, upper, len(columns)))
         if self._is_shared:
-            self._flush()
+            self._flush(strict=False)
 
     def set_row_bounds(self, rows: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        self._flush()
         rows = inputs.indices(rows, self.num_rows, "row")
         self.row_lower[rows], self.row_upper[rows] = inputs.bounds(lower, upper, len(rows))
         if len(rows):
@@ -182,6 +183,7 @@ class LPSolver(Adapter):
             self._set_row_bounds(rows, self.row_lower[rows], self.row_upper[rows])
 
     def set_costs(self, columns: ArrayLike, costs: ArrayLike) -> None:
+        self._flush()
         columns = inputs.indices(columns, self.num_columns, "column")
         self.cost[columns] = inputs.costs(costs, len(columns))
         if len(columns):
@@ -204,10 +206,14 @@ class LPSolver(Adapter):
         self._basic: Ints | None = None
         self._factors: Any = None
 
-    def _flush(self) -> None:
-        """Pass the column bounds that have changed on to the binding."""
+    def _flush(self, strict: bool = True) -> None:
+        """Pass the column bounds that have changed on to the binding, if its LP still has the shape of ours."""
         if self._is_closed:
             raise BackendError("the LP solver has been closed")
+        if self._is_shared and self._shape() != (self.num_rows, self.num_columns):
+            if strict:
+                raise BackendError("rows or columns were added or deleted through the handle; resync() undoes that")
+            return
         lp = self._lp
         if lp.num_changed:
             self._is_current = False
@@ -218,7 +224,7 @@ class LPSolver(Adapter):
     def configure(self, controls: LPControls) -> None:
         self._flush()
         self.controls = controls
-        self._basic = None
+        self._basic = self._factors = None
         for lacking, instead in self._configure(controls).items():
             self._lacks(lacking, instead)
 
@@ -515,18 +521,18 @@ class LPSolver(Adapter):
     @property
     def handle(self) -> Any:
         """The binding's live object. After changing or re-solving it, call `resync`."""
-        self._flush()
+        self._flush(strict=False)
         self._is_shared = True
         return self._native()
 
     def native_shape(self) -> tuple[int, int]:
         """The binding's own count of rows and columns."""
-        cost, _, _, row_lower, _, _ = self._read_program()
-        return len(row_lower), len(cost)
+        self._flush(strict=False)
+        return self._shape()
 
     def matches_handle(self) -> bool:
         """Whether the binding's sizes, bounds, costs and number of nonzeros are those of our copy. Slow."""
-        self._flush()
+        self._flush(strict=False)
         *theirs, nonzeros = self._read_program()
         ours = self.cost, self.lower, self.upper, self.row_lower, self.row_upper
         return nonzeros == self.rows.nonzeros and all(
@@ -536,9 +542,9 @@ class LPSolver(Adapter):
 
     def resync(self) -> None:
         """Undo whatever was done to the handle, and drop the results. The basis is kept as far as it still fits."""
-        self._flush()
-        self._forget()
         num_rows, num_columns = self.native_shape()
+        self._is_current = False
+        self._forget()
         basis = self._slack_basis()
         if num_rows >= self.num_rows and num_columns >= self.num_columns and not self._is_trivial:
             native = self._get_basis()

@@ -9,6 +9,7 @@ import ctypes
 import weakref
 from collections.abc import Iterator
 from math import inf
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,8 @@ from minto.backends.clp_plain import (
     new_model,
     perturbation_code,
 )
-from minto.backends.conventions import Care, LPControls, LPStatus, Method
+from minto.backends.conventions import NO_ITERATION_LIMIT, BasisStatus, Care, LPControls, LPStatus, Method
+from minto.backends.isolation import run_isolated
 from minto.model.sparse import SparseRows
 
 FAILED, INFEASIBLE, ITERATION_LIMIT = LPStatus.FAILED, LPStatus.INFEASIBLE, LPStatus.ITERATION_LIMIT
@@ -37,14 +39,15 @@ LARGEST_DOUBLE = float(np.finfo(np.float64).max)
 KEEP_WORK_AREAS, REUSE_FACTORISATION, REUSE_WORK_AREAS = 1, 2, 4
 # Clp's "special" options.
 ALWAYS_MAKE_RAY = 32 | 2097152
-WARM_OPTIONS = ALWAYS_MAKE_RAY
+SKIP_MATRIX_CHECKS, IN_BRANCH_AND_BOUND, TRUST_FEW_UPDATES, KEEP_ARRAYS = 128, 1024, 2048, 65536
+WARM_OPTIONS = ALWAYS_MAKE_RAY | SKIP_MATRIX_CHECKS | IN_BRANCH_AND_BOUND
 # Modes of the steepest-edge classes, and room enough for an object of any pricing class.
 DUAL_MODES = {"auto": 3, "devex": 0, "steepest_edge": 1}
 PRIMAL_MODES = {"auto": 3, "devex": 0, "steepest_edge": 1}
 PRICING_OBJECT_WORDS = 256
-DEFAULT_UPDATE_LIMIT = 200
-# Without a ray from Clp, the tableau rows of this many of the most infeasible variables are tried.
-TABLEAU_CANDIDATES = 5
+DEFAULT_UPDATE_LIMIT, LARGEST_UPDATE_LIMIT = 200, 1000
+FEW_UPDATES = 20  # what TRUST_FEW_UPDATES means by few
+REUSABLE_UPDATES = 60
 
 
 def new_solver() -> LPSolver:
@@ -60,7 +63,6 @@ class ClpSolver(LPSolver):
         super().__init__()
         self._clp = library
         self._cylp: Any = None
-        self._care = FAST
         wrapper = library.newModel()
         self._delete = weakref.finalize(self, library.deleteModel, wrapper)
         self._attach(wrapper)
@@ -69,6 +71,11 @@ class ClpSolver(LPSolver):
     def _attach(self, wrapper: int) -> None:
         self._model = wrapper
         self._simplex = ctypes.c_void_p.from_address(wrapper).value or 0
+        # A factorisation made while this option is on keeps its arrays, which otherwise are allocated for each solve.
+        self._clp.dropFactorization(self._simplex)
+        self._clp.setSpecialOptions(self._simplex, KEEP_ARRAYS)
+        self._clp.newFactorization(self._simplex)
+        self._clp.setSpecialOptions(self._simplex, 0)
         self._forget()
         self._configure(self.controls)
 
@@ -81,6 +88,8 @@ class ClpSolver(LPSolver):
         clp.setOptimizationDirection(model, 1.0)
         clp.setObjectiveOffset(model, 0.0)
         self._reusable = 0
+        self._updates = 0  # at least as many as the factorisation has had
+        self._is_factorised = False
         self._options = -1
         self._iteration_limit = -1
         self._objective_limit = -inf
@@ -120,6 +129,7 @@ class ClpSolver(LPSolver):
         columns = self.rows.transposed()
         arrays = columns.start, columns.index, columns.value, self.lower, self.upper, self.cost
         sides = self.row_lower.ctypes, self.row_upper.ctypes
+        self._clp.scaling(self._model, AUTOMATIC_SCALING)  # Clp switches it off for good on an LP that needs none
         self._clp.loadProblem(self._model, self.num_columns, self.num_rows, *(a.ctypes for a in arrays), *sides)
         self._reusable = 0
 
@@ -163,7 +173,11 @@ class ClpSolver(LPSolver):
         else:
             clp.primalSteepest(rule, PRIMAL_MODES[controls.primal_pricing])
         clp.setPrimalPricing(simplex, rule)
-        clp.setFactorizationFrequency(simplex, int(min(controls.refactor_frequency or DEFAULT_UPDATE_LIMIT, 5000)))
+        frequency = int(min(controls.refactor_frequency or DEFAULT_UPDATE_LIMIT, LARGEST_UPDATE_LIMIT))
+        clp.setFactorizationFrequency(simplex, frequency)
+        # Clp writes past its arrays if it carries on with a factorisation that has had its fill of updates.
+        self._update_room = min(frequency // 2, REUSABLE_UPDATES)
+        self._warm_options = WARM_OPTIONS | (TRUST_FEW_UPDATES if frequency > 2 * FEW_UPDATES else 0)
         self._perturbation = perturbation_code(controls)
         self._reusable = 0
         lacking = {}
@@ -175,9 +189,7 @@ class ClpSolver(LPSolver):
 
     def _take_care(self, care: Care) -> None:
         clp, model = self._clp, self._model
-        if care is not FAST or self._care is Care.UNSCALED:
-            self._reusable = 0
-        self._care = care
+        self._reusable = 0
         clp.scaling(model, 0 if care is Care.UNSCALED else AUTOMATIC_SCALING)
         tolerance = 1e-9 if care is Care.UNSCALED else 1e-7
         clp.setPrimalTolerance(model, tolerance)
@@ -196,28 +208,64 @@ class ClpSolver(LPSolver):
             clp.setMaximumWallSeconds(self._simplex, seconds if self._is_timed else -1.0)
 
     def _run(self, method: Method, iterations: int, seconds: float, objective_limit: float) -> tuple[LPStatus, int]:
+        if method is not DUAL and method is not PRIMAL:
+            return self._run_barrier(method, iterations, seconds)
         clp, model = self._clp, self._model
         if self._is_shared:  # a solve on the handle would have freed the work areas
             self._reusable = 0
         self._set_limits(iterations, seconds, objective_limit if method is DUAL else inf)
-        options = WARM_OPTIONS if self._reusable and method is DUAL else ALWAYS_MAKE_RAY
+        if self._updates >= self._update_room or not self._reusable & REUSE_FACTORISATION:
+            self._reusable &= ~REUSE_FACTORISATION
+            self._updates = 0
+        options = self._warm_options if self._reusable and method is DUAL else ALWAYS_MAKE_RAY
         if options != self._options:
             clp.setSpecialOptions(self._simplex, options)
             self._options = options
         clp.setPerturbation(model, self._perturbation)
-        if (method is DUAL or method is PRIMAL) and not (self._is_cold and self.controls.presolve):
+        if not (self._is_cold and self.controls.presolve):
             simplex = clp.dual if method is DUAL else clp.primal
             code = simplex(self._simplex, 0, KEEP_WORK_AREAS | self._reusable)
             self._reusable = REUSE_FACTORISATION | REUSE_WORK_AREAS if 0 <= code <= 3 else 0
         else:
             code = self._solve_from_scratch(method)
         used = clp.numberIterations(model)
+        self._updates += used
+        self._is_factorised = code == 0
         claim = CLAIMS.get(code, FAILED)
         if claim is ITERATION_LIMIT and used < iterations:
             claim = LPStatus.TIME_LIMIT if self._is_timed else FAILED
         if self._is_shared:  # our limits must not cut a user's own solve short
-            self._set_limits(2**31 - 1, inf, inf)
+            self._set_limits(NO_ITERATION_LIMIT, inf, inf)
         return claim, used
+
+    def _run_barrier(self, method: Method, iterations: int, seconds: float) -> tuple[LPStatus, int]:
+        """Clp's barrier prints and aborts when its iterates diverge, as they can on any LP, so it runs in a fork."""
+        clp, model, n, m = self._clp, self._model, self.num_columns, self.num_rows
+        if iterations == 0:
+            return ITERATION_LIMIT, 0
+
+        def barrier() -> Floats:
+            self._set_limits(iterations, inf, inf)
+            clp.setSpecialOptions(self._simplex, 0)
+            outcome = self._solve_from_scratch(method), clp.numberIterations(model)
+            point = self._read("getColSolution", n), self._read("getRowPrice", m)
+            return np.concatenate((outcome, *point, self._get_basis()))
+
+        deadline = perf_counter() + seconds
+        report = run_isolated(barrier, 2 + 2 * (n + m), seconds)
+        if report is None:
+            return LPStatus.TIME_LIMIT if perf_counter() >= deadline else FAILED, 0
+        (code, used), values, duals, basis = np.split(report, (2, 2 + n, 2 + n + m))
+        if code != 0:
+            return ITERATION_LIMIT if used >= iterations else FAILED, int(used)
+        if method is Method.BARRIER:
+            foreign.fill_array(clp.address["getColSolution"], model, values)
+            foreign.fill_array(clp.address["getRowPrice"], model, duals)
+            return LPStatus.OPTIMAL, int(used)
+        self._install(basis.astype(np.int8))
+        self._basis = None
+        claim, more = self._run(DUAL, max(iterations - int(used), 0), max(deadline - perf_counter(), 0.0), inf)
+        return claim, int(used) + more
 
     def _solve_from_scratch(self, method: Method) -> int:
         clp = self._clp
@@ -249,18 +297,37 @@ class ClpSolver(LPSolver):
             self._clp.freeRay(self._model, address)
             yield ray
 
+    def _statuses(self) -> int:
+        """The address of Clp's basis, which it may have dropped."""
+        address: int | None = self._clp.statusArray(self._model)
+        if not address:
+            self._clp.createStatus(self._simplex)
+            return self._statuses()
+        return address
+
     def _get_basis(self) -> Codes:
-        clp, model = self._clp, self._model
-        return foreign.read_statuses(clp.statusArray(model), clp.numberColumns(model) + clp.numberRows(model), FROM_CLP)
+        count = sum(self._shape()) if self._is_shared else self.num_columns + self.num_rows
+        return foreign.read_statuses(self._statuses(), count, FROM_CLP)
 
     def _set_basis(self, basis: Codes) -> None:
-        if foreign.write_statuses(self._clp.statusArray(self._model), basis, TO_CLP):
+        if foreign.write_statuses(self._statuses(), basis, TO_CLP):
             self._reusable &= ~REUSE_FACTORISATION
 
     def _factorise(self) -> Ints:
-        if not (self._is_current and self._reusable & REUSE_FACTORISATION) or self._is_shared:
-            self._reusable = 0
+        """Without its work areas Clp aborts, and a solve on the handle may free them at any time."""
+        if self._is_shared or self._lp.num_crossed:
             return super()._factorise()
+        if not (self._is_factorised and self._reusable & REUSE_FACTORISATION):
+            basis = self.get_basis()
+            self._is_cold = False
+            self._reusable &= ~REUSE_FACTORISATION
+            claim, _ = self._run(DUAL, 0, inf, inf)
+            if claim is not LPStatus.OPTIMAL and claim is not ITERATION_LIMIT:
+                self._set_basis(basis)
+                return super()._factorise()
+            if np.array_equal(self._get_basis() == BasisStatus.BASIC, basis == BasisStatus.BASIC):
+                self._set_basis(basis)  # Clp has moved nonbasic variables to the bounds that suit their costs
+            self._is_factorised = True
         basic = np.empty(self.num_rows, np.int32)
         self._clp.getBasics(self._simplex, foreign.address_of(basic))
         return basic
@@ -272,12 +339,11 @@ class ClpSolver(LPSolver):
         self._clp.getBInvRow(self._simplex, k, foreign.address_of(row))
         return row if variable < self.num_columns else -row
 
-    def native_shape(self) -> tuple[int, int]:
-        self._flush()
+    def _shape(self) -> tuple[int, int]:
         return self._clp.numberRows(self._model), self._clp.numberColumns(self._model)
 
     def _read_program(self) -> tuple[Floats, Floats, Floats, Floats, Floats, int]:
-        m, n = self.native_shape()
+        m, n = self._shape()
         columns = self._read("getObjCoefficients", n), self._read("getColLower", n), self._read("getColUpper", n)
         return (
             *columns,

@@ -14,7 +14,7 @@ import numpy as np
 
 from minto.arrays import Codes, Floats, Ints
 from minto.backends.base import LPSolver
-from minto.backends.conventions import Care, LPControls, LPStatus, Method
+from minto.backends.conventions import NO_ITERATION_LIMIT, Care, LPControls, LPStatus, Method
 from minto.model.sparse import SparseRows
 
 CLAIMS = {0: LPStatus.OPTIMAL, 1: LPStatus.INFEASIBLE, 2: LPStatus.UNBOUNDED, 3: LPStatus.ITERATION_LIMIT}
@@ -62,7 +62,7 @@ class PlainClpSolver(LPSolver):
         self._cylp.objectiveOffset = 0.0
 
     def _clear(self) -> None:
-        num_rows, num_columns = self.native_shape()
+        num_rows, num_columns = self._shape()
         if num_rows:
             self._delete_rows(np.arange(num_rows, dtype=np.int32))
         if num_columns:
@@ -81,12 +81,14 @@ class PlainClpSolver(LPSolver):
         self._cylp.CLP_deleteVariables(columns)
 
     def _set_bounds(self, count: int, columns: Ints, lower: Floats, upper: Floats) -> None:
-        self._cylp.setColumnLowerArray(_finite(self.lower))
-        self._cylp.setColumnUpperArray(_finite(self.upper))
+        # cylp's setters whose names end in "Array" keep the caller's pointer, and free it later.
+        self._cylp.setColumnLowerFirstElements(_finite(self.lower))
+        self._cylp.setColumnUpperFirstElements(_finite(self.upper))
 
     def _set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
-        self._cylp.setRowLowerArray(_finite(self.row_lower))
-        self._cylp.setRowUpperArray(_finite(self.row_upper))
+        for row, low, high in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):
+            self._cylp.setRowLower(row, low)
+            self._cylp.setRowUpper(row, high)
 
     def _set_costs(self, columns: Ints, costs: Floats) -> None:
         self._cylp.setObjectiveArray(self.cost)
@@ -114,6 +116,7 @@ class PlainClpSolver(LPSolver):
             model.maxNumIteration = min(size, iterations - used)
             model.setPerturbation(perturbation_code(self.controls))
             (model.dual if method is Method.DUAL else model.primal)()
+            model.maxNumIteration = NO_ITERATION_LIMIT
             used += model.iteration
             claim = CLAIMS.get(model.getStatusCode(), LPStatus.FAILED)
             if claim is not LPStatus.ITERATION_LIMIT or used >= iterations or model.iteration == 0:
@@ -130,8 +133,7 @@ class PlainClpSolver(LPSolver):
     def _set_basis(self, basis: Codes) -> None:
         self._cylp.getStatusArray()[:] = TO_CLP.take(basis)
 
-    def native_shape(self) -> tuple[int, int]:
-        self._flush()
+    def _shape(self) -> tuple[int, int]:
         return self._cylp.nRows, self._cylp.nCols
 
     def _read_program(self) -> tuple[Floats, Floats, Floats, Floats, Floats, int]:

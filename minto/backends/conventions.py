@@ -6,6 +6,7 @@ from enum import Enum, IntEnum, StrEnum, auto
 from minto.errors import BackendError
 
 PRICING_RULES = ("auto", "dantzig", "devex", "steepest_edge")
+NO_ITERATION_LIMIT = 2**31 - 1
 
 
 class LPStatus(Enum):

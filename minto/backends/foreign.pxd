@@ -41,6 +41,9 @@ cdef inline Int data_address(object array) except -1:
 cdef inline double double_at(Int address, Int k) noexcept:
     return (<double *> address)[k]
 
+cdef inline void put_double(Int address, Int k, double value) noexcept:
+    (<double *> address)[k] = value
+
 cdef inline unsigned char byte_at(Int address, Int k) noexcept:
     return (<unsigned char *> address)[k]
 

@@ -21,6 +21,7 @@ if not cython.compiled:
         get_double,
         get_int,
         put_byte,
+        put_double,
         set_double,
         set_int,
         set_pair,
@@ -58,6 +59,13 @@ def copy_array(function: Int, model: Int, out: Floats) -> None:
     address: Int = get_address(function, model)
     for k in range(len(out)):
         out[k] = double_at(address, k) if address else 0.0
+
+
+def fill_array(function: Int, model: Int, values: Floats) -> None:
+    """Overwrite the array that `function` returns."""
+    address: Int = get_address(function, model)
+    for k in range(len(values)):
+        put_double(address, k, values[k])
 
 
 def set_pairs(function: Int, model: Int, count: Int, indices: Ints, lower: Floats, upper: Floats) -> None:

@@ -44,6 +44,10 @@ def double_at(address: int, k: int) -> float:
     return c_double.from_address(address + 8 * k).value
 
 
+def put_double(address: int, k: int, value: float) -> None:
+    c_double.from_address(address + 8 * k).value = value
+
+
 def byte_at(address: int, k: int) -> int:
     return c_ubyte.from_address(address + k).value
 

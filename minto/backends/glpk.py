@@ -14,6 +14,7 @@ from minto.arrays import Codes, Floats, Ints
 from minto.backends import glpk_arrays
 from minto.backends.base import LPSolver
 from minto.backends.conventions import Care, LPControls, LPStatus, Method
+from minto.backends.matching import make_structurally_regular
 from minto.model.sparse import SparseRows
 
 STOPS = {
@@ -93,37 +94,12 @@ class GlpkSolver(LPSolver):
         return np.ldexp(1.0, -np.frexp(largest)[1])
 
     def _delete_rows(self, rows: Ints) -> None:
-        statuses = self._statuses("get_row_stat", glp.glp_get_num_rows(self._problem))
-        for row in rows[statuses[rows] != glp.GLP_BS].tolist():
-            self._exchange(row + 1, glp.glp_eval_tab_col, rows + 1)
         self._arrays.delete("del_rows", rows)
+        self._set_basis(self._get_basis())
 
     def _delete_columns(self, columns: Ints) -> None:
-        statuses = self._statuses("get_col_stat", glp.glp_get_num_cols(self._problem))
-        for column in columns[statuses[columns] == glp.GLP_BS].tolist():
-            self._exchange(self.num_rows + column + 1, glp.glp_eval_tab_row, self.num_rows + columns + 1)
         self._arrays.delete("del_cols", columns)
-
-    def _exchange(self, variable: int, tableau_vector: Any, doomed: Ints) -> None:
-        """Pivot a tight row into the basis, or a column out of it, so that deleting it leaves a basis behind."""
-        problem = self._problem
-        if not glp.glp_bf_exists(problem) and glp.glp_factorize(problem):
-            return
-        size = glp.glp_get_num_rows(problem) + glp.glp_get_num_cols(problem) + 1
-        index, value = glp.intArray(size), glp.doubleArray(size)
-        count = tableau_vector(problem, variable, index, value)
-        barred = set(doomed.tolist())
-        pivots = [(abs(value[k]), index[k]) for k in range(1, count + 1) if index[k] not in barred]
-        if pivots:
-            self._toggle(variable)
-            self._toggle(max(pivots)[1])
-
-    def _toggle(self, variable: int) -> None:
-        column = variable - glp.glp_get_num_rows(self._problem)
-        get, put, k = (glp.glp_get_row_stat, glp.glp_set_row_stat, variable)
-        if column > 0:
-            get, put, k = (glp.glp_get_col_stat, glp.glp_set_col_stat, column)
-        put(self._problem, k, glp.GLP_NL if get(self._problem, k) == glp.GLP_BS else glp.GLP_BS)
+        self._set_basis(self._get_basis())
 
     def _set_bounds(self, count: int, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._arrays.set_bounds("set_col_bnds", count, columns, lower, upper)
@@ -227,11 +203,6 @@ class GlpkSolver(LPSolver):
                 yield row
                 yield -row
 
-    def _statuses(self, function: str, count: int) -> Ints:
-        statuses = np.empty(count, np.int32)
-        self._arrays.get_ints(function, statuses)
-        return statuses
-
     def _get_basis(self) -> Codes:
         num_columns = glp.glp_get_num_cols(self._problem)
         statuses = np.empty(num_columns + glp.glp_get_num_rows(self._problem), np.int32)
@@ -240,6 +211,7 @@ class GlpkSolver(LPSolver):
         return FROM_GLPK.take(statuses)
 
     def _set_basis(self, basis: Codes) -> None:
+        make_structurally_regular(self.rows, basis)  # or GLPK's factorisation may abort
         statuses = TO_GLPK.take(basis)
         self._arrays.set_ints("set_col_stat", statuses[: self.num_columns])
         self._arrays.set_ints("set_row_stat", statuses[self.num_columns :])
@@ -248,7 +220,9 @@ class GlpkSolver(LPSolver):
         if not glp.glp_bf_exists(self._problem) and glp.glp_factorize(self._problem):
             glp.glp_std_basis(self._problem)
             glp.glp_factorize(self._problem)
-        head = self._statuses("get_bhead", self.num_rows) - 1
+        head = np.empty(self.num_rows, np.int32)
+        self._arrays.get_ints("get_bhead", head)
+        head -= 1
         return np.where(head < self.num_rows, head + self.num_columns, head - self.num_rows)
 
     def _inverse_row(self, k: int, variable: int) -> Floats:
@@ -256,8 +230,7 @@ class GlpkSolver(LPSolver):
         unit[k] = -1.0  # GLPK's system is r - A x = 0
         return self._arrays.transform("btran", unit)
 
-    def native_shape(self) -> tuple[int, int]:
-        self._flush()
+    def _shape(self) -> tuple[int, int]:
         return glp.glp_get_num_rows(self._problem), glp.glp_get_num_cols(self._problem)
 
     def _read_program(self) -> tuple[Floats, Floats, Floats, Floats, Floats, int]:
@@ -266,6 +239,6 @@ class GlpkSolver(LPSolver):
             self._arrays.get_doubles(function, out)
             return out
 
-        m, n = self.native_shape()
+        m, n = self._shape()
         columns = read("get_obj_coef", n), read("get_col_lb", n), read("get_col_ub", n)
         return *columns, read("get_row_lb", m), read("get_row_ub", m), glp.glp_get_num_nz(self._problem)

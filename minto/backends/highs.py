@@ -12,7 +12,7 @@ import numpy as np
 from minto.arrays import Codes, Floats, Ints
 from minto.backends import foreign
 from minto.backends.base import LPSolver
-from minto.backends.conventions import Care, LPControls, LPStatus, Method
+from minto.backends.conventions import NO_ITERATION_LIMIT, Care, LPControls, LPStatus, Method
 from minto.backends.inputs import NEGLIGIBLE_COEFFICIENT
 from minto.errors import BackendError
 from minto.model.sparse import SparseRows
@@ -78,6 +78,7 @@ class HighsSolver(LPSolver):
 
     def _native(self) -> Any:
         self._leave_interior()
+        self._set_limits(NO_ITERATION_LIMIT, inf, inf)
         return self._highs
 
     def _release(self) -> None:
@@ -144,12 +145,8 @@ class HighsSolver(LPSolver):
             if basis.valid:
                 self._highs.setBasis(basis)
 
-    def _run(self, method: Method, iterations: int, seconds: float, objective_limit: float) -> tuple[LPStatus, int]:
+    def _set_limits(self, iterations: int, seconds: float, objective_limit: float) -> None:
         highs = self._highs
-        if method is not self._method:
-            self._set_options(**METHODS[method])
-            self._method = method
-            self._is_barrier = METHODS[method]["solver"] != "simplex"
         if iterations != self._iteration_limit:
             highs.setOptionValue("simplex_iteration_limit", iterations)
             self._iteration_limit = iterations
@@ -159,11 +156,21 @@ class HighsSolver(LPSolver):
         if seconds < inf or self._is_timed:
             highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # its clock runs on from solve to solve
             self._is_timed = seconds < inf
+
+    def _run(self, method: Method, iterations: int, seconds: float, objective_limit: float) -> tuple[LPStatus, int]:
+        highs = self._highs
+        if method is not self._method:
+            self._set_options(**METHODS[method])
+            self._method = method
+            self._is_barrier = METHODS[method]["solver"] != "simplex"
+        self._set_limits(iterations, seconds, objective_limit)
         if self._is_barrier:
             highs.setOptionValue("ipm_iteration_limit", iterations)
             highs.clearSolver()
         self._is_interior = self._is_barrier or self.controls.presolve
         highs.run()
+        if self._is_shared:  # our limits must not cut a user's own solve short
+            self._set_limits(NO_ITERATION_LIMIT, inf, inf)
         used = highs.getInfoValue("ipm_iteration_count" if self._is_barrier else "simplex_iteration_count")[1]
         return CLAIMS.get(highs.getModelStatus().value, FAILED), max(used, 0)
 
@@ -181,7 +188,7 @@ class HighsSolver(LPSolver):
             return self._answer.basis_of(self._basic_variables())  # far faster than a list of enum objects
         basis = self._highs.getBasis()
         if not basis.valid:
-            num_rows, num_columns = self.native_shape()
+            num_rows, num_columns = self._shape()
             return np.repeat(np.array([0, 1], np.int8), (num_columns, num_rows))
         return np.fromiter(map(int, basis.col_status + basis.row_status), np.int8)
 
@@ -216,8 +223,7 @@ class HighsSolver(LPSolver):
         row: Floats = self._highs.getBasisInverseRow(k)[1]
         return row if variable < self.num_columns else -row
 
-    def native_shape(self) -> tuple[int, int]:
-        self._flush()
+    def _shape(self) -> tuple[int, int]:
         return self._highs.getNumRow(), self._highs.getNumCol()
 
     def _read_program(self) -> tuple[Floats, Floats, Floats, Floats, Floats, int]:
