@@ -231,12 +231,20 @@ class ClpSolver(LPSolver):
         used = clp.numberIterations(model)
         self._updates += used
         self._is_factorised = code == 0
+        if code and clp.algorithm(model) > 0:
+            self._restore_costs()
         claim = CLAIMS.get(code, FAILED)
         if claim is ITERATION_LIMIT and used < iterations:
             claim = LPStatus.TIME_LIMIT if self._is_timed else FAILED
         if self._is_shared:  # our limits must not cut a user's own solve short
             self._set_limits(NO_ITERATION_LIMIT, inf, inf)
         return claim, used
+
+    def _restore_costs(self) -> None:
+        """Clp's primal simplex may zero the costs to look for a feasible point, and leave them so."""
+        if not np.array_equal(self._read("getObjCoefficients", self.num_columns), self.cost):
+            foreign.fill_array(self._clp.address["getObjCoefficients"], self._model, self.cost)
+            self._reusable = 0
 
     def _run_barrier(self, method: Method, iterations: int, seconds: float) -> tuple[LPStatus, int]:
         """Clp's barrier prints and aborts when its iterates diverge, as they can on any LP, so it runs in a fork."""

@@ -37,6 +37,7 @@ C_FUNCTIONS = {
     "setOptimizationDirection": "vpd",
     "setObjectiveOffset": "vpd",
     "initialSolveWithOptions": "ipp",
+    "algorithm": "ip",
     "status": "ip",
     "numberIterations": "ip",
     "setNumberIterations": "vpi",

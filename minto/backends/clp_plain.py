@@ -70,9 +70,17 @@ class PlainClpSolver(LPSolver):
 
     def _add_rows(self, rows: SparseRows, lower: Floats, upper: Floats) -> None:
         self._cylp.addConstraints(rows.height, lower, upper, rows.start, rows.index, rows.value)
+        self._start_basis(rows.height)
 
     def _add_columns(self, cost: Floats, lower: Floats, upper: Floats, columns: SparseRows) -> None:
         self._cylp.addVariables(len(cost), lower, upper, cost, columns.start, columns.index, columns.value)
+        self._start_basis(columns.height)
+
+    def _start_basis(self, added: int) -> None:
+        """A model that was empty may have no array for its basis."""
+        num_rows, num_columns = self._shape()
+        if num_rows + num_columns == added:
+            self._cylp.setBasisStatus(np.full(num_columns, 3, np.int32), np.ones(num_rows, np.int32))
 
     def _delete_rows(self, rows: Ints) -> None:
         self._cylp.CLP_deleteConstraints(rows)
@@ -119,6 +127,8 @@ class PlainClpSolver(LPSolver):
             model.maxNumIteration = NO_ITERATION_LIMIT
             used += model.iteration
             claim = CLAIMS.get(model.getStatusCode(), LPStatus.FAILED)
+            if claim is not LPStatus.OPTIMAL:  # Clp's primal simplex may have zeroed the costs to look for feasibility
+                model.setObjectiveArray(self.cost)
             if claim is not LPStatus.ITERATION_LIMIT or used >= iterations or model.iteration == 0:
                 return claim, used
         return LPStatus.TIME_LIMIT, used
