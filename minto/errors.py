@@ -33,3 +33,7 @@ class ApplicationError(MintoError):
 
 class DebugSolutionError(MintoError):
     """A reduction, cut or pruning lost the debug solution."""
+
+
+class MintoWarning(UserWarning):
+    """Something the user should know, where there is no log to say it in."""

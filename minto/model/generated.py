@@ -1,0 +1,53 @@
+"""What an application hands to the search."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from minto.model.inputs import Terms
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """The constraint `terms sense rhs` over variables. A local one holds only in the subtree of the current node."""
+
+    terms: Terms
+    sense: str
+    rhs: float
+    local: bool = False
+    name: str | None = None
+    data: Any = None
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A new variable, with `terms` over the constraints of the current formulation."""
+
+    cost: float
+    terms: Terms
+    lower: float = 0.0
+    upper: float = math.inf
+    integer: bool = False
+    name: str | None = None
+    data: Any = None
+
+
+@dataclass(frozen=True)
+class Bound:
+    """New bounds on a variable, for the subtree of the current node. One that is no tighter changes nothing."""
+
+    variable: int
+    lower: float | None = None
+    upper: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Child:
+    """One part of a node. Its `data`, if any, is among `ctx.node.decisions` throughout its subtree."""
+
+    bounds: Iterable[Bound] = ()
+    rows: Iterable[Row] = ()
+    data: Any = None

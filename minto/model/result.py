@@ -1,0 +1,115 @@
+"""What a solve gives back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import Any
+
+from minto.arrays import Floats
+from minto.model.generated import Column
+from minto.model.tolerances import OPTIMALITY, ZERO
+
+
+class Status(StrEnum):
+    """How a solve ended. The bound is valid under every status."""
+
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    TIME_LIMIT = "time_limit"
+    NODE_LIMIT = "node_limit"
+    INTERRUPTED = "interrupted"
+    STOPPED = "stopped"  # by the application
+    UNPROVEN = "unproven"  # the search ended, but some node could not be settled
+
+
+@dataclass
+class Stats:
+    """Counts and times of a solve. `stats["nodes"]` is `stats.nodes`."""
+
+    nodes: int = 0
+    lp_solves: int = 0
+    lp_iterations: int = 0
+    seconds: float = 0.0  # wall clock, reading left out
+    cpu_seconds: float = 0.0
+    lp_seconds: float = 0.0
+    presolve_seconds: float = 0.0
+    root_lp: float | None = None  # the first LP value; with pricing, the first that is priced out
+    root_bound: float | None = None  # after cuts
+    gap: float = math.inf
+    cuts: dict[str, int] = field(default_factory=dict)  # rows that entered the LP, by family
+    solutions: dict[str, int] = field(default_factory=dict)  # improving solutions, by who found them
+    max_open_nodes: int = 0
+    average_open_nodes: float = 0.0
+    max_depth: int = 0
+    max_lp_rows: int = 0
+    max_lp_columns: int = 0
+    restarts: int = 0
+    reduced_cost_fixings: int = 0
+    forced_branchings: int = 0  # nodes whose cutting was ended by tailing-off
+    rows_deactivated: int = 0
+    rows_reactivated: int = 0
+    bases_loaded: int = 0
+    columns_priced: int = 0
+    heuristic_calls: int = 0
+
+    def __getitem__(self, name: str) -> Any:
+        return vars(self)[name]
+
+    def copy(self) -> Stats:
+        return replace(self, cuts=dict(self.cuts), solutions=dict(self.solutions))
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A feasible point and its value. `x` is None if an application only vouched for the value."""
+
+    objective: float
+    x: Floats | None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`objective` and `x` are None without a solution. `result["name"]` is the value of a variable."""
+
+    status: Status
+    objective: float | None
+    x: Floats | None
+    bound: float
+    gap: float
+    solutions: Sequence[Solution]  # best first
+    backend: str
+    stats: Stats
+    duals: Floats | None = None  # of the original constraints, for a pure LP
+    reduced_costs: Floats | None = None
+    variable_names: Sequence[str] = ()
+    columns: Mapping[int, Column] = field(default_factory=dict)  # the priced ones, by their index in `x`
+    warnings: Sequence[str] = ()
+    _places: dict[str, int] = field(default_factory=dict, init=False)
+
+    def __getitem__(self, variable: str | int) -> float:
+        if self.x is None:
+            raise KeyError(f"no value for {variable!r}: the result has no solution (status {self.status})")
+        if not isinstance(variable, str):
+            return float(self.x[variable])
+        if not self._places:
+            self._places.update((name, j) for j, name in enumerate(self.variable_names))
+        if variable not in self._places:
+            raise KeyError(f"no variable is named {variable!r}")
+        return float(self.x[self._places[variable]])
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(status={self.status.value!r}, objective={self.objective}, bound={self.bound}, "
+            f"nodes={self.stats.nodes}, seconds={self.stats.seconds:.3g}, backend={self.backend!r})"
+        )
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    """When minimising: (objective − bound) / |objective|; 0 within the optimality tolerance; inf without either."""
+    if math.isinf(objective) or math.isinf(bound):
+        return math.inf
+    return 0.0 if objective - bound <= OPTIMALITY else (objective - bound) / max(abs(objective), ZERO)

@@ -1,0 +1,307 @@
+"""Every option, in one table. Flags, option strings, keywords, environment variables and --help derive from it."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import os
+import shlex
+import textwrap
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
+
+from minto.errors import OptionError
+from minto.model.inputs import suggest
+
+_T = TypeVar("_T")
+
+BRANCHING_RULES = ("most_infeasible", "penalties", "strong", "pseudocost", "adaptive", "sos")
+NODE_RULES = ("best_bound", "depth_first", "best_projection", "best_estimate", "adaptive")
+LP_METHODS = ("auto", "primal", "dual", "barrier", "barrier_crossover", "network_primal", "network_dual")
+LP_PRICING = ("auto", "dantzig", "devex", "steepest_edge")
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The values that an option takes. `convert` gets a value or its text, and raises ValueError on a bad one."""
+
+    placeholder: str
+    expected: str
+    convert: Callable[[Any], Any]
+
+
+def _truth(value: Any) -> bool:
+    if value not in (True, False):
+        raise ValueError
+    return bool(value)
+
+
+def _number(least: float, whole: bool = False, endless: bool = False) -> Kind:
+    def convert(value: Any) -> float:
+        if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+            raise ValueError
+        number = float(value)
+        if number == math.inf and endless:
+            return number
+        if not least <= number < math.inf or (whole and not number.is_integer()):
+            raise ValueError
+        return int(number) if whole else number
+
+    expected = f"a {'whole ' * whole}number from {least:g} up{', or inf' * endless}"
+    return Kind("N" if whole else "X", expected, convert)
+
+
+def _level(count: int, names: Sequence[str] = ()) -> Kind:
+    def convert(value: Any) -> int:
+        level = names.index(value) if value in names else int(_number(0, whole=True).convert(value))
+        if level >= count:
+            raise ValueError
+        return level
+
+    return Kind(f"0-{count - 1}", f"0 to {count - 1}" + (f", or one of {', '.join(names)}" if names else ""), convert)
+
+
+def _word(choices: Sequence[str]) -> Kind:
+    return Kind("WORD", f"one of {', '.join(choices)}", lambda value: choices[choices.index(value)])
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+        raise ValueError
+    return str(os.fspath(value))
+
+
+def _words(value: Any) -> frozenset[str]:
+    return frozenset(map(_text, filter(None, value.split(",")) if isinstance(value, str) else value))
+
+
+SWITCH = Kind("", "True or False", _truth)
+FILE = Kind("FILE", "a path", _text)
+FILE_OR_OBJECT = Kind("FILE", "a path", lambda value: value)
+SECONDS = _number(0, endless=True)
+
+
+@dataclass(frozen=True)
+class Entry:
+    kind: Kind
+    help: str
+    flag: str
+    variables: tuple[str, ...]
+    plain: Any  # the value that -s gives it, or None
+
+
+def _option(default: _T, kind: Kind, help: str, flag: str = "", env: tuple[str, ...] = (), plain: Any = None) -> _T:
+    return field(default=default, metadata={"entry": Entry(kind, help, flag, env, plain)})
+
+
+def _function(help: str, flag: str = "") -> bool:
+    """A system function: on unless its flag, or -s, turns it off."""
+    return _option(True, SWITCH, help, flag, plain=False)
+
+
+# fmt: off
+@dataclass
+class Options:
+    """The settings of one solve. Each is checked as it is set. None leaves the choice to the solver."""
+
+    # The manual's Table 1.
+    maximize: bool = _option(False, SWITCH, "maximise, whatever the problem says", "x")
+    output: int = _option(0, _level(4), "none, brief (the command's default), normal or extensive output", "o")
+    node_limit: float = _option(1_000_000, _number(0, whole=True, endless=True), "most nodes to evaluate", "m")
+    cpu_limit: float = _option(1e6, SECONDS, "most CPU seconds", "t")
+    bound_improvement: bool = _function("reduced-cost fixing", "b")
+    branching: int = _option(4, _level(6, BRANCHING_RULES), "branching rule: " + ", ".join(BRANCHING_RULES), "e", plain=3)
+    node_selection: int = _option(4, _level(5, NODE_RULES), "node rule: " + ", ".join(NODE_RULES), "E", plain=0)
+    presolve: int = _option(2, _level(4), "none, preprocessing, limited probing too, extensive probing", "p", plain=0)
+    heuristics: bool = _function("primal heuristics", "h")
+    clique_cuts: bool = _function("clique cuts", "c")
+    implication_cuts: bool = _function("implication cuts", "i")
+    knapsack_cuts: bool = _function("lifted knapsack covers, surrogate ones too", "k")
+    gub_cuts: bool = _function("lifted GUB covers", "g")
+    flow_cuts: bool = _function("lifted flow covers", "f")
+    row_management: bool = _function("moving idle generated rows to the pool", "r")
+    restarts: bool = _function("presolving again once many variables are fixed", "R")
+    forced_branching: int = _option(2, _level(3), "end cutting that tails off: never, below the root, everywhere", "B")
+    system_functions: bool = _option(True, SWITCH, "all system functions, but for those named beside it", "s")
+    names: int = _option(0, _level(4), "require names on generated variables (1), constraints (2) or both (3)", "n")
+    advanced_basis: bool = _option(False, SWITCH, "always start a node from its parent's basis", "a")
+
+    # The run.
+    backend: str | None = _option(None, Kind("NAME", "a name", _text), "LP solver: highs, clp (default) or glpk", "L", ("MINTO_BACKEND",))
+    time_limit: float = _option(math.inf, SECONDS, "most seconds of wall clock")
+    gap: float = _option(0.0, _number(0), "relative gap at which a solution counts as optimal")
+    seed: int = _option(0, _number(0, whole=True), "seed of all random choices")
+    solution: str | None = _option(None, FILE, "write the best solution to this file")
+    start: Any = _option(None, FILE_OR_OBJECT, "a whole or partial solution to start from")
+    app: Any = _option(None, FILE_OR_OBJECT, "the application: FILE.py:CLASS, or FILE.py for a classic module")
+    debug_solution: Any = _option(None, FILE_OR_OBJECT, "a known optimum: name the first step that loses it")
+
+    # Row management and frequencies.
+    cut_pool_size: int | None = _option(None, _number(0, whole=True), "most idle cuts to keep", env=("MIOCUTPOOLSZ",))
+    cut_age_limit: int | None = _option(None, _number(1, whole=True), "LPs in a row with a zero dual that make a row idle", env=("MIOCUTDELBND", "MIOCUTDELBNB"))
+    cut_frequency: int | None = _option(None, _number(1, whole=True), "look for cuts at every Nth node", env=("MIOCUTFREQ",))
+    dive_frequency: int | None = _option(None, _number(1, whole=True), "dive at every Nth node", env=("MIOPRIMALFREQ",))
+
+    # Techniques that came after the manual.
+    mir_cuts: bool = _function("mixed-integer rounding cuts")
+    gomory_cuts: bool = _function("Gomory mixed-integer cuts")
+    zero_half_cuts: bool = _function("zero-half cuts")
+    propagation: bool = _function("bound propagation at each node")
+    objective_rounding: bool = _function("pruning by the step between possible objective values")
+    disable: frozenset[str] = _option(frozenset(), Kind("A,B", "names", _words), "single reductions and heuristics to leave out")
+
+    # The LP solver: the manual's sections 7.7 to 7.13.
+    lp_method: str = _option("auto", _word(LP_METHODS), "for node LPs: " + ", ".join(LP_METHODS))
+    lp_presolve: bool = _option(False, SWITCH, "use the LP solver's own presolve")
+    lp_primal_pricing: str = _option("auto", _word(LP_PRICING), ", ".join(LP_PRICING))
+    lp_dual_pricing: str = _option("auto", _word(LP_PRICING), ", ".join(LP_PRICING))
+    lp_pricing_list: int | None = _option(None, _number(0, whole=True), "size of the pricing list")
+    lp_perturbation: float | None = _option(None, _number(0), "size of the perturbation")
+    lp_perturb_at_start: bool = _option(False, SWITCH, "perturb from the first iteration")
+    lp_refactor_frequency: int | None = _option(None, _number(1, whole=True), "iterations between factorisations")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        value = _checked(name, value)
+        was_on = vars(self).get("system_functions")
+        vars(self)[name] = value
+        vars(self)["_revision"] = vars(self).get("_revision", 0) + 1
+        if name == "system_functions" and was_on is not None and value != was_on:
+            for other, entry in TABLE.items():
+                if entry.plain is not None:
+                    vars(self)[other] = DEFAULTS[other] if value else entry.plain
+# fmt: on
+
+
+TABLE: dict[str, Entry] = {each.name: each.metadata["entry"] for each in fields(Options)}
+DEFAULTS: dict[str, Any] = {each.name: each.default for each in fields(Options)}
+_BY_FLAG = {entry.flag: name for name, entry in TABLE.items() if entry.flag}
+
+
+def revision(options: Options) -> int:
+    """A number that grows whenever an option is set, so that the search notices changes cheaply."""
+    return int(vars(options)["_revision"])
+
+
+def _checked(name: str, value: Any, label: str | None = None) -> Any:
+    if name not in TABLE:
+        raise OptionError(f"unknown option {name!r}{suggest(name, TABLE)}")
+    if value is None and DEFAULTS[name] is None:
+        return None
+    kind = TABLE[name].kind
+    try:
+        return kind.convert(value)
+    except (ValueError, TypeError):
+        raise OptionError(f"{label or name} must be {kind.expected}, not {value!r}") from None
+
+
+def parse_arguments(arguments: Sequence[str]) -> tuple[dict[str, Any], list[str]]:
+    """The settings that command-line words make, and the words that are not options."""
+    settings: dict[str, Any] = {}
+    others: list[str] = []
+    words = iter(arguments)
+    for word in words:
+        if word == "--":
+            others.extend(words)
+        elif word.startswith("--"):
+            settings.update([_long_option(word, words)])
+        elif word.startswith("-") and word != "-":
+            settings.update(_bundle(word, words))
+        else:
+            others.append(word)
+    return settings, others
+
+
+def _long_option(word: str, following: Iterator[str]) -> tuple[str, Any]:
+    label, has_value, text = word.partition("=")
+    name = label[2:].replace("-", "_")
+    if _negated(name) or (name in TABLE and TABLE[name].kind is SWITCH):
+        if has_value:
+            raise OptionError(f"{label} takes no value")
+        return _negated(name) or name, not _negated(name)
+    if name not in TABLE:
+        raise OptionError(f"unknown option {label}{suggest(label, map(_long_name, TABLE))}")
+    return name, _checked(name, text if has_value else _next_value(label, following), label)
+
+
+def _bundle(word: str, following: Iterator[str]) -> Iterator[tuple[str, Any]]:
+    """Flags run together, as in -xo2m100b: a number ends where the next letter begins."""
+    rest = word[1:]
+    while rest:
+        label, rest = "-" + rest[0], rest[1:]
+        name = _BY_FLAG.get(label[1])
+        if name is None:
+            raise OptionError(f"unknown option {label}" + (f" in {word}" if word != label else ""))
+        if TABLE[name].kind is SWITCH:
+            yield name, not DEFAULTS[name]
+            continue
+        # In -m100e3 the e is the branching flag, as the manual has it, and no exponent.
+        length = len(rest) - len(rest.lstrip("0123456789.")) or len(rest)
+        text, rest = rest[:length], rest[length:]
+        yield name, _checked(name, text or _next_value(label, following), label)
+
+
+def _next_value(label: str, following: Iterator[str]) -> str:
+    value = next(following, None)
+    if value is None:
+        raise OptionError(f"{label} needs a value")
+    return value
+
+
+def _negated(name: str) -> str | None:
+    """The switch that no_NAME turns off."""
+    switch = name.removeprefix("no_")
+    return switch if switch != name and switch in TABLE and TABLE[switch].kind is SWITCH else None
+
+
+def parse_string(text: str) -> dict[str, Any]:
+    if not isinstance(text, str):
+        raise OptionError(f"options must be a string such as '-x -o2', not {type(text).__name__}")
+    try:
+        words = shlex.split(text)
+    except ValueError as error:
+        raise OptionError(f"cannot split the options {text!r}: {error}") from None
+    settings, others = parse_arguments(words)
+    if others:
+        raise OptionError(f"{others[0]!r} is not an option")
+    return settings
+
+
+def resolve(text: str = "", keywords: Mapping[str, Any] | None = None) -> Options:
+    """Keywords win over the option string, and that over the environment. A keyword of None is not given."""
+    settings: dict[str, Any] = {}
+    given = parse_string(text)
+    for keyword, value in (keywords or {}).items():
+        if switch := _negated(keyword):
+            given[switch] = not _checked(switch, value, keyword)
+        elif value is not None or keyword not in TABLE:
+            given[keyword] = _checked(keyword, value)
+    for name, entry in TABLE.items():
+        for variable in reversed(entry.variables):
+            if os.environ.get(variable) and name not in given:
+                settings[name] = _checked(name, os.environ[variable], variable)
+    settings.update(given)
+    options = Options()
+    options.system_functions = settings.pop("system_functions", True)
+    for name, value in settings.items():
+        setattr(options, name, value)
+    return options
+
+
+def _long_name(name: str) -> str:
+    return ("--no-" if DEFAULTS[name] is True else "--") + name.replace("_", "-")
+
+
+def describe() -> Iterator[tuple[str, str]]:
+    """Each option's spelling on the command line, and what it does."""
+    for name, entry in TABLE.items():
+        spelling = f"{f'-{entry.flag}, ' if entry.flag else ''}{_long_name(name)} {entry.kind.placeholder}".strip()
+        text = f"turn off {entry.help}" if DEFAULTS[name] is True else entry.help
+        if isinstance(DEFAULTS[name], int | float) and entry.kind is not SWITCH and name != "output":
+            text += f" (default {DEFAULTS[name]:.10g})"
+        yield spelling, text + (f" [{entry.variables[0]}]" if entry.variables else "")
+
+
+def help_lines(extra: Sequence[tuple[str, str]] = ()) -> Iterator[str]:
+    for spelling, text in (*describe(), *extra):
+        yield textwrap.fill(text, 110, initial_indent=f"  {spelling:<33}", subsequent_indent=" " * 35)
