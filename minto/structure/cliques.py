@@ -60,6 +60,14 @@ class CliqueTable:
         self.start[self.num_cliques] = needed
         return clique
 
+    def containing(self, literal: Int) -> list[int]:
+        cliques = []
+        entry = self.first[literal] if literal < 2 * self.num_columns else -1
+        while entry >= 0:
+            cliques.append(int(self.clique_of[entry]))
+            entry = self.next[entry]
+        return cliques
+
     def in_conflict(self, one: Int, other: Int) -> Bool:
         """Whether two different literals cannot both be true."""
         if one == other ^ 1:

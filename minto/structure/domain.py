@@ -136,7 +136,7 @@ class Domain:
         return False
 
     def backtrack(self, size: Int) -> None:
-        """Undo the trail back to an earlier `size`, at which the domain had been propagated and was not empty."""
+        """Go back to an earlier `size`, at which the domain was not empty. What was left to propagate is dropped."""
         while self.queue_length > 0:
             self._dequeue()
         while self.size > size:
@@ -151,6 +151,20 @@ class Domain:
         """From now on, also propagate cost·x ≤ cutoff. The model's offset is not part of that sum."""
         self.rhs[self.objective_side] = cutoff
         self._enqueue(self.objective_side)
+
+    def add_columns(self, lower: Floats, upper: Floats, integer: Flags) -> None:
+        """Append columns that no row, clique or implication here knows of. `lower` and `upper` become new arrays."""
+        count = len(lower)
+        self.lower = np.concatenate((self.lower, lower))
+        self.upper = np.concatenate((self.upper, upper))
+        self.lb = self.lower
+        self.ub = self.upper
+        self.integer = np.concatenate((np.asarray(self.integer, np.bool_), np.asarray(integer, np.bool_)))
+        no_entries = np.full(count, len(self.column_side), np.int32)
+        self.column_start = np.concatenate((self.column_start, no_entries))
+        self.column_middle = np.concatenate((self.column_middle, no_entries))
+        self.changed = np.concatenate((self.changed, no_entries))
+        self.is_changed = np.concatenate((np.asarray(self.is_changed, np.bool_), np.zeros(count, np.bool_)))
 
     def take_changed(self) -> NDArray[np.int32]:
         """The columns whose bounds have moved since the last call, even if they have moved back."""
@@ -168,6 +182,14 @@ class Domain:
             is_upper: Bool = self.trail_is_upper[k]
             changes.append((int(column), bool(is_upper), float(self.ub[column] if is_upper else self.lb[column])))
         return changes
+
+    def excludes(self, x: Floats, size: Int) -> Bool:
+        """Whether a bound that has changed since `size` cuts off `x`."""
+        for k in range(size, self.size):
+            column = self.trail_column[k]
+            if x[column] < self.lb[column] - FEASIBILITY or x[column] > self.ub[column] + FEASIBILITY:
+                return True
+        return False
 
     def _fail(self) -> None:
         self.infeasible = True
@@ -273,6 +295,8 @@ class Domain:
 
     def _propagate_literal(self, literal: Int) -> Bool:
         cliques = self.cliques
+        if literal >= 2 * cliques.num_columns:
+            return True
         entry = cliques.first[literal]
         while entry >= 0:
             clique = cliques.clique_of[entry]

@@ -1,0 +1,1 @@
+"""Rules that split a node, and rules that choose the next one."""

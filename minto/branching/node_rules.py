@@ -1,0 +1,84 @@
+"""Which open node comes next (Linderoth and Savelsbergh, "A computational study of search strategies for mixed integer
+programming", 1999). Each rule gives a node a key, and the least key goes first.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from minto.branching.node import Node
+
+# The adaptive rule stays with a child whose bound lies in this first share of the gap.
+PLUNGE_SHARE = 0.5
+# One of every so many plunges starts from the best bound, so that the bound keeps moving.
+BEST_BOUND_PERIOD = 4
+# With no solution yet, best projection guesses that the optimum lies this far above the root, relatively.
+GUESSED_GAP = 0.1
+
+
+@dataclass(slots=True)
+class Progress:
+    root_bound: float = -math.inf
+    root_infeasibility: float = 1.0
+    incumbent: float = math.inf
+
+
+class BestBound:
+    """The least LP bound: the fewest nodes, but late solutions and many open nodes."""
+
+    follows_incumbent = False  # whether keys change with it
+
+    def key(self, node: Node, progress: Progress) -> float:
+        return node.bound
+
+    def stays_with(self, child: Node, bound: float, cutoff: float) -> bool:
+        """Whether to go straight on to a child, past the queue. `bound` is the least of all open nodes."""
+        return False
+
+    def wants_best_bound(self) -> bool:
+        """Whether this once the least bound goes before the least key."""
+        return False
+
+
+class DepthFirst(BestBound):
+    def key(self, node: Node, progress: Progress) -> float:
+        return -node.depth
+
+
+class BestProjection(BestBound):
+    """bound + s · (incumbent − root bound) / s at the root, where s is the summed distance from integrality."""
+
+    follows_incumbent = True
+
+    def key(self, node: Node, progress: Progress) -> float:
+        if math.isinf(progress.root_bound):
+            return node.infeasibility
+        gap = progress.incumbent - progress.root_bound
+        if math.isinf(gap):
+            gap = GUESSED_GAP * max(abs(progress.root_bound), 1.0)
+        return node.bound + node.infeasibility * gap / progress.root_infeasibility
+
+
+class BestEstimate(BestBound):
+    """The LP value plus what, by pseudocosts, rounding each fractional variable will cost."""
+
+    def key(self, node: Node, progress: Progress) -> float:
+        return node.estimate
+
+
+class Adaptive(BestEstimate):
+    """Plunge while the children look good, as their LPs are the cheapest; then the best estimate or the best bound."""
+
+    def __init__(self) -> None:
+        self._plunges = 0
+
+    def stays_with(self, child: Node, bound: float, cutoff: float) -> bool:
+        return math.isinf(cutoff - bound) or child.bound <= bound + PLUNGE_SHARE * (cutoff - bound)
+
+    def wants_best_bound(self) -> bool:
+        self._plunges += 1
+        return self._plunges % BEST_BOUND_PERIOD == 0
+
+
+NODE_RULES = (BestBound, DepthFirst, BestProjection, BestEstimate, Adaptive)  # in the order of -E

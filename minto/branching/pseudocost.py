@@ -1,0 +1,10 @@
+"""Branch on the variable whose past promises the greatest rise of the bound in both children."""
+
+from minto.branching.base import BranchingRule, Split, split_variable
+from minto.structure.node_state import NodeState
+
+
+class Pseudocost(BranchingRule):
+    def split(self, node: NodeState) -> Split:
+        column = int(node.fractional[self.pseudocosts.scores(node.fractional, node.x).argmax()])
+        return split_variable(column, node.x[column])

@@ -1,0 +1,19 @@
+"""The adaptive rule: strong branching until a variable's pseudocosts can be relied on.
+
+(Achterberg, Koch and Martin, "Branching rules revisited", 2005.)
+"""
+
+from minto.branching.strong import Strong
+from minto.structure.node_state import NodeState
+
+RELIABLE_AFTER = 4  # samples in each direction
+# Past this share of the other LP effort, plus the allowance, only variables never tried are looked at.
+EFFORT_SHARE = 0.5
+EFFORT_ALLOWANCE = 10_000
+
+
+class Reliability(Strong):
+    def trusts(self, column: int, node: NodeState) -> bool:
+        budget = EFFORT_SHARE * (self.relaxation.effort - self.effort) + EFFORT_ALLOWANCE
+        needed = RELIABLE_AFTER if self.effort < budget else 1 if self.effort < 2 * budget else 0
+        return self.pseudocosts.reliability(column) >= needed

@@ -1,0 +1,139 @@
+"""The LP relaxation under the bounds of a domain."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from time import perf_counter
+
+import cython
+import numpy as np
+from numpy.typing import NDArray
+
+from minto.arrays import where
+from minto.backends import LPSolver, LPStatus, Method
+from minto.model import tolerances
+from minto.model.limits import Limits
+from minto.model.model import Model
+from minto.model.result import Stats
+from minto.model.sparse import SparseRows
+from minto.structure.domain import Domain
+
+if not cython.compiled:
+    from math import fabs, inf
+
+    from numpy import rint
+
+    from minto.arrays import Floats, Int, Ints
+
+INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
+SOLVE_OVERHEAD = 10  # what starting a solve costs, in iterations
+
+
+class Relaxation:
+    """An LP that follows a domain: each solve first pushes the bounds that have moved.
+
+    Objective values, `cutoff` among them, include the model's offset.
+    """
+
+    def __init__(self, lp: LPSolver, model: Model, domain: Domain, limits: Limits, stats: Stats) -> None:
+        self.lp = lp
+        self.domain = domain
+        self.cost = model.cost
+        self.integer = model.integer
+        self.integers = where(model.integer)
+        self.offset = model.offset
+        self.effort = 0  # in iterations
+        self._model = model
+        self._limits = limits
+        self._stats = stats
+        lp.load(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper)
+
+    def model(self) -> Model:
+        """The rows that every solution must satisfy: the LP's, less the generated ones."""
+        return self._model
+
+    def as_model(self) -> Model:
+        """The LP as it stands, generated rows included, with the domain's bounds."""
+        lp, domain = self.lp, self.domain
+        return replace(
+            self._model,
+            matrix=lp.rows,
+            row_lower=lp.row_lower.copy(),
+            row_upper=lp.row_upper.copy(),
+            lower=domain.lower.copy(),
+            upper=domain.upper.copy(),
+        )
+
+    def solve(self, cutoff: float = inf, iteration_limit: int | None = None, method: Method = Method.DUAL) -> LPStatus:
+        """Never returns TIME_LIMIT: a solve that runs out of time raises SearchStopped."""
+        self.push_bounds()
+        return self.solve_as_it_is(cutoff, iteration_limit, method)
+
+    def solve_as_it_is(
+        self, cutoff: float = inf, iteration_limit: int | None = None, method: Method = Method.DUAL
+    ) -> LPStatus:
+        stats = self._stats
+        while True:
+            seconds = self._limits.remaining()
+            started = perf_counter()
+            status = self.lp.solve(method, iteration_limit, seconds, cutoff - self.offset)
+            stats.lp_seconds += perf_counter() - started
+            stats.lp_solves += 1
+            stats.lp_iterations += self.lp.iterations
+            self.effort += self.lp.iterations + SOLVE_OVERHEAD
+            if status is not LPStatus.TIME_LIMIT:
+                return status
+            if seconds == inf:
+                return LPStatus.FAILED
+
+    def push_bounds(self) -> None:
+        changed = self.domain.take_changed()
+        if len(changed):
+            self.set_bounds(changed, self.domain.lower[changed], self.domain.upper[changed])
+
+    def set_bounds(self, columns: NDArray[np.int32], lower: NDArray[np.float64], upper: NDArray[np.float64]) -> None:
+        """Give the LP other bounds than the domain's, until those next move."""
+        self.lp.set_bounds(columns, lower, upper)
+
+    def add_rows(self, rows: SparseRows, lower: NDArray[np.float64], upper: NDArray[np.float64]) -> None:
+        self.lp.add_rows(rows, lower, upper)
+
+    def objective(self) -> float:
+        return self.lp.objective() + self.offset
+
+    def dual_bound(self) -> float:
+        return self.lp.dual_bound() + self.offset
+
+    def values(self) -> NDArray[np.float64]:
+        return self.spread(self.lp.values())
+
+    def reduced_costs(self) -> NDArray[np.float64]:
+        return self.spread(self.lp.reduced_costs())
+
+    def columns(self) -> NDArray[np.int32]:
+        """For each column of the LP, the domain's column that it is."""
+        return np.arange(self.lp.num_columns, dtype=np.int32)
+
+    def get_basis(self) -> NDArray[np.int8]:
+        """The statuses of the domain's columns, then of the LP's rows."""
+        return self.lp.get_basis()
+
+    def set_basis(self, columns: NDArray[np.int8], rows: NDArray[np.int8]) -> None:
+        self.lp.set_basis(np.concatenate((columns, rows)))
+
+    def spread(self, of_lp_columns: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Numbers for the LP's columns as numbers for the domain's."""
+        return of_lp_columns
+
+    def fractional(self, x: Floats) -> NDArray[np.int32]:
+        """The integer columns that `x` leaves fractional."""
+        integers: Ints = self.integers
+        columns = np.empty(len(integers), np.int32)
+        found: Ints = columns
+        count: Int = 0
+        for k in range(len(integers)):
+            value = x[integers[k]]
+            if fabs(value - rint(value)) > INTEGRALITY:
+                found[count] = integers[k]
+                count += 1
+        return columns[:count]
