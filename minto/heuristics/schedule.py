@@ -1,0 +1,116 @@
+"""When each heuristic runs, and with how much effort. Effort is counted in LP iterations, never in time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from minto.arrays import Floats
+from minto.heuristics.base import Heuristic, Tools
+from minto.heuristics.diving import CoefficientDive, FractionalDive, GuidedDive, PseudocostDive, VectorLengthDive
+from minto.heuristics.neighbourhoods import RENS, RINS
+from minto.heuristics.rounding import Rounding
+from minto.model.result import Stats
+from minto.options import Options
+from minto.structure.node_state import NodeState
+
+QUICK = (Rounding,)
+DIVES = (FractionalDive, GuidedDive, VectorLengthDive, PseudocostDive, CoefficientDive)
+SUB_MIPS = (RENS, RINS)
+HEURISTICS = tuple(kind.name for kind in (*QUICK, *DIVES, *SUB_MIPS))
+
+# Each group may spend this share of the search's own effort; more while it succeeds.
+QUICK_SHARE, DIVE_SHARE, SUB_MIP_SHARE = 0.02, 0.05, 0.08
+ROOT_EFFORT = 2000  # for one call at the root, on top of what the root's LPs took
+ROOT_DIVES = 2
+
+
+@dataclass
+class _Record:
+    heuristic: Heuristic
+    calls: int = 0
+    successes: int = 0
+    effort: int = 0
+
+
+class _Group:
+    def __init__(self, records: list[_Record], share: float) -> None:
+        self.records = records
+        self.share = share
+        self.effort = 0
+        self.due_at = 0.0  # the search's effort from which the group may run again
+
+    def next(self) -> _Record:
+        """The one with the most successes for its calls, counting one success to begin with."""
+        return max(self.records, key=lambda record: (1 + 2 * record.successes) / (1 + record.calls))
+
+    def reschedule(self) -> None:
+        calls = sum(record.calls for record in self.records)
+        successes = sum(record.successes for record in self.records)
+        self.due_at = self.effort / (self.share * (0.5 + 5 * (successes + 1) / (calls + 5)))
+
+
+class Schedule:
+    def __init__(self, tools: Tools, options: Options, stats: Stats, nesting: int) -> None:
+        self._tools = tools
+        self._options = options
+        self._stats = stats
+        self._records = {kind.name: _Record(kind(tools)) for kind in (*QUICK, *DIVES, *SUB_MIPS)}
+        self._quick = self._group(QUICK, QUICK_SHARE)
+        self._dives = self._group(DIVES, DIVE_SHARE)
+        self._sub_mips = self._group(() if nesting else SUB_MIPS, SUB_MIP_SHARE)
+        self._spent = 0
+
+    def _group(self, kinds: tuple[type[Heuristic], ...], share: float) -> _Group:
+        return _Group([self._records[kind.name] for kind in kinds if kind.name not in self._options.disable], share)
+
+    def reward(self, name: str) -> None:
+        if name in self._records:
+            self._records[name].successes += 1
+
+    def after_lp(self, node: NodeState, round: int) -> Iterator[tuple[str, Floats]]:
+        """Those that need no LP."""
+        if self._quick.records and (node.depth == 0 or self._search_effort() >= self._quick.due_at):
+            for record in self._quick.records:
+                yield from self._run(self._quick, record, node, 0)
+
+    def before_branching(self, node: NodeState) -> Iterator[tuple[str, Floats]]:
+        dives, sub_mips = self._dives, self._sub_mips
+        if node.depth == 0:
+            effort = ROOT_EFFORT + self._search_effort()
+            for number, record in enumerate(dives.records):
+                if number < ROOT_DIVES or node.cutoff == math.inf:
+                    yield from self._run(dives, record, node, effort)
+            for record in sub_mips.records:
+                yield from self._run(sub_mips, record, node, effort)
+            return
+        frequency, searched = self._options.dive_frequency, self._search_effort()
+        if dives.records and (
+            searched >= dives.due_at if frequency is None else (self._stats.nodes - 1) % frequency == 0
+        ):
+            yield from self._run(dives, dives.next(), node, ROOT_EFFORT + int(dives.share * searched))
+        if sub_mips.records and searched >= sub_mips.due_at:
+            yield from self._run(sub_mips, sub_mips.next(), node, ROOT_EFFORT + int(sub_mips.share * searched))
+
+    def _search_effort(self) -> int:
+        return self._tools.effort - self._spent
+
+    def _run(self, group: _Group, record: _Record, node: NodeState, effort: int) -> Iterator[tuple[str, Floats]]:
+        """Yields only once the domain and the LP are the node's again."""
+        tools, relaxation = self._tools, self._tools.relaxation
+        before, lp_effort, mark = tools.effort, relaxation.effort, relaxation.domain.size
+        basis = relaxation.lp.get_basis() if effort and relaxation.lp.has_basis else None
+        x = record.heuristic.run(node, effort)
+        relaxation.domain.backtrack(mark)
+        if relaxation.effort > lp_effort:
+            if basis is not None:
+                relaxation.lp.set_basis(basis)
+            relaxation.solve()
+        record.calls += 1
+        self._stats.heuristic_calls += 1
+        group.effort += tools.effort - before
+        self._spent += tools.effort - before
+        if x is not None:
+            yield record.heuristic.name, x
+        group.reschedule()
