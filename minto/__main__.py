@@ -1,0 +1,5 @@
+"""python -m minto."""
+
+from minto.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,46 @@
+"""What the search tells its listeners, and how a node's work ends."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+
+from minto.branching.node import Node
+from minto.model.result import Result
+from minto.presolve.driver import Presolved
+
+
+class Fate(StrEnum):
+    BRANCHED = "branched"
+    INFEASIBLE = "infeasible"
+    BOUNDED = "cut off"
+    SOLVED = "integral"
+    PRUNED = "pruned by the application"
+    UNSETTLED = "unsettled"
+    RESTARTED = "restart"
+
+
+class NodeClosed(Exception):
+    """Ends the work on a node that gets no children. `culprit` is who to blame if it held the debug solution."""
+
+    def __init__(self, fate: Fate, culprit: str) -> None:
+        self.fate = fate
+        self.culprit = culprit
+
+
+class Listener:
+    """Hears nothing. Values are the engine's: minimising."""
+
+    def started(self) -> None: ...
+
+    def presolved(self, presolved: Presolved, seconds: float) -> None: ...
+
+    def root_round(self, number: int) -> None:
+        """The root LP has been solved, after so many rounds of cuts."""
+
+    def node_done(self, node: Node, fate: Fate) -> None: ...
+
+    def improved(self, source: str) -> None: ...
+
+    def warning(self, message: str) -> None: ...
+
+    def finished(self, result: Result) -> None: ...

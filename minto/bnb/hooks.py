@@ -1,0 +1,297 @@
+"""The engine's side of an application: calls each hook, checks what comes back, and turns the signs."""
+
+from __future__ import annotations
+
+import difflib
+import inspect
+import math
+import numbers
+import operator
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from minto.arrays import Floats
+from minto.bnb.application import HOOKS, Application
+from minto.bnb.context import Context, NodeView
+from minto.bnb.events import Fate, NodeClosed
+from minto.bnb.formulation import Constraint, Variable, frozen
+from minto.bnb.incumbents import padded
+from minto.bnb.original import NewColumn
+from minto.bnb.requests import Requests
+from minto.bnb.run import Run
+from minto.branching.base import Change
+from minto.branching.node import Node
+from minto.cuts.pool import APPLICATION, BRANCHING, GeneratedRow
+from minto.errors import ApplicationError, InputError
+from minto.model import inputs
+from minto.model.generated import Bound, Child, Column, Row
+from minto.model.result import Result, Status
+
+_T = TypeVar("_T")
+
+NAMES_ON_VARIABLES, NAMES_ON_CONSTRAINTS = 1, 2  # the bits of -n
+MISSPELLING = 0.85  # how alike a method's name and a hook's must be for a warning
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    """A column from `price`, with its entries in generated rows."""
+
+    column: NewColumn
+    generated: dict[GeneratedRow, float]
+
+
+class Hooks:
+    def __init__(self, app: Application, run: Run) -> None:
+        self._app = app
+        self._run = run
+        self._sign = run.original.sign
+        self.requests = Requests()
+        self.bypass = self.requests.bypass
+        self._ctx = Context(run, self.requests)
+
+    def warn_of_misspellings(self) -> None:
+        for name in dir(type(self._app)):
+            if not name.startswith("_") and name not in HOOKS and callable(getattr(type(self._app), name)):
+                for hook in difflib.get_close_matches(name, set(HOOKS) - self._run.overridden, 1, MISSPELLING):
+                    self._run.warn(f"{type(self._app).__name__}.{name} is no hook and is never called; is it {hook}?")
+
+    def prepare(self) -> None:
+        for name in ("start", "preprocess"):
+            if name in self._run.overridden:
+                self._ask(name)
+
+    def enter_node(self) -> None:
+        self._ask("enter_node")
+
+    def bounds(self, hook: str) -> list[Change]:
+        return [change for changes in self._collect(hook, Bound, self._changes) for change in changes]
+
+    def price(self) -> list[Offer]:
+        return self._collect("price", Column, self._offer)
+
+    def stop_pricing(self) -> float | None:
+        bound = self._number("stop_pricing", self._ask("stop_pricing"))
+        return None if bound is None else self._sign * bound
+
+    def drop_columns(self, first: int, end: int) -> list[int]:
+        return self._collect("drop_columns", numbers.Integral, lambda j: _index(j, first, end, "priced variable"))
+
+    def drop_rows(self, first: int, end: int) -> list[int]:
+        """Rows that presolve made follow the others, and stay."""
+        size = len(self._ctx.formulation.constraints)
+        chosen = self._collect("drop_rows", numbers.Integral, lambda i: _index(i, first, size, "generated constraint"))
+        return [i for i in chosen if i < end]
+
+    def is_feasible(self, x: Floats) -> bool:
+        answer = self._ask("is_feasible", frozen(x))
+        if not isinstance(answer, bool | np.bool_ | int):
+            raise ApplicationError(f"is_feasible: it must return True or False, not {answer!r}")
+        return bool(answer)
+
+    def separate(self, x: Floats) -> list[GeneratedRow]:
+        return self._collect("separate", Row, lambda row: self._row(row, APPLICATION), frozen(x))
+
+    def find_solutions(self) -> list[Floats | float]:
+        """The caller judges them first, and only then calls `obey`: a solution is not lost to a stop."""
+        self.requests.hook = "find_solutions"
+        try:
+            found = self._app.find_solutions(self._ctx)
+            size = self._run.original.num_columns
+            return self._parse_each(
+                "find_solutions", [found] if _is_one(found) else found, lambda each: self._solution(each, size)
+            )
+        finally:
+            self.requests.hook = None
+            self.requests.defer()
+
+    def should_fathom(self, bound: float) -> bool:
+        return bool(self._ask("should_fathom", self._sign * bound))
+
+    def tailing_off(self, change: float) -> float | None:
+        return self._number("tailing_off", self._ask("tailing_off", change))
+
+    def branch(self) -> list[tuple[list[Change], list[GeneratedRow], Any]]:
+        return self._collect("branch", Child, self._child)
+
+    def rank(self, node: Node) -> float | None:
+        return self._number("rank", self._ask("rank", NodeView(node, self._sign)))
+
+    def coefficient(self, row: GeneratedRow, column: int) -> float:
+        formulation = self._ctx.formulation
+        value = self._ask("coefficient", Constraint(formulation, row), Variable(formulation, column))
+        return 0.0 if value is None else self._parsed("coefficient", lambda v: inputs.parse_number(v, "it"), value)
+
+    def new_solution(self, x: Floats, objective: float) -> None:
+        self._ask("new_solution", frozen(x), self._sign * objective)
+
+    def finish(self, result: Result) -> None:
+        name = "interrupted" if result.status is Status.INTERRUPTED else "finish"
+        if name in self._run.overridden:
+            self._call(name, result)
+
+    def obey(self, hook: str) -> None:
+        """Carry out what the hook asked for through ctx."""
+        requests, limits = self.requests, self._run.limits
+        if requests.handle_is_lent:
+            self._ctx.lp._check_handle(hook)
+        if hook == "find_solutions":
+            requests.resume()
+        # A hook that was cut short may not have said all there is to say, so nothing is concluded from it.
+        if limits.interrupted:
+            raise limits.stop(Status.INTERRUPTED)
+        if requests.stop:
+            raise limits.stop(Status.STOPPED)
+        if requests.prune:
+            requests.prune = False
+            raise NodeClosed(Fate.PRUNED, f"the application's {hook}")
+
+    def _call(self, hook: str, *arguments: Any) -> Any:
+        outer, self.requests.hook = self.requests.hook, hook
+        try:
+            answer = getattr(self._app, hook)(self._ctx, *arguments)
+        finally:
+            self.requests.hook = outer
+        if inspect.isgenerator(answer):
+            raise ApplicationError(f"{hook}: this hook must not yield; it was never run")
+        return answer
+
+    def _ask(self, hook: str, *arguments: Any) -> Any:
+        answer = self._call(hook, *arguments)
+        self.obey(hook)
+        return answer
+
+    def _collect(self, hook: str, kind: type, parse: Callable[[Any], _T], *arguments: Any) -> list[_T]:
+        def checked(item: Any) -> _T:
+            if not isinstance(item, kind):
+                raise InputError(f"expected {'an index' if kind is numbers.Integral else kind.__name__}, not {item!r}")
+            return parse(item)
+
+        outer, self.requests.hook = self.requests.hook, hook
+        try:
+            given = getattr(self._app, hook)(self._ctx, *arguments)
+            parsed = self._parse_each(hook, [given] if isinstance(given, kind) else given, checked)
+        finally:
+            self.requests.hook = outer
+        self.obey(hook)
+        return parsed
+
+    def _parse_each(self, hook: str, given: Any, parse: Callable[[Any], _T]) -> list[_T]:
+        """Each is read as it is yielded, since a generator may reuse its buffers."""
+        if given is None:
+            return []
+        if not isinstance(given, Iterable):
+            raise ApplicationError(f"{hook}: it must yield, or return a list or None, not {given!r}")
+        return [self._parsed(hook, parse, item) for item in given]
+
+    def _parsed(self, hook: str, parse: Callable[[Any], _T], item: Any) -> _T:
+        try:
+            return parse(item)
+        except InputError as error:
+            raise ApplicationError(f"{hook}: {error}") from None
+
+    def _number(self, hook: str, answer: Any) -> float | None:
+        if answer is None:
+            return None
+        if isinstance(answer, bool) or not isinstance(answer, numbers.Real) or math.isnan(answer):
+            raise ApplicationError(f"{hook}: it must return a number or None, not {answer!r}")
+        return float(answer)
+
+    def _changes(self, bound: Bound) -> list[Change]:
+        if not isinstance(bound, Bound):
+            raise InputError(f"expected Bound, not {bound!r}")
+        j = _index(bound.variable, 0, self._run.original.num_columns, "variable")
+        changes = []
+        if bound.lower is not None:
+            changes.append((j, False, inputs.parse_bound(bound.lower, "lower", -math.inf)))
+        if bound.upper is not None:
+            changes.append((j, True, inputs.parse_bound(bound.upper, "upper", math.inf)))
+        return changes
+
+    def _row(self, source: Row, family: str) -> GeneratedRow:
+        if not isinstance(source, Row):
+            raise InputError(f"expected Row, not {source!r}")
+        index, value = inputs.parse_terms(source.terms, self._run.original.num_columns)
+        row = GeneratedRow(index, value, *inputs.parse_sense(source.sense, source.rhs), family)
+        row.name = self._name(source.name, NAMES_ON_CONSTRAINTS, "row")
+        row.local = bool(source.local) or family == BRANCHING
+        row.source = source
+        if self._run.safeguards.priced:
+            row.label = source.name, _hashable(source.data)
+        return row
+
+    def _offer(self, source: Column) -> Offer:
+        formulation, stated = self._ctx.formulation, self._run.original.num_rows
+        index, value = inputs.parse_terms(source.terms, len(formulation.constraints))
+        generated = {}
+        if len(formulation.constraints) > stated:
+            late, rows = index >= stated, formulation._generated()
+            generated = {rows[i - stated]: v for i, v in zip(index[late].tolist(), value[late].tolist(), strict=True)}
+            index, value = index[~late], value[~late]
+        self._name(source.name, NAMES_ON_VARIABLES, "column")
+        lower = inputs.parse_bound(source.lower, "lower", -math.inf)
+        upper = inputs.parse_bound(source.upper, "upper", math.inf)
+        if not lower <= 0 <= upper:
+            raise InputError(
+                f"a column is 0 until it is priced, so its bounds must admit 0; not [{lower:g}, {upper:g}]"
+            )
+        integer = inputs.parse_flag(source.integer, "integer")
+        if integer:
+            lower, upper = float(np.ceil(lower - 1e-9)) + 0.0, float(np.floor(upper + 1e-9))
+        cost = self._sign * inputs.parse_number(source.cost, "cost") + 0.0
+        return Offer(NewColumn(cost, index, value, lower, upper, integer, source), generated)
+
+    def _name(self, name: Any, required_by: int, what: str) -> str | None:
+        if name is None and self._run.options.names & required_by:
+            raise InputError(f"-n{self._run.options.names} requires a name on each generated {what}")
+        if name is not None and not (isinstance(name, str) and name):
+            raise InputError(f"a name must be a string that is not empty, not {name!r}")
+        return name
+
+    def _child(self, child: Child) -> tuple[list[Change], list[GeneratedRow], Any]:
+        bounds = [child.bounds] if isinstance(child.bounds, Bound) else child.bounds
+        rows = [child.rows] if isinstance(child.rows, Row) else child.rows
+        if not isinstance(bounds, Iterable) or not isinstance(rows, Iterable):
+            raise InputError("a Child takes a list of Bound and a list of Row; its data goes in as data=")
+        changes = [change for bound in bounds for change in self._changes(bound)]
+        return changes, [self._row(row, BRANCHING) for row in rows], child.data
+
+    def _solution(self, found: Any, size: int) -> Floats | float:
+        if isinstance(found, numbers.Real):
+            return self._sign * inputs.parse_number(found, "an objective value")
+        if isinstance(found, Mapping):
+            x = np.zeros(size)
+            index, value = inputs.parse_terms(found, size)
+            x[index] = value
+            return x
+        length = inputs.vector_length({"a solution": found}) or 0
+        # One that was made before the latest columns came leaves them at 0.
+        is_older = size - len(self._run.original.priced) <= length < size
+        return padded(inputs.parse_numbers(found, "a solution", length if is_older else size), size)
+
+
+def _index(value: Any, first: int, end: int, what: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not first <= operator.index(value) < end:
+        known = f"those run from {first} to {end - 1}" if first < end else "there are none"
+        raise InputError(f"{value!r} is not the index of a {what}: {known}")
+    return operator.index(value)
+
+
+def _hashable(data: Any) -> Any:
+    try:
+        hash(data)
+    except TypeError:
+        return data.tobytes() if isinstance(data, np.ndarray) else repr(data)
+    return data
+
+
+def _is_one(found: Any) -> bool:
+    """Whether `find_solutions` returned one thing bare. A vector must not be read as so many objective values."""
+    if isinstance(found, np.ndarray):
+        return found.ndim == 1
+    if isinstance(found, list | tuple):
+        return len(found) > 1 and all(isinstance(each, numbers.Real | np.bool_) for each in found)
+    return isinstance(found, numbers.Real | Mapping)

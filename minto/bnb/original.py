@@ -1,0 +1,132 @@
+"""The user's problem: what every solution is checked against."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from minto.arrays import Floats, Ints
+from minto.model.checker import Violation
+from minto.model.generated import Column
+from minto.model.model import Model
+from minto.model.sparse import SparseRows
+
+
+@dataclass(frozen=True, slots=True)
+class NewColumn:
+    """A priced column, minimising, with its entries in the original rows."""
+
+    cost: float
+    index: Ints
+    value: Floats
+    lower: float
+    upper: float
+    integer: bool
+    source: Column
+
+
+class Original:
+    """A minimisation, with the columns priced so far. A value times `sign` is the user's."""
+
+    def __init__(
+        self,
+        model: Model,
+        maximize: bool = False,
+        name: str = "",
+        variable_names: Sequence[str] = (),
+        constraint_names: Sequence[str] = (),
+    ) -> None:
+        self.sign = -1.0 if maximize else 1.0
+        self.name = name
+        self.variable_names = list(variable_names)
+        self.constraint_names = list(constraint_names)
+        self.num_columns = model.num_columns
+        self.num_rows = model.num_rows
+        self.priced: dict[int, NewColumn] = {}
+        self.edited_bounds: set[tuple[int, bool]] = set()  # (column, is_upper), by the preprocess hook
+        self._model = model
+        self._edited_rows: dict[int, tuple[Ints, Floats, float, float]] = {}
+        self._variable_places: dict[str, int] = {}
+
+    @property
+    def model(self) -> Model:
+        """Edits and new columns are folded in only now, as that takes a pass over the matrix."""
+        if self._edited_rows:
+            self._fold_rows()
+        if self._model.num_columns < self.num_columns:
+            self._fold_columns()
+        return self._model
+
+    def variable_index(self, name: str) -> int | None:
+        places = self._variable_places
+        places.update((self.variable_names[j], j) for j in range(len(places), len(self.variable_names)))
+        return places.get(name)
+
+    def describe(self, violation: Violation) -> str:
+        names = self.constraint_names if violation.kind == "row" else self.variable_names
+        name = repr(names[violation.index]) if violation.index < len(names) else "of a semi-continuous variable"
+        what = {"row": "constraint", "bound": "a bound of", "integrality": "the integrality of"}[violation.kind]
+        return f"it violates {what} {name} by {violation.amount:.3g}"
+
+    def add_column(self, column: NewColumn, name: str) -> int:
+        self.priced[self.num_columns] = column
+        self.variable_names.append(name)
+        self.num_columns += 1
+        return self.num_columns - 1
+
+    def column(self, j: int) -> tuple[float, float, float, bool]:
+        """Cost, bounds and integrality."""
+        if j in self.priced:
+            priced = self.priced[j]
+            return priced.cost, priced.lower, priced.upper, priced.integer
+        model = self._model
+        return float(model.cost[j]), float(model.lower[j]), float(model.upper[j]), bool(model.integer[j])
+
+    def row(self, i: int) -> tuple[Ints, Floats, float, float]:
+        if i in self._edited_rows:
+            return self._edited_rows[i]
+        model = self._model if self._edited_rows else self.model
+        return *model.matrix.row(i), float(model.row_lower[i]), float(model.row_upper[i])
+
+    def set_row(self, i: int, index: Ints, value: Floats, lower: float, upper: float) -> None:
+        """Before the search only. `i` may be `num_rows`, to append."""
+        self._edited_rows[i] = index, value, lower, upper
+        self.num_rows = max(self.num_rows, i + 1)
+
+    def set_bound(self, column: int, is_upper: bool, bound: float) -> None:
+        """Before the search only, when nothing else shares the arrays yet."""
+        (self._model.upper if is_upper else self._model.lower)[column] = bound
+        self.edited_bounds.add((column, is_upper))
+
+    def set_cost(self, column: int, cost: float) -> None:
+        self._model.cost[column] = cost
+
+    def _fold_rows(self) -> None:
+        model = self._model
+        places = np.fromiter(self._edited_rows, np.int32)
+        edits = list(self._edited_rows.values())
+        taken_from = np.arange(self.num_rows, dtype=np.int32)
+        taken_from[places] = model.num_rows + np.arange(len(places))
+        both = model.matrix.stacked(SparseRows.from_rows([edit[:2] for edit in edits], model.num_columns))
+        self._model = replace(
+            model,
+            matrix=both.take_rows(taken_from),
+            row_lower=np.append(model.row_lower, [edit[2] for edit in edits])[taken_from],
+            row_upper=np.append(model.row_upper, [edit[3] for edit in edits])[taken_from],
+        )
+        self._edited_rows = {}
+
+    def _fold_columns(self) -> None:
+        model = self._model
+        new = [self.priced[j] for j in range(model.num_columns, self.num_columns)]
+        columns = SparseRows.from_rows([(column.index, column.value) for column in new], model.num_rows)
+        self._model = replace(
+            model,
+            cost=np.append(model.cost, [column.cost for column in new]),
+            matrix=model.matrix.transposed().stacked(columns).transposed(),
+            lower=np.append(model.lower, [column.lower for column in new]),
+            upper=np.append(model.upper, [column.upper for column in new]),
+            integer=np.append(model.integer, [column.integer for column in new]),
+        )

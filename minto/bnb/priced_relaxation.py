@@ -1,0 +1,89 @@
+"""A relaxation whose columns come and go."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from minto.arrays import Codes, Flags, Floats, Ints, where
+from minto.backends import BasisStatus, LPSolver
+from minto.bnb.original import Original
+from minto.model.limits import Limits
+from minto.model.model import Model
+from minto.model.result import Stats
+from minto.model.sparse import SparseRows
+from minto.structure.domain import Domain
+from minto.structure.relaxation import Relaxation
+
+
+class PricedRelaxation(Relaxation):
+    """The domain has every column that was ever priced. One that is not in the LP stands at 0."""
+
+    def __init__(self, lp: LPSolver, original: Original, domain: Domain, limits: Limits, stats: Stats) -> None:
+        super().__init__(lp, original.model, domain, limits, stats)
+        self._original = original
+        self._columns = np.arange(original.num_columns, dtype=np.int32)
+        self.places = self._columns.copy()  # of each of the domain's columns in the LP, or -1
+
+    def model(self) -> Model:
+        return self._original.model
+
+    def as_model(self) -> Model:
+        lp, present = self.lp, self.places >= 0
+        return replace(
+            self.model(),
+            matrix=SparseRows(lp.rows.start, self._columns[lp.rows.index], lp.rows.value, len(present)),
+            row_lower=lp.row_lower.copy(),
+            row_upper=lp.row_upper.copy(),
+            lower=np.where(present, self.domain.lower, 0.0),
+            upper=np.where(present, self.domain.upper, 0.0),
+        )
+
+    def declare_columns(self, cost: Floats, lower: Floats, upper: Floats, integer: Flags) -> None:
+        """Make new columns known, as yet outside the LP."""
+        self.domain.add_columns(lower, upper, integer)
+        self.cost = np.concatenate((self.cost, cost))
+        self.integer = np.concatenate((self.integer, integer))
+        self.integers = where(self.integer)
+        self.places = np.concatenate((self.places, np.full(len(cost), -1, np.int32)))
+
+    def enter(self, columns: Ints, cost: Floats, entries: SparseRows) -> None:
+        self.lp.add_columns(cost, self.domain.lower[columns], self.domain.upper[columns], entries)
+        self._number(np.concatenate((self._columns, columns)))
+
+    def remove(self, columns: Ints) -> None:
+        self.lp.delete_columns(self.places[columns])
+        self._number(np.delete(self._columns, self.places[columns]))
+
+    def _number(self, columns: Ints) -> None:
+        self._columns = columns
+        self.places = np.full(len(self.places), -1, np.int32)
+        self.places[columns] = np.arange(len(columns))
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        present = self.places[columns] >= 0
+        self.lp.set_bounds(self.places[columns][present], lower[present], upper[present])
+
+    def add_rows(self, rows: SparseRows, lower: Floats, upper: Floats) -> None:
+        present = self.places >= 0
+        kept = rows.keep_columns(present)
+        self.lp.add_rows(SparseRows(kept.start, self.places[present][kept.index], kept.value, kept.width), lower, upper)
+
+    def columns(self) -> Ints:
+        return self._columns
+
+    def spread(self, of_lp_columns: Floats) -> Floats:
+        values = np.zeros(len(self.places))
+        values[self._columns] = of_lp_columns
+        return values
+
+    def get_basis(self) -> Codes:
+        basis = self.lp.get_basis()
+        columns = np.full(len(self.places), BasisStatus.AT_LOWER, np.int8)
+        columns[self._columns] = basis[: len(self._columns)]
+        return np.concatenate((columns, basis[len(self._columns) :]))
+
+    def set_basis(self, columns: Codes, rows: Codes) -> None:
+        newer = np.full(len(self.places) - len(columns), BasisStatus.AT_LOWER, np.int8)
+        self.lp.set_basis(np.concatenate((np.concatenate((columns, newer))[self._columns], rows)))

@@ -1,0 +1,252 @@
+"""Column generation: one round of `drop_columns`, `stop_pricing` and `price`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from minto.arrays import Floats, Ints, where
+from minto.bnb.original import NewColumn
+from minto.bnb.priced_relaxation import PricedRelaxation
+from minto.bnb.run import Run
+from minto.bnb.user_rows import UserRows, extend
+from minto.bnb.workspace import Workspace
+from minto.branching.node import Node
+from minto.cuts.pool import GeneratedRow
+from minto.errors import ApplicationError
+from minto.model.names import unused_name
+from minto.model.sparse import SparseRows
+from minto.model.tolerances import FEASIBILITY, OPTIMALITY
+
+if TYPE_CHECKING:
+    from minto.bnb.hooks import Offer
+    from minto.bnb.node_lp import LPState
+
+# Bounded columns that are alike but for their name or data are different variables, up to a number that only a pricer
+# going round in circles reaches.
+MOST_TWINS = 100
+
+
+class Pricing:
+    def __init__(self, run: Run, space: Workspace, user_rows: UserRows) -> None:
+        assert run.hooks is not None and isinstance(space.relaxation, PricedRelaxation)
+        self._run = run
+        self._hooks = run.hooks
+        self._space = space
+        self._relaxation = space.relaxation
+        self._user_rows = user_rows
+        self._stated = run.original.model
+        self._alike: dict[Hashable, list[int]] = {}
+        columns = self._stated.matrix.transposed()
+        for j in range(self._stated.num_columns):
+            self._alike.setdefault(_content(self._stated.cost[j], *columns.row(j)), []).append(j)
+        self._leaving: set[int] = set()
+        self._dropped_here: set[int] = set()
+        self._unbounded: set[int] = set()  # columns whose own upper bound is kept out of the LP for now
+        self._tried_unbounded: set[int] = set()
+        self.cost_factor = 1.0  # 0 once any solution will do
+        self.claimed_bound: float | None = None  # by stop_pricing, in the last round
+        self.may_stop_early = True
+
+    def enter(self) -> None:
+        self._dropped_here.clear()
+        self._restore_bounds(self._unbounded)
+        self._tried_unbounded.clear()
+        self.may_stop_early = True
+
+    def prepare_lp(self) -> None:
+        """Take out the dropped columns, and bring back any that this node's bounds keep from 0."""
+        relaxation, domain = self._relaxation, self._space.domain
+        if self._leaving:
+            relaxation.remove(np.array(sorted(self._leaving), np.int32))
+            self._leaving.clear()
+        if relaxation.lp.num_columns < len(relaxation.places):
+            self._bring_back(where((relaxation.places < 0) & ((domain.lower > 0) | (domain.upper < 0))).tolist())
+
+    def is_dropped(self, column: int) -> bool:
+        return self._relaxation.places[column] < 0 or column in self._leaving
+
+    def round(self, node: Node, state: LPState) -> bool:
+        """Returns whether the LP has changed, and so must be solved again."""
+        overridden = self._run.overridden
+        self.claimed_bound = None
+        if not state.infeasible:
+            upper = self._space.domain.upper
+            if beyond := {j for j in self._unbounded if state.x[j] > upper[j] + FEASIBILITY}:
+                self._restore_bounds(beyond)
+                return True
+            if "drop_columns" in overridden:
+                self._drop(state.x)
+            if "stop_pricing" in overridden and self.may_stop_early and self.cost_factor:
+                self.claimed_bound = self._hooks.stop_pricing()
+                if self.claimed_bound is not None:
+                    return False
+        offers = self._hooks.price()
+        self._space.rows.flush()
+        repeats: dict[int, Offer] = {}
+        new: list[Offer] = []
+        for offer in offers:
+            j = self._known_as(offer, new)
+            if j is None:
+                self._register(offer)
+                new.append(offer)
+            else:
+                repeats[j] = offer
+        if new:
+            self._add(new)
+        dropped = [j for j in repeats if self.is_dropped(j)]
+        self._bring_back(dropped)
+        return bool(new or dropped) or self._answer_repeats(node, state, repeats)
+
+    def _drop(self, x: Floats) -> None:
+        domain = self._space.domain
+        for j in self._hooks.drop_columns(self._stated.num_columns, self._run.original.num_columns):
+            # One in use stays, and so does one that has come back at this node: it would go round for ever.
+            idle = abs(x[j]) <= 1e-12 and domain.lower[j] <= 0 <= domain.upper[j]
+            if idle and j not in self._dropped_here and not self.is_dropped(j):
+                self._leaving.add(j)
+                self._dropped_here.add(j)
+
+    def _known_as(self, offer: Offer, new: list[Offer]) -> int | None:
+        """The variable that this column already is. `new` are the columns of this round that are not in rows yet."""
+        column, original = offer.column, self._run.original
+        twins = self._alike.get(_content(column.cost, column.index, column.value), [])
+        first_new = original.num_columns - len(new)
+        # A second copy of a column without an upper bound adds nothing, unless rows to come can tell the two apart.
+        interchangeable = column.lower == 0 and column.upper == math.inf and "separate" not in self._run.overridden
+        for j in twins:
+            if original.column(j)[1:] != (column.lower, column.upper, column.integer):
+                continue
+            entries = new[j - first_new].generated if j >= first_new else self._generated_entries(j)
+            if any(entries.get(row, 0.0) != value for row, value in offer.generated.items()):
+                continue
+            if "coefficient" not in self._run.overridden and not entries.keys() <= offer.generated.keys():
+                continue
+            plain = interchangeable and "coefficient" not in self._run.overridden
+            if plain or len(twins) >= MOST_TWINS or self._has_label_of(j, column):
+                return j
+        return None
+
+    def _has_label_of(self, j: int, column: NewColumn) -> bool:
+        original, source = self._run.original, column.source
+        if source.name is not None:
+            return source.name == original.variable_names[j]
+        if source.data is None:
+            return True
+        return (
+            _are_equal(source.data, original.priced[j].source.data)
+            if j in original.priced
+            else column.upper == math.inf
+        )
+
+    def _register(self, offer: Offer) -> None:
+        original, column = self._run.original, offer.column
+        name = column.source.name
+        if name is not None and original.variable_index(name) is not None:
+            raise ApplicationError(f"price: a different variable is already named {name!r}")
+        if name is None:
+            name = f"x{original.num_columns}"
+            if original.variable_index(name) is not None:
+                name = unused_name(name, original.variable_names)
+        j = original.add_column(column, name)
+        self._alike.setdefault(_content(column.cost, column.index, column.value), []).append(j)
+
+    def _add(self, offers: list[Offer]) -> None:
+        original = self._run.original
+        columns = [offer.column for offer in offers]
+        first = original.num_columns - len(offers)
+        self._relaxation.declare_columns(
+            np.array([column.cost for column in columns]),
+            np.array([column.lower for column in columns]),
+            np.array([column.upper for column in columns]),
+            np.array([column.integer for column in columns], np.bool_),
+        )
+        self._space.pseudocosts.make_room(original.num_columns)
+        for row in self._space.rows.in_lp:
+            extend(row, {first + k: offer.generated.get(row, 0.0) for k, offer in enumerate(offers)})
+        self._user_rows.complete(self._space.rows.in_lp)
+        self._user_rows.catch_up()
+        self._enter_lp(list(range(first, original.num_columns)))
+        self._run.stats.columns_priced += len(offers)
+
+    def _bring_back(self, columns: list[int]) -> None:
+        self._leaving.difference_update(columns)
+        if absent := [j for j in columns if self._relaxation.places[j] < 0]:
+            self._enter_lp(absent)
+
+    def _enter_lp(self, columns: list[int]) -> None:
+        priced, rows = self._run.original.priced, self._space.rows
+        entries = [(priced[j].index, priced[j].value) for j in columns]
+        if rows.in_lp:
+            generated = SparseRows.from_rows([(row.index, row.value) for row in rows.in_lp], len(self._relaxation.cost))
+            by_column = generated.transposed()
+            for k, j in enumerate(columns):
+                places, values = by_column.row(j)
+                entries[k] = (
+                    np.concatenate((entries[k][0], rows.first + places)),
+                    np.concatenate((entries[k][1], values)),
+                )
+        chosen = np.array(columns, np.int32)
+        matrix = SparseRows.from_rows(entries, self._relaxation.lp.num_rows)
+        self._relaxation.enter(chosen, self.cost_factor * self._relaxation.cost[chosen], matrix)
+        self._run.stats.max_lp_columns = max(self._run.stats.max_lp_columns, self._relaxation.lp.num_columns)
+
+    def _generated_entries(self, j: int) -> dict[GeneratedRow, float]:
+        return {row: float(row.value[row.index == j][0]) for row in self._space.rows.in_lp if j in row.index}
+
+    def _answer_repeats(self, node: Node, state: LPState, repeats: dict[int, Offer]) -> bool:
+        """The pricer gave only columns that are there. One that still looks good may hide others that would help."""
+        if state.duals is None:
+            return False
+        duals, first = state.duals, self._space.rows.first
+        prices = dict(zip(state.rows, duals[first:].tolist(), strict=True))
+        for j, offer in repeats.items():
+            column = offer.column
+            cost = 0.0 if state.infeasible else self.cost_factor * column.cost
+            value = float(column.value @ duals[column.index])
+            value += sum(entry * prices.get(row, 0.0) for row, entry in self._generated_entries(j).items())
+            upper = self._space.domain.upper[j]
+            if cost - value >= -OPTIMALITY * max(1.0, abs(cost)) or upper == math.inf:
+                continue
+            name = self._run.original.variable_names[j]
+            if upper < column.upper:
+                cause = "that branching has bounded, so it cannot show that no other column would help. Make it respect"
+                cause += " the branching: define the children in `branch`, and read `ctx.node.decisions` in `price`"
+            elif j not in self._tried_unbounded:
+                # The bound may be degenerate: if the LP leaves the room unused, its duals stop favouring the column.
+                self._tried_unbounded.add(j)
+                self._unbounded.add(j)
+                self._relaxation.push_bounds()
+                self._relaxation.set_bounds(
+                    np.array([j], np.int32), self._space.domain.lower[[j]], np.array([math.inf])
+                )
+                return True
+            else:
+                cause = (
+                    "that is at its own upper bound, so it cannot show that no other column would help. Make it skip"
+                )
+                cause += " such columns, or give a column that is really another one its own name or data"
+            self._run.leave_unsettled(node.bound, f"price insists on a column ({name}) {cause}.", "insisting pricer")
+            break
+        return False
+
+    def _restore_bounds(self, columns: set[int]) -> None:
+        if columns:
+            chosen, domain = np.array(sorted(columns), np.int32), self._space.domain
+            self._relaxation.set_bounds(chosen, domain.lower[chosen], domain.upper[chosen])
+            self._unbounded = self._unbounded - columns
+
+
+def _content(cost: float, index: Ints, value: Floats) -> Hashable:
+    order = index.argsort()
+    return float(cost), index[order].tobytes(), value[order].tobytes()
+
+
+def _are_equal(one: object, other: object) -> bool:
+    try:
+        return bool(one == other)
+    except ValueError:  # arrays, or something that holds them
+        return repr(one) == repr(other) and np.array_equal(np.asarray(one, object), np.asarray(other, object))

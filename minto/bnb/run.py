@@ -1,0 +1,94 @@
+"""What lasts for the whole of one solve."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from minto import backends
+from minto.arrays import Floats
+from minto.bnb.events import Listener
+from minto.bnb.incumbents import Incumbents
+from minto.bnb.original import Original
+from minto.bnb.safeguards import Safeguards
+from minto.errors import MintoWarning
+from minto.model.limits import Limits
+from minto.model.result import Stats, relative_gap
+from minto.options import Options
+
+if TYPE_CHECKING:
+    from minto.bnb.hooks import Hooks
+    from minto.bnb.search import Search
+
+
+class Run:
+    """The problem, the settings, and the best solutions and bound, all minimising. A restart keeps them."""
+
+    def __init__(self, original: Original, options: Options, backend: str, outer: Run | None = None) -> None:
+        self.original = original
+        self.options = options
+        self.backend = backend
+        self.limits: Limits = Limits(options, None if outer is None else outer.limits)
+        self.level: int = 0 if outer is None else outer.level + 1  # of recursion
+        self.nesting = 0  # of sub-MIPs
+        self.random = np.random.default_rng(options.seed)
+        self.stats = Stats()
+        self.incumbents = Incumbents()
+        self.listener = Listener()
+        self.safeguards = Safeguards()
+        self.hooks: Hooks | None = None
+        self.overridden: frozenset[str] = frozenset()
+        self.search: Search | None = None
+        self.starts: list[Floats] = []  # still to pass the gate
+        self.proven_bound = -math.inf  # by searches that have ended
+        self.unsettled_bound = math.inf  # the least of the nodes that could not be settled
+        self.warnings: dict[str, str] = {}
+        self.should_give_up: Callable[[], bool] | None = None  # a sub-MIP's own limit on its effort
+
+    def bound(self) -> float:
+        open_bound = self.proven_bound if self.search is None else max(self.proven_bound, self.search.bound())
+        return min(open_bound, self.unsettled_bound, self.incumbents.objective)
+
+    def refresh_stats(self) -> Stats:
+        """The statistics, with those brought up to date that nobody counts as they happen."""
+        self.stats.seconds = self.limits.seconds()
+        self.stats.cpu_seconds = self.limits.cpu_seconds()
+        self.stats.gap = relative_gap(self.incumbents.objective, self.bound())
+        return self.stats
+
+    def new_lp(self) -> backends.LPSolver:
+        lp = backends.create(self.backend)
+        lp.warn = self.warn
+        return lp
+
+    def close(self) -> None:
+        """Free the LP now, and the tree without waiting for the cycle collector."""
+        if self.search is not None:
+            self.proven_bound = max(self.proven_bound, self.search.bound())
+            self.search.space.relaxation.lp.close()
+            self.search = None
+
+    def improve(self, objective: float, x: Floats | None, source: str) -> None:
+        self.incumbents.add(objective, x)
+        self.stats.solutions[source] = self.stats.solutions.get(source, 0) + 1
+        self.listener.improved(source)
+        if self.hooks is not None and x is not None and "new_solution" in self.overridden:
+            self.hooks.new_solution(x, objective)
+
+    def leave_unsettled(self, bound: float, why: str, topic: str | None = None) -> None:
+        """Part of the search is given up, with only this bound known for it."""
+        self.unsettled_bound = min(self.unsettled_bound, bound)
+        self.warn(why, topic)
+
+    def warn(self, message: str, topic: str | None = None) -> None:
+        """Say something, once for each topic."""
+        if (topic or message) in self.warnings or self.nesting:
+            return
+        self.warnings[topic or message] = message
+        self.listener.warning(message)
+        if self.options.output == 0:
+            warnings.warn(message, MintoWarning, stacklevel=2)

@@ -1,0 +1,167 @@
+"""solve(), which wires the parts together."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from contextvars import ContextVar
+from typing import Any, TextIO
+
+from minto import backends, formats, starts
+from minto.app_loader import load_application
+from minto.arrays import Floats
+from minto.bnb.application import Application, overridden_hooks
+from minto.bnb.driver import optimise
+from minto.bnb.hooks import Hooks
+from minto.bnb.incumbents import padded
+from minto.bnb.original import Original
+from minto.bnb.run import Run
+from minto.bnb.safeguards import Safeguards
+from minto.errors import BackendError, InputError, OptionError
+from minto.formats.files import check_writable
+from minto.formats.solution import write_solution
+from minto.heuristics.schedule import HEURISTICS
+from minto.model.debug_solution import DebugSolution
+from minto.model.inputs import suggest
+from minto.model.problem import Problem, to_model
+from minto.model.result import Result, Solution, Status
+from minto.options import Options, resolve
+from minto.presolve.driver import REDUCTIONS
+from minto.report.log import Log
+
+BACKEND_PREFERENCE = ("clp", "highs", "glpk")  # the first does best in the benchmark
+
+_running: ContextVar[Run | None] = ContextVar("minto_running", default=None)
+
+
+def solve(problem: Problem | str | os.PathLike[str], options: str = "", **keywords: Any) -> Result:
+    """Solve a problem, or the one in a file.
+
+    `options` is a string of command-line flags, such as "-x -o2 --backend=glpk". Each flag's long name is also a
+    keyword, such as `time_limit=10` or `app=MyApplication()`. Keywords win over the string, and that over the
+    environment. The problem is never changed, and no file is written unless one is asked for.
+    """
+    settings = resolve(options, keywords)
+    remarks: list[str] = []
+    if isinstance(problem, str | os.PathLike):
+        problem = formats.read(problem, remarks.append if settings.output else None)
+    elif not isinstance(problem, Problem):
+        raise InputError(f"problem must be a Problem or the path of a file, not {type(problem).__name__}")
+    return solve_with(problem, settings, remarks=remarks)
+
+
+def solve_with(
+    problem: Problem,
+    options: Options,
+    screen: TextIO | None = None,
+    log_file: TextIO | None = None,
+    remarks: Sequence[str] = (),
+) -> Result:
+    """For the front ends, which choose where the log goes. `remarks` are the reader's."""
+    app = load_application(options.app)
+    _check(problem, options, app)
+    start = None if options.start is None else starts.given_values(options.start, problem, "start")
+    debug = options.debug_solution
+    debug = None if debug is None else starts.given_values(debug, problem, "debug_solution")
+    run = _new_run(problem, options, app)
+    run.listener = Log(run, screen, log_file)
+
+    def prepare() -> DebugSolution | None:
+        run.listener.started()
+        for remark in remarks:
+            run.listener.warning(remark)
+        if run.hooks is not None:
+            run.hooks.warn_of_misspellings()
+            run.hooks.prepare()
+        if start is not None:
+            starts.use_start(run, start)
+        return None if debug is None else starts.debug_solution(run, debug)
+
+    token = _running.set(run)
+    try:
+        with run.limits.catching_ctrl_c():
+            try:
+                status = optimise(run, prepare)
+            except KeyboardInterrupt:
+                if run.level:
+                    raise
+                status = Status.INTERRUPTED
+        result = _result(run, status, problem.num_variables)
+        run.listener.finished(result)
+        if options.solution is not None and result.x is not None and result.objective is not None:
+            write_solution(options.solution, result.variable_names, result.x, result.objective)
+        if run.hooks is not None:
+            run.hooks.finish(result)
+        return result
+    finally:
+        _running.reset(token)
+        run.close()
+
+
+def _check(problem: Problem, options: Options, app: Application | None) -> None:
+    known = (*REDUCTIONS, *HEURISTICS)
+    for name in sorted(options.disable.difference(known)):
+        raise OptionError(f"disable: {name!r} is none of {', '.join(known)}{suggest(name, known)}")
+    hooks = overridden_hooks(app)
+    if hooks and problem.semicontinuous.any():
+        raise InputError("an application cannot be attached to a problem with semi-continuous variables")
+    if "price" in hooks and options.debug_solution is not None:
+        raise OptionError("debug_solution cannot be used with pricing, as it cannot name the columns still to come")
+    if options.solution is not None:
+        check_writable(options.solution)
+
+
+def _new_run(problem: Problem, options: Options, app: Application | None) -> Run:
+    backend = _backend(options.backend)
+    maximize = options.maximize or problem.maximize
+    model = to_model(problem, maximize)
+    original = Original(model, maximize, problem.name, problem.variable_names, problem.constraint_names)
+    run = Run(original, options, backend, _running.get())
+    run.overridden = overridden_hooks(app)
+    if app is not None and run.overridden:
+        run.safeguards = Safeguards.of(run.overridden, app.complete)
+        run.hooks = Hooks(app, run)
+    return run
+
+
+def _backend(chosen: str | None) -> str:
+    """Imports it, so that this is not counted as solving."""
+    for name in () if chosen else BACKEND_PREFERENCE:
+        try:
+            backends.create(name).close()
+        except BackendError:
+            continue
+        return name
+    backends.create(chosen or BACKEND_PREFERENCE[0]).close()
+    return chosen or BACKEND_PREFERENCE[0]
+
+
+def _result(run: Run, status: Status, num_stated: int) -> Result:
+    original, sign = run.original, run.original.sign
+    size = num_stated + len(original.priced)
+
+    def shown(x: Floats | None) -> Floats | None:
+        return None if x is None else padded(x, original.num_columns)[:size]
+
+    stats = run.refresh_stats()
+    solutions = [Solution(sign * objective + 0.0, shown(x)) for objective, x in run.incumbents.pool]
+    bound = run.bound()
+    if status is Status.UNBOUNDED:
+        solutions, bound, stats.gap = [], -math.inf, math.inf
+    duals = run.incumbents.duals if status is Status.OPTIMAL and not original.model.integer.any() else None
+    return Result(
+        status=status,
+        objective=solutions[0].objective if solutions else None,
+        x=solutions[0].x if solutions else None,
+        bound=sign * bound + 0.0,
+        gap=stats.gap,
+        solutions=solutions,
+        backend=run.backend,
+        stats=stats,
+        duals=None if duals is None else sign * duals[0] + 0.0,
+        reduced_costs=None if duals is None else shown(sign * duals[1] + 0.0),
+        variable_names=original.variable_names,
+        columns={j: column.source for j, column in original.priced.items()},
+        warnings=list(run.warnings.values()),
+    )

@@ -1,0 +1,89 @@
+"""Solutions that the user brings: a start, whole or partial, and a debug solution."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from minto.arrays import Flags, Floats
+from minto.bnb.driver import solve_sub_mip
+from minto.bnb.gate import Gate
+from minto.bnb.run import Run
+from minto.errors import InputError
+from minto.formats.solution import read_solution
+from minto.model import inputs
+from minto.model.checker import worst_violation
+from minto.model.debug_solution import DebugSolution
+from minto.model.problem import Problem
+from minto.model.result import Result, Solution
+
+COMPLETION_NODES = 500
+
+
+def given_values(given: Any, problem: Problem, argument: str) -> Floats:
+    """One for each variable, NaN where none is given: from a file, a Result, a vector, or a dict by name or index."""
+    size = problem.num_variables
+    if isinstance(given, Result | Solution):
+        if given.x is None:
+            raise InputError(f"{argument} is a result that holds no solution")
+        given = given.x
+    if isinstance(given, str | os.PathLike):
+        given = read_solution(given, problem)
+    if not isinstance(given, Mapping):
+        return inputs.parse_numbers(given, argument, size)
+    values = np.full(size, np.nan)
+    for key, value in given.items():
+        j = problem.variable_index(key) if isinstance(key, str) else key
+        if not isinstance(j, int | np.integer) or not 0 <= j < size:
+            raise InputError(f"{argument} has a value for {key!r}, which is no variable's name or index")
+        values[j] = inputs.parse_number(value, f"{argument}[{key!r}]")
+    return values
+
+
+def use_start(run: Run, values: Floats) -> None:
+    """What is missing is first taken as 0, as solution files mean it, and then left for a short search to fill in."""
+    model = run.original.model
+    values = np.append(values, np.full(model.num_columns - len(values), np.nan))
+    filled = np.nan_to_num(values)
+    violation = worst_violation(model, filled)
+    candidates = [] if violation else [filled]
+    if violation or np.isnan(values).any():
+        to_beat = math.inf if violation else model.objective(filled)
+        # Where the rows are broken, the integers may still be right.
+        for fixed in (~np.isnan(values), ~np.isnan(values) & model.integer)[: 2 if violation else 1]:
+            if (completed := _completed(run, filled, fixed, to_beat)) is not None:
+                candidates.append(completed)
+                break
+    if violation and not candidates:
+        run.warn(f"the start solution is not used: {run.original.describe(violation)}, and it cannot be completed")
+    if run.safeguards.watched:
+        run.starts = candidates
+        return
+    for x in candidates:
+        Gate(run).submit(x, "start")
+
+
+def _completed(run: Run, x: Floats, fixed: Flags, to_beat: float) -> Floats | None:
+    model = run.original.model
+    x = np.where(model.integer & (np.abs(x - np.round(x)) <= 1e-6), np.round(x), x)
+    lower = np.where(fixed, np.maximum(x, model.lower), model.lower)
+    upper = np.where(fixed, np.minimum(x, model.upper), model.upper)
+    return solve_sub_mip(run, replace(model, lower=lower, upper=upper), to_beat, COMPLETION_NODES, math.inf).x
+
+
+def debug_solution(run: Run, values: Floats) -> DebugSolution:
+    model = run.original.model
+    x = np.append(np.nan_to_num(values), np.zeros(model.num_columns - len(values)))
+    if violation := worst_violation(model, x):
+        given = np.arange(model.num_columns) < len(values)  # the rest stand for semi-continuity
+        completed = None if given.all() else _completed(run, x, given, math.inf)
+        if completed is None:
+            raise InputError(f"the debug solution is not feasible: {run.original.describe(violation)}")
+        x = completed
+    x = np.where(model.integer, np.round(x), x)
+    return DebugSolution(x, model.objective(x))
