@@ -116,7 +116,8 @@ class Pricing:
         twins = self._alike.get(_content(column.cost, column.index, column.value), [])
         first_new = original.num_columns - len(new)
         # A second copy of a column without an upper bound adds nothing, unless rows to come can tell the two apart.
-        interchangeable = column.lower == 0 and column.upper == math.inf and "separate" not in self._run.overridden
+        endless = column.lower == 0 and column.upper == math.inf
+        interchangeable = endless and self._run.overridden.isdisjoint({"separate", "coefficient"})
         for j in twins:
             if original.column(j)[1:] != (column.lower, column.upper, column.integer):
                 continue
@@ -125,8 +126,7 @@ class Pricing:
                 continue
             if "coefficient" not in self._run.overridden and not entries.keys() <= offer.generated.keys():
                 continue
-            plain = interchangeable and "coefficient" not in self._run.overridden
-            if plain or len(twins) >= MOST_TWINS or self._has_label_of(j, column):
+            if (interchangeable and j < first_new) or len(twins) >= MOST_TWINS or self._has_label_of(j, column):
                 return j
         return None
 
@@ -134,13 +134,7 @@ class Pricing:
         original, source = self._run.original, column.source
         if source.name is not None:
             return source.name == original.variable_names[j]
-        if source.data is None:
-            return True
-        return (
-            _are_equal(source.data, original.priced[j].source.data)
-            if j in original.priced
-            else column.upper == math.inf
-        )
+        return source.data is None or (j in original.priced and _are_equal(source.data, original.priced[j].source.data))
 
     def _register(self, offer: Offer) -> None:
         original, column = self._run.original, offer.column
