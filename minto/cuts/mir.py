@@ -1,6 +1,6 @@
 """Aggregated mixed-integer rounding cuts.
 
-From each tight row a path of rows is summed up. Each new row cancels the continuous column that is farthest from its
+From each row a path of tight rows is summed up. Each new row cancels the continuous column that is farthest from its
 bounds, since that one weakens a cut most, and each sum goes to rounding.py.
 (Marchand and Wolsey, "Aggregation and mixed integer rounding to solve MIPs", 2001.)
 """
@@ -22,6 +22,10 @@ if not cython.compiled:
 TOLERANCE = cython.declare(cython.double, 1e-6)
 ROOT_PATH_LENGTH = cython.declare(cython.Py_ssize_t, 6)
 TREE_PATH_LENGTH = cython.declare(cython.Py_ssize_t, 3)
+CUT_PATH_LENGTH = cython.declare(cython.Py_ssize_t, 3)
+CUTS_SHARE = cython.declare(cython.double, 0.3)
+# A cut joins a path only where no row of the model will do: the model's rows hold the structure.
+CUT_BURDEN = cython.declare(cython.double, 100.0)
 # A row enters a sum with a multiplier between this and its inverse.
 LARGEST_MULTIPLIER = cython.declare(cython.double, 1e4)
 
@@ -33,7 +37,7 @@ class MirCuts:
     total: Inequality
     path: Ints
     on_path: Flags
-    tight: Flags
+    is_start: Flags
     distance: Floats  # of each column that is worth cancelling from its bounds; 0 for the others
     # The entries of those columns in tight rows, chained from first[column].
     first: Ints
@@ -41,6 +45,7 @@ class MirCuts:
     entry_row: Ints
     entry_value: Floats
     burden: Floats  # what each row brings into a sum; the lighter row is preferred
+    last_start: Int  # a round that runs out of work is continued by the next
     multiplier: float  # of the row that `_next_entry` chose
 
     def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
@@ -48,22 +53,28 @@ class MirCuts:
         self.rounding = Rounding(relaxation, buffer)
         self.total = Inequality(relaxation.room)
         self.path = np.zeros(ROOT_PATH_LENGTH, np.int32)
-        self.on_path, self.tight = np.zeros((2, relaxation.room), np.bool_)
+        self.on_path, self.is_start = np.zeros((2, relaxation.room), np.bool_)
         self.distance, self.burden = np.zeros((2, relaxation.room))
         self.first = np.zeros(relaxation.num_columns, np.int32)
         self.next = self.entry_row = np.zeros(0, np.int32)
         self.entry_value = np.zeros(0)
+        self.last_start = -1
         self.multiplier = 0.0
 
     def run(self, work_limit: Int) -> None:
         relaxation = self.relaxation
         self._index_rows()
-        for turn in range(relaxation.num_rows):
-            row = relaxation.row_at(turn, relaxation.num_rows)
+        # Cuts, newest first, get a share of the work to themselves: rounding them again is what closes the last gap.
+        cuts_limit: Int = relaxation.work + int(CUTS_SHARE * (work_limit - relaxation.work))
+        for row in range(relaxation.num_rows - 1, relaxation.num_model_rows - 1, -1):
+            if self.is_start[row] and relaxation.work < cuts_limit:
+                self._follow_path(row, CUT_PATH_LENGTH)
+        for _ in range(relaxation.num_model_rows):
             if relaxation.work > work_limit:
                 break
-            if self.tight[row] and (relaxation.promising[row] or self.burden[row] >= 1):
-                self._follow_path(row)
+            self.last_start = (self.last_start + 1) % relaxation.num_model_rows
+            if self.is_start[self.last_start]:
+                self._follow_path(self.last_start, ROOT_PATH_LENGTH if relaxation.depth == 0 else TREE_PATH_LENGTH)
 
     @cython.cfunc
     def _index_rows(self) -> None:
@@ -79,16 +90,17 @@ class MirCuts:
         entry: Int = 0
         for row in range(relaxation.num_rows):
             slack: float = min(relaxation.slack(row, 1.0), relaxation.slack(row, -1.0))
-            self.tight[row] = relaxation.usable[row] and slack <= TOLERANCE
-            if not self.tight[row]:
+            self.is_start[row] = relaxation.promising[row] and (slack <= TOLERANCE or row < relaxation.num_model_rows)
+            if slack > TOLERANCE or not relaxation.usable[row]:
                 continue
             length = relaxation.start[row + 1] - relaxation.start[row]
             relaxation.work += length
-            self.burden[row] = length / (length + 10.0)
+            self.burden[row] = length / (length + 10.0) + (CUT_BURDEN if row >= relaxation.num_model_rows else 0.0)
             for k in range(relaxation.start[row], relaxation.start[row + 1]):
                 column = relaxation.index[k]
                 if self.distance[column] > 0:
                     self.burden[row] += 1
+                    self.is_start[row] = True
                     self.next[entry] = self.first[column]
                     self.entry_row[entry] = row
                     self.entry_value[entry] = relaxation.value[k]
@@ -96,9 +108,8 @@ class MirCuts:
                     entry += 1
 
     @cython.cfunc
-    def _follow_path(self, row: Int) -> None:
+    def _follow_path(self, row: Int, longest: Int) -> None:
         relaxation = self.relaxation
-        longest = ROOT_PATH_LENGTH if relaxation.depth == 0 else TREE_PATH_LENGTH
         self.total.clear()
         multiplier: float = 1.0
         length: Int = 0
@@ -109,7 +120,7 @@ class MirCuts:
             length += 1
             found: Bool = self.rounding.separate(self.total, 1.0)
             found = self.rounding.separate(self.total, -1.0) or found
-            if found or length == longest:
+            if length == longest or (found and relaxation.depth > 0):
                 break
             entry = self._next_entry()
             if entry < 0:

@@ -39,7 +39,7 @@ LARGEST_QUOTIENT = cython.declare(cython.double, 1e6)
 LEAST_DIVISOR = cython.declare(cython.double, 1e-4)
 # λ must be this share of b at least, for the same reason.
 LEAST_EXCESS = cython.declare(cython.double, 1e-5)
-MOST_DIVISORS = cython.declare(cython.Py_ssize_t, 10)
+MOST_DIVISORS = cython.declare(cython.Py_ssize_t, 6)
 MOST_COMPLEMENTS = cython.declare(cython.Py_ssize_t, 20)
 # A wider span would swamp the capacity when its item is complemented.
 LARGEST_SPAN = cython.declare(cython.double, 1e4)

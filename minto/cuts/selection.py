@@ -23,8 +23,8 @@ if not cython.compiled:
 TOLERANCE = cython.declare(cython.double, 1e-6)
 OBJECTIVE_WEIGHT = cython.declare(cython.double, 0.1)
 # A cut with this many terms scores half of what a very short one of the same efficacy does.
-HALVING_LENGTH = cython.declare(cython.double, 50.0)
-LARGEST_COSINE = cython.declare(cython.double, 0.7)
+HALVING_LENGTH = cython.declare(cython.double, 100.0)
+LARGEST_COSINE = cython.declare(cython.double, 0.85)
 
 
 @cython.cclass

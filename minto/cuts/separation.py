@@ -50,16 +50,19 @@ FAMILIES = tuple(SEPARATORS)
 class Effort:
     """The limits of one round."""
 
-    work: int  # of each family, and on top of it
-    work_per_nonzero: float  # of the model
+    # Each family's work: this much, more for each nonzero of the model, and more for each of its cuts last selected.
+    work: int
+    work_per_nonzero: float
+    work_per_success: int
+    # The cuts selected, and their nonzeros: this many, and more for each nonzero of the model.
     cuts: int
-    nonzeros: int  # of all the cuts taken, and on top of it
-    nonzeros_per_nonzero: float  # of the model
+    nonzeros: int
+    nonzeros_per_nonzero: float
     longest_rest: int  # the rounds that a family sits out at most after failing
 
 
-ROOT = Effort(work=300_000, work_per_nonzero=5, cuts=500, nonzeros=2000, nonzeros_per_nonzero=0.3, longest_rest=4)
-TREE = Effort(work=20_000, work_per_nonzero=1, cuts=20, nonzeros=300, nonzeros_per_nonzero=0.03, longest_rest=100)
+ROOT = Effort(work=20_000, work_per_nonzero=8, work_per_success=4000, cuts=500, nonzeros=2000, nonzeros_per_nonzero=0.3, longest_rest=4)
+TREE = Effort(work=20_000, work_per_nonzero=1, work_per_success=500, cuts=20, nonzeros=300, nonzeros_per_nonzero=0.03, longest_rest=100)
 # No cut has more terms than this many, plus this share of the columns: a dense row slows every later LP.
 LONGEST_CUT = 100
 LONGEST_CUT_SHARE = 0.15
@@ -93,11 +96,13 @@ class Cuts:
 class Record:
     """A family that has no cut selected sits out some rounds, more of them the longer it goes on failing."""
 
+    selected: int = 10  # in its last round; at first, the benefit of the doubt
     failures: int = 0
     rest: int = 0
 
-    def note(self, success: bool, effort: Effort) -> None:
-        self.failures = 0 if success else self.failures + 1
+    def note(self, selected: int, effort: Effort) -> None:
+        self.selected = selected
+        self.failures = 0 if selected else self.failures + 1
         self.rest = min(self.failures**2 // 4, effort.longest_rest)
 
 
@@ -153,7 +158,8 @@ class Separation:
         workshop.relaxation.load(point.lp, point.x, point.lower, point.upper, point.usable_rows, point.depth)
         origins: list[str] = []
         for family in families:
-            origins += [family] * workshop.run(family, effort.work + int(effort.work_per_nonzero * nonzeros))
+            earned = effort.work_per_success * self._records[family].selected
+            origins += [family] * workshop.run(family, effort.work + int(effort.work_per_nonzero * nonzeros) + earned)
         found = Cuts(*workshop.buffer.take(), origins)
         if self._debug is not None:
             _check(found, self._debug)
@@ -162,7 +168,7 @@ class Separation:
             taken = workshop.selection.select(found.rows, found.rhs, effort.cuts, most_nonzeros)
             found = Cuts(found.rows.take_rows(taken), found.rhs[taken], [origins[cut] for cut in taken.tolist()])
         for family in families:
-            self._records[family].note(family in found.families, effort)
+            self._records[family].note(found.families.count(family), effort)
         self.work += workshop.relaxation.work
         return found
 

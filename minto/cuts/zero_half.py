@@ -64,9 +64,9 @@ class ZeroHalfCuts:
             return
         self._write_lines()
         # The sums of tight rows are looked at before slack rows are mixed into them.
-        self._eliminate(TOLERANCE, work_limit)
+        self._eliminate(TOLERANCE, (self.relaxation.work + work_limit) >> 1)
         if not self._submit_violated(work_limit):
-            self._eliminate(LARGEST_SLACK, work_limit)
+            self._eliminate(LARGEST_SLACK, (self.relaxation.work + work_limit) >> 1)
             self._submit_violated(work_limit)
 
     @cython.cfunc
@@ -188,7 +188,7 @@ class ZeroHalfCuts:
         sort_by(order, count, self.key)
         found: Bool = False
         for k in range(min(count, MOST_CUTS)):
-            if not found or self.relaxation.work < work_limit:
+            if self.relaxation.work < work_limit:
                 found = self._submit(order[k]) or found
         return found
 
