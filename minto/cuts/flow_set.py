@@ -71,8 +71,8 @@ class FlowSet:
             for arc in range(self.size):
                 if self.covered[arc] and self.inward[arc]:
                     largest = max(largest, self.capacity[arc])
+            self._offer_simple()
             if largest > self.excess * (1 + TOLERANCE):
-                self._offer_simple()
                 self._offer_extended(largest)
         return self.best_efficacy > LEAST_EFFICACY and self._submit()
 
@@ -215,6 +215,8 @@ class FlowSet:
                 self.order[steps] = arc
                 self.key[arc] = -capacity
                 steps += 1
+        if steps == 0:
+            return
         sort_by(self.order, steps, self.key)
         for k in range(steps):
             self.sums[k + 1] = self.sums[k] + self.capacity[self.order[k]]
