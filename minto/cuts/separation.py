@@ -61,8 +61,24 @@ class Effort:
     longest_rest: int  # the rounds that a family sits out at most after failing
 
 
-ROOT = Effort(work=20_000, work_per_nonzero=8, work_per_success=4000, cuts=500, nonzeros=2000, nonzeros_per_nonzero=0.3, longest_rest=4)
-TREE = Effort(work=20_000, work_per_nonzero=1, work_per_success=500, cuts=20, nonzeros=300, nonzeros_per_nonzero=0.03, longest_rest=100)
+ROOT = Effort(
+    work=20_000,
+    work_per_nonzero=8,
+    work_per_success=4000,
+    cuts=500,
+    nonzeros=2000,
+    nonzeros_per_nonzero=0.3,
+    longest_rest=4,
+)
+TREE = Effort(
+    work=20_000,
+    work_per_nonzero=1,
+    work_per_success=500,
+    cuts=20,
+    nonzeros=300,
+    nonzeros_per_nonzero=0.03,
+    longest_rest=100,
+)
 # No cut has more terms than this many, plus this share of the columns: a dense row slows every later LP.
 LONGEST_CUT = 100
 LONGEST_CUT_SHARE = 0.15
