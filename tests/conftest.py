@@ -1,22 +1,14 @@
 import os
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parent.parent
+from ci.rebuild import rebuild
 
+pytest.register_assert_rewrite("tests.solving")
 
-def pytest_configure(config):
-    """Rebuild first: a stale compiled module would hide an edited source."""
-    if hasattr(config, "workerinput") or os.environ.get("MINTO_TEST_UNCOMPILED"):
-        return
-    subprocess.run([sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"], cwd=ROOT, check=True)
-    for library in (ROOT / "minto").rglob("[!_]*.so"):
-        source = library.with_name(library.name.split(".")[0] + ".py")
-        if not source.exists() or "\nimport cython\n" not in source.read_text(encoding="utf-8"):
-            library.unlink()
+# Before any other test module is imported, or that would load what is stale.
+if "PYTEST_XDIST_WORKER" not in os.environ:
+    rebuild()
 
 
 @pytest.fixture(params=["highs", "clp", "glpk"])
