@@ -1,0 +1,126 @@
+"""One run of one solver on one instance: one thread, zero gap, reading left out. Prints its record as JSON.
+
+python -m benchmarks.solvers SOLVER INSTANCE SHUFFLE SECONDS [MINTO FLAGS]
+"""
+
+import json
+import math
+import resource
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import minto
+from benchmarks.instances import read_mip
+
+PEERS = ("highs", "scip", "cbc")
+MINTOS = ("minto-clp", "minto-highs", "minto-glpk")
+TOLERANCE = 1e-6
+
+
+def run_minto(problem, seconds, backend, flags):
+    result = minto.solve(problem, flags, backend=backend, time_limit=seconds, node_limit=math.inf)
+    stats = result.stats
+    return {
+        "status": str(result.status),
+        "x": result.x,
+        "bound": result.bound,
+        "nodes": stats.nodes,
+        "seconds": stats.seconds,
+        "lp_seconds": stats.lp_seconds,
+        "root_bound": stats.root_bound,
+    }
+
+
+def run_highs(path, seconds):
+    import highspy
+
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "time_limit": seconds}.items():
+        highs.setOptionValue(name, value)
+    highs.readModel(path)
+    started = time.perf_counter()
+    highs.run()
+    elapsed, info = time.perf_counter() - started, highs.getInfo()
+    return {
+        "status": highs.modelStatusToString(highs.getModelStatus()).lower(),
+        "x": np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None,
+        "bound": info.mip_dual_bound,
+        "nodes": info.mip_node_count,
+        "seconds": elapsed,
+    }
+
+
+def run_scip(path, seconds):
+    from pyscipopt import Model
+
+    scip = Model()
+    scip.hideOutput()
+    scip.readProblem(path)
+    scip.setParam("limits/time", seconds)
+    variables = sorted(scip.getVars(), key=lambda variable: int(variable.name[1:]))
+    started = time.perf_counter()
+    scip.optimize()
+    elapsed = time.perf_counter() - started
+    return {
+        "status": scip.getStatus(),
+        "x": np.array([scip.getVal(variable) for variable in variables]) if scip.getNSols() else None,
+        "bound": scip.getDualbound(),
+        "nodes": scip.getNTotalNodes(),
+        "seconds": elapsed,
+        "root_bound": min(scip.getDualboundRoot(), scip.getDualbound()),
+    }
+
+
+def run_cbc(path, seconds):
+    from cylp.cy import CyClpSimplex
+
+    clp = CyClpSimplex()
+    clp.logLevel = 0
+    clp.readMps(path)
+    cbc = clp.getCbcModel()
+    cbc.logLevel, cbc.maximumSeconds, cbc.allowableFractionGap = 0, seconds, 0.0
+    started = time.perf_counter()
+    cbc.solve()
+    elapsed = time.perf_counter() - started
+    has_solution = abs(cbc.objectiveValue) < 1e40
+    status = "optimal" if cbc.status == "solution" else "infeasible" if "infeasible" in cbc.status else cbc.status
+    return {
+        "status": status,
+        "x": np.array(cbc.primalVariableSolution) if has_solution else None,
+        "bound": cbc.bestPossibleObjValue,
+        "nodes": cbc.nodeCount,
+        "seconds": elapsed,
+    }
+
+
+def violation(problem, x):
+    """By the measure that MINTO holds itself to, but worked out apart from it."""
+    terms = problem.A.multiply(x).tocsr()
+    activity, scale = terms.sum(axis=1), np.maximum(abs(terms).max(axis=1).toarray().ravel(), 1)
+    rows = np.maximum(problem.row_lower - activity, activity - problem.row_upper) / scale
+    others = problem.lower - x, x - problem.upper, np.abs(x - np.round(x)) * problem.integer
+    return float(np.concatenate((rows, *others)).max())
+
+
+def run(solver, name, shuffle, seconds, flags=""):
+    problem = read_mip(name, shuffle)
+    if solver in MINTOS:
+        record = run_minto(problem, seconds, solver.removeprefix("minto-"), flags)
+    else:
+        problem.variable_names = problem.constraint_names = None
+        with tempfile.TemporaryDirectory() as folder:
+            minto.write(problem, path := str(Path(folder) / "model.mps"))
+            record = {"highs": run_highs, "scip": run_scip, "cbc": run_cbc}[solver](path, seconds)
+    record["megabytes"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    x = record.pop("x")
+    record["objective"] = None if x is None else float(problem.c @ x + problem.offset)
+    record["violation"] = None if x is None else violation(problem, x)
+    return record
+
+
+if __name__ == "__main__":
+    print(json.dumps(run(sys.argv[1], sys.argv[2], int(sys.argv[3]), float(sys.argv[4]), *sys.argv[5:])))
