@@ -148,6 +148,8 @@ class Options:
     gomory_cuts: bool = _function("Gomory mixed-integer cuts")
     zero_half_cuts: bool = _function("zero-half cuts")
     propagation: bool = _function("bound propagation at each node")
+    dual_proofs: bool = _function("closing nodes by the reasons that closed others")
+    components: bool = _function("solving independent parts of the problem apart")
     objective_rounding: bool = _function("pruning by the step between possible objective values")
     disable: frozenset[str] = _option(frozenset(), Kind("A,B", "names", _words), "single reductions and heuristics to leave out")
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from minto.bnb.workspace import Workspace
@@ -20,7 +22,7 @@ class DebugWatch:
         self._inside = False
 
     def _is_wanted(self) -> bool:
-        return self._debug.objective + 1e-9 * max(1.0, abs(self._debug.objective)) < self._space.cutoff()
+        return self._debug.is_worse(self._space.incumbent_objective())
 
     def enter(self, node: Node) -> None:
         self._inside = all(self._admits(each) for each in node.lineage())
@@ -53,7 +55,7 @@ class DebugWatch:
             self._debug.lost(culprit, f"it put the node's bound {bound - self._debug.objective:.3g} beyond it")
 
     def check_closing(self, culprit: str) -> None:
-        if self._inside and self._is_wanted() and self._debug.is_worse(self._space.incumbent_objective()):
+        if self._inside and self._is_wanted():
             self._debug.lost(culprit, "it closed the node that held it")
 
     def check_children(self, children: list[Node], culprit: str) -> None:
@@ -62,6 +64,11 @@ class DebugWatch:
             if not holders:
                 self._debug.lost(culprit, "no child holds it")
             self.check_bound(min(child.bound for child in holders), culprit)
+
+    def check_discarded(self, nodes: Iterable[Node]) -> None:
+        """Open nodes that are dropped for their bound."""
+        if self._is_wanted() and any(all(map(self._admits, node.lineage())) for node in nodes):
+            self._debug.lost("pruning by bound", "it dropped the open node that held it")
 
     def for_restart(self) -> DebugSolution | None:
         """The global bounds keep only what is better than the incumbent."""

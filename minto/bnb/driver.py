@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import partial
 
 from minto.arrays import Floats
+from minto.bnb.components import with_components_solved
 from minto.bnb.cutting import SWITCHES
 from minto.bnb.events import NodeClosed
 from minto.bnb.original import Original
@@ -19,7 +20,7 @@ from minto.model.debug_solution import DebugSolution
 from minto.model.limits import SearchStopped
 from minto.model.model import Model
 from minto.model.result import Status, relative_gap
-from minto.presolve.driver import Presolved, PresolveSettings, presolve
+from minto.presolve.driver import REDUCTIONS, Presolved, PresolveSettings, presolve
 from minto.structure.relaxation import SOLVE_OVERHEAD
 
 
@@ -45,12 +46,19 @@ def optimise(run: Run, prepare: Callable[[], DebugSolution | None] = lambda: Non
 def _presolve_and_search(run: Run, debug: DebugSolution | None) -> None:
     model, stats = run.original.model, run.stats
     reductions: list[Presolved] = []
+    has_looked_for_components = False
     while True:
         run.limits.remaining()
         reductions.append(_presolve(run, model, debug))
         if reductions[-1].infeasible:
             return
         debug = reductions[-1].debug
+        if not has_looked_for_components and _may_split(run):
+            has_looked_for_components = True
+            fixed = with_components_solved(reductions[-1].structure.model, partial(solve_sub_mip, run), debug)
+            if fixed is not None:
+                model = fixed
+                continue
         earlier, space = run.search, Workspace(run, reductions)
         if earlier is not None:
             space.pseudocosts.inherit(earlier.space.pseudocosts, reductions[-1].source_columns)
@@ -65,6 +73,11 @@ def _presolve_and_search(run: Run, debug: DebugSolution | None) -> None:
         debug = None if search.evaluator.watch is None else search.evaluator.watch.for_restart()
 
 
+def _may_split(run: Run) -> bool:
+    allowed = run.options.components and run.options.presolve > 0 and not run.safeguards.watched
+    return allowed and not run.nesting and bool(run.original.model.integer.any())
+
+
 def _presolve(run: Run, model: Model, debug: DebugSolution | None) -> Presolved:
     safeguards, started = run.safeguards, run.limits.seconds()
     is_left_alone = safeguards.priced or not run.original.model.integer.any()
@@ -72,7 +85,7 @@ def _presolve(run: Run, model: Model, debug: DebugSolution | None) -> Presolved:
         level=0 if is_left_alone else run.options.presolve,
         dual_reductions=safeguards.dual_reductions,
         keep_indices=safeguards.watched,
-        disabled=run.options.disable,
+        disabled=run.options.disable.intersection(REDUCTIONS),
     )
     presolved = presolve(model, settings, run.limits.are_reached, debug)
     seconds = run.limits.seconds() - started

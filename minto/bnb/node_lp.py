@@ -100,6 +100,7 @@ class NodeLP:
                 self._drop_the_objective()
                 status = relaxation.solve()
         if status is LPStatus.OBJECTIVE_LIMIT:
+            self._space.learn_from_closing(is_infeasible=False)
             raise NodeClosed(Fate.BOUNDED, "the LP bound")
         if status is LPStatus.OPTIMAL:
             self._space.rows.grow_older()
@@ -107,6 +108,7 @@ class NodeLP:
         if status is not LPStatus.INFEASIBLE:
             raise self._failure(node)
         if self._pricing is None:
+            self._space.learn_from_closing(is_infeasible=True)
             raise NodeClosed(Fate.INFEASIBLE, "an infeasible LP")
         ray = relaxation.lp.farkas_ray()
         ray = ray / (np.abs(ray).max(initial=0.0) or 1.0)

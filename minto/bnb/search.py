@@ -77,7 +77,7 @@ class Search:
             self._rule_number = run.options.node_selection
             self._rule = NODE_RULES[self._rule_number]()
             self._reorder()
-        children = [child for child in children if child.bound < cutoff]
+        children = self._worth_keeping(children, cutoff)
         for child in children:
             self._rank(child)
         if run.hooks is not None and run.hooks.requests.rerank:
@@ -93,6 +93,11 @@ class Search:
         for child in children:
             queue.push(child)
         self.node = following or self._pop()
+
+    def _worth_keeping(self, nodes: list[Node], cutoff: float) -> list[Node]:
+        if self.evaluator.watch is not None:
+            self.evaluator.watch.check_discarded(node for node in nodes if node.bound >= cutoff)
+        return [node for node in nodes if node.bound < cutoff]
 
     def _pop(self) -> Node | None:
         return self.queue.pop(not self._ranked and self._rule.wants_best_bound()) if len(self.queue) else None
@@ -119,8 +124,8 @@ class Search:
         self._progress.incumbent = run.incumbents.objective
         if self.node is None or cutoff == math.inf:
             return True
-        self.queue.refill([node for node in self.queue.members() if node.bound < cutoff])
-        if self.node.bound >= cutoff:
+        self.queue.refill(self._worth_keeping(self.queue.members(), cutoff))
+        if not self._worth_keeping([self.node], cutoff):
             self.node = self._pop()
         if self._rule.follows_incumbent and not self._ranked:
             self._reorder()

@@ -36,6 +36,7 @@ class Tightening:
                 self._space.pseudocosts.observe_trial(node.column, not node.is_upper, 0, True)
             raise
         self.inferences = self._domain.size - before
+        self._use_proofs(node)
         if self._run.hooks is not None and "propagate" in self._run.overridden:
             self.impose(node, self._run.hooks.bounds("propagate"), Cause.APPLICATION, "the application's propagate")
 
@@ -65,6 +66,13 @@ class Tightening:
         if self._root_lp is not None and self._run.options.bound_improvement:
             self._fix_by(space.root, *self._root_lp)
         self._propagate(space.root)
+
+    def _use_proofs(self, node: Node) -> None:
+        space, before = self._space, self._domain.size
+        if space.proofs is not None and self._run.options.dual_proofs:
+            cutoff = space.cutoff() - space.relaxation.offset if self._with_cutoff else math.inf
+            self._run.stats.proof_deductions += space.proofs.propagate(cutoff)
+            self._keep(node, before, Cause.MINTO, "a dual proof")
 
     def _use_reduced_costs(self, node: Node, x: Floats) -> None:
         space = self._space

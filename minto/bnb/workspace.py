@@ -17,6 +17,7 @@ from minto.branching.node import Node
 from minto.model.model import Model
 from minto.presolve.driver import Presolved
 from minto.structure.domain import Domain
+from minto.structure.dual_proofs import DualProofs
 from minto.structure.objective_step import ObjectiveStep
 from minto.structure.pseudocosts import Pseudocosts
 from minto.structure.relaxation import Relaxation
@@ -45,6 +46,7 @@ class Workspace:
         self.root = Node(None, 1)
         self.path = Path(self.domain, self.root)
         self.pseudocosts = Pseudocosts(model.num_columns)
+        self.proofs = DualProofs(self.domain) if self.propagates else None
         self.step = ObjectiveStep.of(model) if options.objective_rounding and not priced else ObjectiveStep()
         self.global_lower, self.global_upper = model.lower, model.upper
         self.source_rows = reductions[-1].source_rows
@@ -67,6 +69,14 @@ class Workspace:
         if self.propagates:
             self.domain.set_cutoff(self.cutoff() - self.relaxation.offset if with_cutoff else math.inf)
         return self.domain.propagate()
+
+    def learn_from_closing(self, is_infeasible: bool) -> None:
+        """The LP has just been found infeasible, or beyond the cutoff."""
+        if self.proofs is None or not self._run.options.dual_proofs or self.rows.local:
+            return
+        lp = self.relaxation.lp
+        multipliers, weight = (lp.farkas_ray(), 0.0) if is_infeasible else (lp.duals(), 1.0)
+        self.proofs.learn(lp, multipliers, self.relaxation.cost, weight, self.global_lower, self.global_upper)
 
     def note_global_bounds(self) -> None:
         """With the domain at the root."""

@@ -44,8 +44,8 @@ class Strong(BranchingRule):
                 up = self._try(node, column, True, basis, solutions)
                 if self.bounds_hold and max(down, up) >= node.cutoff:
                     below = float(math.floor(x[column]))
-                    deduced += [(column, False, below + 1)] * (down >= node.cutoff)
-                    deduced += [(column, True, below)] * (up >= node.cutoff)
+                    opposites = ((down, (column, False, below + 1)), (up, (column, True, below)))
+                    deduced = [change for bound, change in opposites if bound >= node.cutoff]
                     break
                 bounds = down, up
                 score = self.pseudocosts.score(column, min(down - node.objective, 1e20), min(up - node.objective, 1e20))

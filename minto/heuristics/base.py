@@ -11,11 +11,14 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from minto.arrays import Flags, Floats
+from minto.heuristics.point import Point
 from minto.model.model import Model
 from minto.model.sparse import SparseRows
 from minto.structure.node_state import NodeState
 from minto.structure.pseudocosts import Pseudocosts
 from minto.structure.relaxation import Relaxation
+
+NONZEROS_PER_ITERATION = 1000  # touching these takes about as long as an LP iteration
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,10 @@ class ColumnView:
     @cached_property
     def columns(self) -> SparseRows:
         return self.model.matrix.transposed()
+
+    @cached_property
+    def point(self) -> Point:
+        return Point(self.model, self.columns)
 
     @cached_property
     def up_locks(self) -> Floats:

@@ -1,3 +1,4 @@
-from libc.math cimport INFINITY as inf, ceil, fabs, floor
+from libc.math cimport INFINITY as inf, fabs, floor
 
-from minto.arrays cimport Bool, Flags, Floats, Int, Ints
+from minto.arrays cimport Bool, Int, Ints
+from minto.heuristics.point cimport Point

@@ -9,6 +9,9 @@ from dataclasses import dataclass
 from minto.arrays import Floats
 from minto.heuristics.base import Heuristic, Tools
 from minto.heuristics.diving import CoefficientDive, FractionalDive, GuidedDive, PseudocostDive, VectorLengthDive
+from minto.heuristics.feasibility_jump import FeasibilityJump
+from minto.heuristics.feasibility_pump import FeasibilityPump
+from minto.heuristics.fix_and_propagate import FixAndPropagate
 from minto.heuristics.neighbourhoods import RENS, RINS
 from minto.heuristics.rounding import Rounding
 from minto.model.result import Stats
@@ -16,9 +19,11 @@ from minto.options import Options
 from minto.structure.node_state import NodeState
 
 QUICK = (Rounding,)
-DIVES = (FractionalDive, GuidedDive, VectorLengthDive, PseudocostDive, CoefficientDive)
+DIVES = (FixAndPropagate, FractionalDive, GuidedDive, VectorLengthDive, PseudocostDive, CoefficientDive)
+RESCUERS = (FeasibilityJump, FeasibilityPump)  # at the root, if nothing else has found a solution
 SUB_MIPS = (RENS, RINS)
-HEURISTICS = tuple(kind.name for kind in (*QUICK, *DIVES, *SUB_MIPS))
+ALL = (*QUICK, *DIVES, *RESCUERS, *SUB_MIPS)
+HEURISTICS = tuple(kind.name for kind in ALL)
 
 # Each group may spend this share of the search's own effort; more while it succeeds.
 QUICK_SHARE, DIVE_SHARE, SUB_MIP_SHARE = 0.02, 0.05, 0.08
@@ -56,7 +61,8 @@ class Schedule:
         self._tools = tools
         self._options = options
         self._stats = stats
-        self._records = {kind.name: _Record(kind(tools)) for kind in (*QUICK, *DIVES, *SUB_MIPS)}
+        self._records = {kind.name: _Record(kind(tools)) for kind in ALL}
+        self._rescuers = self._group(() if nesting else RESCUERS, DIVE_SHARE)
         self._quick = self._group(QUICK, QUICK_SHARE)
         self._dives = self._group(DIVES, DIVE_SHARE)
         self._sub_mips = self._group(() if nesting else SUB_MIPS, SUB_MIP_SHARE)
@@ -84,6 +90,9 @@ class Schedule:
                     yield from self._run(dives, record, node, effort)
             for record in sub_mips.records:
                 yield from self._run(sub_mips, record, node, effort)
+            for record in self._rescuers.records:
+                if node.cutoff == math.inf:
+                    yield from self._run(self._rescuers, record, node, effort)
             return
         frequency, searched = self._options.dive_frequency, self._search_effort()
         if dives.records and (

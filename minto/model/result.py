@@ -49,6 +49,7 @@ class Stats:
     max_lp_columns: int = 0
     restarts: int = 0
     reduced_cost_fixings: int = 0
+    proof_deductions: int = 0  # times that a dual proof tightened or closed a node
     forced_branchings: int = 0  # nodes whose cutting was ended by tailing-off
     rows_deactivated: int = 0
     rows_reactivated: int = 0

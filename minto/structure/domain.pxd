@@ -35,6 +35,7 @@ cdef class Domain:
     cpdef Bool propagate(self) except -1
     cpdef void backtrack(self, Int size) noexcept
     cpdef void set_cutoff(self, double cutoff) noexcept
+    cdef Bool propagate_row(self, Ints index, Floats value, Int first, Int last, double rhs) except -1
     cdef void _fail(self) noexcept
     cdef void _move(self, Int column, Bool is_upper, double bound, Bool wake) noexcept
     cdef void _shift(self, Int first, Int last, double old, double new, Bool wake) noexcept

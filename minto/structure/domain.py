@@ -17,11 +17,16 @@ from minto.model.sparse import SparseRows
 from minto.structure.structure import Structure
 
 if not cython.compiled:
+    import warnings
     from math import fabs, inf
 
     from numpy import ceil, floor
 
     from minto.arrays import Bool, Flags, Floats, Int, Ints
+    from minto.errors import MintoWarning
+
+    # Said here for the whole package, as every solve needs this module.
+    warnings.warn("MINTO is not compiled, and so is many times slower; pip install it", MintoWarning, stacklevel=1)
 
 FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
 # A continuous bound must cut off this share of its range, or two rows could trade tiny steps for ever.
@@ -151,6 +156,26 @@ class Domain:
         """From now on, also propagate cost·x ≤ cutoff. The model's offset is not part of that sum."""
         self.rhs[self.objective_side] = cutoff
         self._enqueue(self.objective_side)
+
+    def propagate_row(self, index: Ints, value: Floats, first: Int, last: Int, rhs: float) -> Bool:
+        """Tighten the integer columns, once, by a row that is not kept here: entries `first` to `last`, ≤ `rhs`."""
+        slack: float = rhs + FEASIBILITY
+        widest: float = 0.0
+        for k in range(first, last):
+            a = value[k]
+            least: float = a * (self.lb[index[k]] if a > 0 else self.ub[index[k]])
+            slack += ROUNDING * fabs(least) - least
+            widest = max(widest, fabs(a) * (self.ub[index[k]] - self.lb[index[k]]))
+        self.work += last - first
+        if slack < 0:
+            self._fail()
+        elif slack < widest:
+            for k in range(first, last):
+                column = index[k]
+                a = value[k]
+                if self.integer[column] and fabs(a) * (self.ub[column] - self.lb[column]) > slack:
+                    self._deduce(column, a > 0, (self.lb[column] if a > 0 else self.ub[column]) + slack / a)
+        return not self.infeasible
 
     def add_columns(self, lower: Floats, upper: Floats, integer: Flags) -> None:
         """Append columns that no row, clique or implication here knows of. `lower` and `upper` become new arrays."""

@@ -1,0 +1,51 @@
+"""Independent components: solve the small ones apart, so that their trees add up and do not multiply.
+
+(Gamrath, Koch, Martin, Miltenberger and Weninger, "Progress in presolving for mixed integer programming", 2015.)
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from minto.arrays import where
+from minto.heuristics.base import SubMIPSolver
+from minto.model.debug_solution import DebugSolution
+from minto.model.model import Model
+from minto.structure.components import component_labels
+
+NODE_LIMIT = 10_000
+EFFORT = 200_000  # for all of them together
+MOST_COMPONENTS = 200
+
+
+def with_components_solved(model: Model, solve: SubMIPSolver, debug: DebugSolution | None) -> Model | None:
+    """The model with its solved components fixed at their optima, or None if there are none. The largest is left."""
+    labels = component_labels(model.matrix)
+    if not labels.any():
+        return None
+    sizes = np.bincount(labels, 1 + 100 * model.integer)
+    leaders = np.flatnonzero(sizes)
+    filled = where(model.matrix.lengths() > 0)
+    row_labels = labels[model.matrix.index[model.matrix.start[filled]]]
+    lower, upper, effort = model.lower.copy(), model.upper.copy(), EFFORT
+    for leader in leaders[np.argsort(sizes[leaders], kind="stable")][:-1][:MOST_COMPONENTS].tolist():
+        own, rows = labels == leader, filled[row_labels == leader]
+        sides = model.row_lower[rows], model.row_upper[rows]
+        matrix = model.matrix.take_rows(rows).keep_columns(own)
+        part = Model(model.cost[own], matrix, *sides, lower[own], upper[own], model.integer[own])
+        outcome = solve(part, math.inf, NODE_LIMIT, effort)
+        effort -= outcome.effort
+        if not outcome.finished or outcome.x is None:
+            break  # the main search finds out for itself that it is hard, infeasible or unbounded
+        lower[own] = upper[own] = outcome.x
+        if debug is not None:
+            debug.x[own] = outcome.x
+    if np.array_equal(lower, model.lower) and np.array_equal(upper, model.upper):
+        return None
+    model = replace(model, lower=lower, upper=upper)
+    if debug is not None:
+        debug.check_model(model, "solving independent components")
+    return model

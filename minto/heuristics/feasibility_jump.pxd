@@ -1,0 +1,4 @@
+from libc.math cimport fabs
+
+from minto.arrays cimport Bool, Floats, Int, Ints
+from minto.heuristics.point cimport Point

@@ -1,0 +1,55 @@
+"""Fix and propagate: set the integer variables one by one, near their LP values, and let propagation do the rest.
+
+A value that fails is replaced by the nearest on its other side. One LP then finds the continuous part.
+(Gamrath, Berthold, Heinz and Winkler, "Structure-driven fix-and-propagate heuristics", 2019.)
+"""
+
+from __future__ import annotations
+
+import cython
+import numpy as np
+from numpy.typing import NDArray
+
+from minto.backends import LPStatus
+from minto.heuristics.base import NONZEROS_PER_ITERATION, Heuristic
+from minto.structure.node_state import NodeState
+
+if not cython.compiled:
+    from math import floor
+
+    from minto.arrays import Bool, Floats, Int, Ints
+    from minto.structure.domain import Domain
+
+
+class FixAndPropagate(Heuristic):
+    name = "fix_and_propagate"
+
+    def run(self, node: NodeState, effort: int) -> NDArray[np.float64] | None:
+        tools, relaxation = self.tools, self.tools.relaxation
+        domain, integers = relaxation.domain, relaxation.integers
+        # Large values go first: they decide the most, and leave the zeros as room to repair with.
+        height = node.x[integers] - np.maximum(domain.lower[integers], -1e9)
+        order = integers[np.argsort(-height - 0.1 * tools.random.random(len(integers)))]
+        targets = np.floor(node.x + tools.random.uniform(0.4, 0.9))
+        before = domain.work
+        fixed = _fix_all(domain, order, targets, before + effort * NONZEROS_PER_ITERATION)
+        tools.other_effort += 1 + (domain.work - before + len(integers)) // NONZEROS_PER_ITERATION
+        return relaxation.values() if fixed and relaxation.solve(node.cutoff, effort) is LPStatus.OPTIMAL else None
+
+
+@cython.cfunc
+def _fix_all(domain: Domain, order: Ints, targets: Floats, work_limit: Int) -> Bool:
+    for k in range(len(order)):
+        j = order[k]
+        if domain.lb[j] == domain.ub[j]:
+            continue
+        mark = domain.size
+        value: float = floor(min(max(targets[j], domain.lb[j]), domain.ub[j]))
+        if not (domain.fix(j, value) and domain.propagate()):
+            domain.backtrack(mark)
+            value += 1 if value < domain.ub[j] else -1
+            if not (domain.fix(j, value) and domain.propagate()):
+                return False
+        if domain.work > work_limit:
+            return False
+    return True

@@ -1,0 +1,1 @@
+from minto.arrays cimport Int, Ints

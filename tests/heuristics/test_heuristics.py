@@ -1,0 +1,48 @@
+"""Each heuristic on its own, in a search with little else to help."""
+
+import numpy as np
+import pytest
+
+import minto
+from minto.bnb.gate import Gate
+from minto.heuristics.schedule import HEURISTICS
+from tests.models import fixed_charge_flow, general_integer, integer_points, knapsack, set_packing
+from tests.solving import hard_knapsack, problem_of
+
+
+def solve_with_only(name, model, **keywords):
+    # Those that follow an incumbent need someone to find the first.
+    allowed = {name, "rounding"} if name in ("rins", "guided_dive") else {name}
+    flags = "-s -p1 --propagation --heuristics --dive-frequency 1"
+    return minto.solve(problem_of(model), flags, disable=set(HEURISTICS) - allowed, **keywords)
+
+
+@pytest.mark.parametrize("name", HEURISTICS)
+def test_every_candidate_is_feasible_and_the_search_is_left_intact(name, monkeypatch):
+    candidates, submit = [], Gate.submit
+
+    def recording(self, x, source, repair=True):
+        if source == name and not self._run.nesting:
+            candidates.append(x.copy())
+        return submit(self, x, source, repair)
+
+    monkeypatch.setattr(Gate, "submit", recording)
+    seen = 0
+    for seed in range(36):
+        model = (knapsack, set_packing, general_integer)[seed % 3](np.random.default_rng(seed), 11)
+        points = integer_points(model)
+        candidates.clear()
+        result = solve_with_only(name, model)
+        assert all(np.abs(points - x).max(axis=1).min() < 1e-6 for x in candidates)
+        if len(points):
+            assert result.objective == pytest.approx((points @ model.cost).min() + model.offset)
+        seen += len(candidates)
+    assert seen > 0
+
+
+@pytest.mark.parametrize("name", HEURISTICS)
+def test_it_finds_solutions_at_the_root(name, backend):
+    models = [hard_knapsack(seed) for seed in range(4)]
+    models += [fixed_charge_flow(np.random.default_rng(seed), 24) for seed in range(4)]
+    found = [name in solve_with_only(name, model, node_limit=1, backend=backend).stats.solutions for model in models]
+    assert sum(found) >= 2
