@@ -111,6 +111,7 @@ def oracle(model, relax=False):
     """(status, objective, x) from HiGHS's MIP solver, with its presolve off."""
     import highspy
 
+    highspy.Highs.resetGlobalScheduler(True)  # or an earlier run with another thread count makes this one fail
     highs = highspy.Highs()
     for name, value in [("output_flag", False), ("mip_rel_gap", 0.0), ("presolve", "off"), ("threads", 1)]:
         highs.setOptionValue(name, value)
@@ -133,4 +134,5 @@ def oracle(model, relax=False):
     highs.changeColsCost(n, columns, np.zeros(n))
     highs.run()
     feasible = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    assert feasible or highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
     return "unbounded" if feasible else "infeasible", None, None

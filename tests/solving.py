@@ -22,7 +22,7 @@ def random_flags(rng):
     flags = [f"-{letter}" for letter in "bhcikgfrRa" if rng.random() < 0.25]
     flags += [f"-e{rng.integers(6)}", f"-E{rng.integers(5)}", f"-p{rng.integers(4)}", f"-B{rng.integers(3)}"]
     flags += [f"--no-{name}" for name in ("mir-cuts", "gomory-cuts", "zero-half-cuts") if rng.random() < 0.6]
-    flags += [f"--no-{name}" for name in ("propagation", "objective-rounding") if rng.random() < 0.2]
+    flags += [f"--no-{name}" for name in ("propagation", "objective-rounding", "dual-proofs") if rng.random() < 0.2]
     flags += [f"--{name}={rng.integers(1, 4)}" for name in FREQUENCIES if rng.random() < 0.2]
     return " ".join(["-s", *flags] if rng.random() < 0.15 else flags)
 

@@ -1,0 +1,59 @@
+"""The manual's ten problems and the Netlib LPs on every backend; the quick set within a node limit."""
+
+import functools
+
+import pytest
+
+import minto
+from tests.instances import listed, mps_path, needs_instances
+
+
+@functools.cache
+def read(kind, name):
+    return minto.read(mps_path(kind, name), warn=lambda remark: None)
+
+
+@pytest.mark.parametrize("row", listed("mip", set="manual"))
+def test_the_manuals_problems_reach_table_4(backend, row):
+    problem = read("mip", row["name"])
+    result = minto.solve(problem, backend=backend)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(float(row["optimum"]), rel=1e-6)
+    plain = minto.solve(problem, "-s -p0 -m1", backend=backend)
+    assert plain.stats.root_lp == pytest.approx(float(row["lp_value"]), rel=1e-6)
+
+
+@pytest.mark.parametrize("row", listed("lp"))
+def test_each_lp_gets_its_value_or_is_infeasible(backend, row):
+    result = minto.solve(read("lp", row["name"]), backend=backend)
+    if row["optimum"] == "infeasible":
+        assert result.status == "infeasible"
+    else:
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(float(row["optimum"]), rel=1e-6)
+
+
+@pytest.mark.parametrize("row", listed("mip", set="quick"))
+def test_no_quick_problem_gets_a_wrong_answer_or_bound(backend, row):
+    result = minto.solve(read("mip", row["name"]), backend=backend, node_limit=30)
+    optimum = float(row["optimum"])
+    assert result.status in ("optimal", "node_limit")
+    assert result.bound <= optimum + 1e-6 * abs(optimum)
+    assert result.objective is None or result.objective >= optimum - 1e-6 * abs(optimum)
+
+
+@needs_instances
+@pytest.mark.parametrize(
+    ("family", "flag", "name"),
+    [
+        ("clique", "-c", "p0282"),
+        ("implication", "-i", "khb05250"),
+        ("knapsack_cover", "-k", "p0548"),
+        ("surrogate_knapsack", "-k", "vpm2"),
+        ("gub_cover", "-g", "lseu"),
+        ("flow_cover", "-f", "fixnet3"),
+    ],
+)
+def test_each_family_cuts_a_real_instance_unless_it_is_turned_off(family, flag, name):
+    assert minto.solve(read("mip", name), "-m1").stats.cuts[family] > 0
+    assert minto.solve(read("mip", name), f"-m1 {flag}").stats.cuts[family] == 0
