@@ -8,6 +8,9 @@ from minto.model.sparse import SparseRows
 
 LPData = tuple[Floats, Floats, Floats, SparseRows, Floats, Floats]
 
+# The ray that is sought comes out this much larger, and the backend's tolerances as much smaller beside it.
+MAGNIFICATION = 1e4
+
 
 def elastic(lp: Program) -> LPData:
     """Minimise the rows' total violation: the duals are a Farkas ray, or the first columns are a feasible point."""
@@ -18,7 +21,7 @@ def elastic(lp: Program) -> LPData:
         np.arange(count + 1, dtype=np.int32), np.concatenate((short, over)).astype(np.int32), signs, lp.num_rows
     )
     return (
-        np.concatenate((np.zeros(lp.num_columns), np.ones(count))),
+        np.concatenate((np.zeros(lp.num_columns), np.full(count, MAGNIFICATION))),
         np.concatenate((lp.lower, np.zeros(count))),
         np.concatenate((lp.upper, np.full(count, np.inf))),
         lp.rows.transposed().stacked(stretch).transposed(),
@@ -28,11 +31,11 @@ def elastic(lp: Program) -> LPData:
 
 
 def recession(lp: Program) -> LPData:
-    """Minimise the cost over the directions, within the unit box, that never meet a bound or a row."""
+    """Minimise the cost over the directions, within a box, that never meet a bound or a row."""
     return (
         lp.cost / (np.abs(lp.cost[(lp.lower == -np.inf) | (lp.upper == np.inf)]).max(initial=0.0).clip(1e-6, 1.0)),
-        np.where(lp.lower > -np.inf, 0.0, -1.0),
-        np.where(lp.upper < np.inf, 0.0, 1.0),
+        np.where(lp.lower > -np.inf, 0.0, -MAGNIFICATION),
+        np.where(lp.upper < np.inf, 0.0, MAGNIFICATION),
         lp.rows,
         np.where(lp.row_lower > -np.inf, 0.0, -np.inf),
         np.where(lp.row_upper < np.inf, 0.0, np.inf),

@@ -48,6 +48,8 @@ RETRIES = (
 PATIENCE, PATIENCE_PER_VARIABLE = 10_000, 30
 # A dual bound that falls short of the objective limit by this share of it has reached it.
 LIMIT_ROUNDING = 1e-12
+# On an unbounded LP a backend may stop very far out, where the usual relative tolerance would pass any violation.
+FAR_POINT_ROUNDING = 1e-14
 STAND_INS = {
     Method.NETWORK_PRIMAL: PRIMAL,
     Method.NETWORK_DUAL: DUAL,
@@ -330,18 +332,19 @@ class LPSolver(Adapter):
     def _diagnose(self, deadline: float) -> LPStatus | None:
         """Settle by auxiliary LPs whether the LP is infeasible or unbounded; None if it is neither."""
         answer = self._answer
-        if not answer.is_feasible():
+        if not answer.is_feasible(FAR_POINT_ROUNDING):
             status, values, duals = self._solve_auxiliary(auxiliary.elastic(self._lp), deadline)
             if status is not OPTIMAL:
                 return TIME_LIMIT if status is TIME_LIMIT else None
             if answer.proves_infeasible(duals):
                 return INFEASIBLE
             answer.values[:] = values[: self.num_columns]
-            if not answer.is_feasible():
+            if not answer.is_feasible(FAR_POINT_ROUNDING):
                 return None
         status, values, _ = self._solve_auxiliary(auxiliary.recession(self._lp), deadline)
         if status is not OPTIMAL:
             return TIME_LIMIT if status is TIME_LIMIT else None
+        values /= auxiliary.MAGNIFICATION
         values[((values > 0) & (self.upper < inf)) | ((values < 0) & (self.lower > -inf))] = 0.0
         self._primal_ray = values
         return UNBOUNDED if answer.proves_unbounded(values) else None

@@ -28,6 +28,7 @@ from minto.backends.clp_plain import (
 )
 from minto.backends.conventions import NO_ITERATION_LIMIT, BasisStatus, Care, LPControls, LPStatus, Method
 from minto.backends.isolation import run_isolated
+from minto.backends.program import transposed
 from minto.model.sparse import SparseRows
 
 FAILED, INFEASIBLE, ITERATION_LIMIT = LPStatus.FAILED, LPStatus.INFEASIBLE, LPStatus.ITERATION_LIMIT
@@ -48,6 +49,8 @@ PRICING_OBJECT_WORDS = 256
 DEFAULT_UPDATE_LIMIT, LARGEST_UPDATE_LIMIT = 200, 1000
 FEW_UPDATES = 20  # what TRUST_FEW_UPDATES means by few
 REUSABLE_UPDATES = 60
+# A barrier run that takes this long, plus this multiple of the simplex's time, is taken to be looping.
+BARRIER_SECONDS, BARRIER_SLOWNESS = 60.0, 1000.0
 
 
 def new_solver() -> LPSolver:
@@ -126,7 +129,7 @@ class ClpSolver(LPSolver):
         self._reusable = 0
 
     def _load(self) -> None:
-        columns = self.rows.transposed()
+        columns = transposed(self.rows)
         arrays = columns.start, columns.index, columns.value, self.lower, self.upper, self.cost
         sides = self.row_lower.ctypes, self.row_upper.ctypes
         self._clp.scaling(self._model, AUTOMATIC_SCALING)  # Clp switches it off for good on an LP that needs none
@@ -247,10 +250,15 @@ class ClpSolver(LPSolver):
             self._reusable = 0
 
     def _run_barrier(self, method: Method, iterations: int, seconds: float) -> tuple[LPStatus, int]:
-        """Clp's barrier prints and aborts when its iterates diverge, as they can on any LP, so it runs in a fork."""
+        """Clp's barrier loops for ever on some LPs without an optimum, so the dual simplex sees to those first. Even
+        on the others it may print and abort, so it runs in a fork."""
         clp, model, n, m = self._clp, self._model, self.num_columns, self.num_rows
-        if iterations == 0:
-            return ITERATION_LIMIT, 0
+        started = perf_counter()
+        deadline = started + seconds
+        claim, spent = self._run(DUAL, iterations, seconds, inf)
+        if claim is not LPStatus.OPTIMAL:
+            return claim, spent
+        iterations -= spent
 
         def barrier() -> Floats:
             self._set_limits(iterations, inf, inf)
@@ -259,21 +267,22 @@ class ClpSolver(LPSolver):
             point = self._read("getColSolution", n), self._read("getRowPrice", m)
             return np.concatenate((outcome, *point, self._get_basis()))
 
-        deadline = perf_counter() + seconds
-        report = run_isolated(barrier, 2 + 2 * (n + m), seconds)
+        now = perf_counter()
+        patience = min(max(deadline - now, 0.0), BARRIER_SECONDS + BARRIER_SLOWNESS * (now - started))
+        report = run_isolated(barrier, 2 + 2 * (n + m), patience)
         if report is None:
-            return LPStatus.TIME_LIMIT if perf_counter() >= deadline else FAILED, 0
+            return LPStatus.TIME_LIMIT if perf_counter() >= deadline else FAILED, spent
         (code, used), values, duals, basis = np.split(report, (2, 2 + n, 2 + n + m))
         if code != 0:
-            return ITERATION_LIMIT if used >= iterations else FAILED, int(used)
+            return ITERATION_LIMIT if used >= iterations else FAILED, spent + int(used)
         if method is Method.BARRIER:
             foreign.fill_array(clp.address["getColSolution"], model, values)
             foreign.fill_array(clp.address["getRowPrice"], model, duals)
-            return LPStatus.OPTIMAL, int(used)
+            return LPStatus.OPTIMAL, spent + int(used)
         self._install(basis.astype(np.int8))
         self._basis = None
         claim, more = self._run(DUAL, max(iterations - int(used), 0), max(deadline - perf_counter(), 0.0), inf)
-        return claim, int(used) + more
+        return claim, spent + int(used) + more
 
     def _solve_from_scratch(self, method: Method) -> int:
         clp = self._clp

@@ -187,10 +187,11 @@ class HighsSolver(LPSolver):
         if self._is_current and not self._is_interior:
             return self._answer.basis_of(self._basic_variables())  # far faster than a list of enum objects
         basis = self._highs.getBasis()
-        if not basis.valid:
-            num_rows, num_columns = self._shape()
+        statuses = basis.col_status + basis.row_status  # "invalid" after a deletion, yet still the best start
+        num_rows, num_columns = self._shape()
+        if len(statuses) != num_columns + num_rows:
             return np.repeat(np.array([0, 1], np.int8), (num_columns, num_rows))
-        return np.fromiter(map(int, basis.col_status + basis.row_status), np.int8)
+        return np.fromiter(map(int, statuses), np.int8)
 
     def _set_basis(self, basis: Codes) -> None:
         native = highspy.HighsBasis()

@@ -25,7 +25,7 @@ cdef class Certifier:
     cdef Ints column_start, column_index
     cdef Floats column_value
 
-    cpdef Bool is_feasible(self) except -1
+    cpdef Bool is_feasible(self, double share) except -1
     cpdef double price(self) noexcept
     cpdef void multiply(self) except *
     cdef void _subtract_rows(self, Floats weights, Floats total) noexcept

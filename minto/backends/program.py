@@ -205,11 +205,12 @@ class Certifier:
     def is_optimal(self) -> bool:
         """Whether the point is feasible and the duals prove it optimal."""
         self.price()
-        if not fabs(self.objective) < inf or not self.is_feasible():
+        if not fabs(self.objective) < inf or not self.is_feasible(FEASIBILITY):
             return False
         return self.gap <= ABSOLUTE_GAP + RELATIVE_GAP * fabs(self.objective)
 
-    def is_feasible(self) -> Bool:
+    def is_feasible(self, share: float) -> Bool:
+        """A row may be violated by the absolute tolerance, or by `share` of its largest term."""
         lp = self.lp
         self.multiply()
         for j in range(lp.num_columns):
@@ -219,7 +220,7 @@ class Certifier:
                 return False
         for i in range(lp.num_rows):
             violation = max(lp.lhs[i] - self.activity[i], self.activity[i] - lp.rhs[i])
-            if not violation <= FEASIBILITY and not violation <= FEASIBILITY * self._largest_term(i):
+            if not violation <= FEASIBILITY and not violation <= share * self._largest_term(i):
                 return False
         return True
 
@@ -235,7 +236,7 @@ class Certifier:
         lp = self.lp
         self.products += 1
         if self.products == PRODUCTS_BEFORE_TRANSPOSING:
-            columns = lp.rows.transposed()
+            columns = transposed(lp.rows)
             self.column_start: Ints = columns.start
             self.column_index: Ints = columns.index
             self.column_value: Floats = columns.value
@@ -388,6 +389,30 @@ class Certifier:
         for i in range(len(basic)):
             basis[basic[i]] = BASIC
         return result
+
+
+def transposed(rows: SparseRows) -> SparseRows:
+    """As `rows.transposed()`, in linear time."""
+    result = SparseRows(
+        np.zeros(rows.width + 1, np.int32), np.empty_like(rows.index), np.empty_like(rows.value), rows.height
+    )
+    start: Ints = rows.start
+    index: Ints = rows.index
+    value: Floats = rows.value
+    new_start: Ints = result.start
+    new_index: Ints = result.index
+    new_value: Floats = result.value
+    for k in range(len(index)):
+        new_start[index[k] + 1] += 1
+    for j in range(1, len(new_start)):
+        new_start[j] += new_start[j - 1]
+    place: Ints = result.start.copy()
+    for i in range(len(start) - 1):
+        for k in range(start[i], start[i + 1]):
+            new_index[place[index[k]]] = i
+            new_value[place[index[k]]] = value[k]
+            place[index[k]] += 1
+    return result
 
 
 def first_bad_row(start: Ints, index: Ints, width: Int) -> int:
