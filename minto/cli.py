@@ -12,9 +12,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from minto import formats
+from minto.app_loader import split_reference
 from minto.errors import InputError, MintoError, OptionError
 from minto.model.result import Result, Status
-from minto.options import help_lines, parse_arguments, resolve
+from minto.options import Options, help_lines, parse_arguments, resolve
 from minto.report.log_file import open_log
 from minto.solver import solve_with
 
@@ -62,13 +63,21 @@ def _run(arguments: list[str]) -> int:
     options = resolve(keywords={"output": 1, **settings})
     # An application's own prints must not spoil the JSON either.
     with contextlib.redirect_stdout(sys.stderr) if as_json else contextlib.nullcontext():
-        remarks: list[str] = []
-        problem = formats.read(names[0], remarks.append)
-        with open_log(names[0], remarks.append) as log_file:
-            result = solve_with(problem, options, log_file=log_file, remarks=remarks)
+        result = _solve(names[0], options)
     if as_json:
         print(json.dumps(_as_json(result), allow_nan=False))
     return INTERRUPTED if result.status is Status.INTERRUPTED else 0
+
+
+def _solve(name: str, options: Options) -> Result:
+    if options.app is not None and split_reference(options.app)[1] is None:
+        from minto.classic.driver import run  # here, so that a plain solve does not pay for the import
+
+        return run(name, options)
+    remarks: list[str] = []
+    problem = formats.read(name, remarks.append)
+    with open_log(name, remarks.append) as log_file:
+        return solve_with(problem, options, log_file=log_file, remarks=remarks)
 
 
 def _as_json(result: Result) -> Any:
