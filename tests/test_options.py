@@ -11,16 +11,29 @@ from minto.options import TABLE, Options, help_lines, parse_string, resolve
     [
         ("-xo2", {"maximize": True, "output": 2}),
         ("-m 100 -t2.5", {"node_limit": 100, "cpu_limit": 2.5}),
-        ("-xo2m100be3E1", {"maximize": True, "output": 2, "node_limit": 100, "bound_improvement": False, "branching": 3, "node_selection": 1}),
+        (
+            "-xo2m100be3E1",
+            {
+                "maximize": True,
+                "output": 2,
+                "node_limit": 100,
+                "bound_improvement": False,
+                "branching": 3,
+                "node_selection": 1,
+            },
+        ),
         ("-m inf", {"node_limit": math.inf}),
         ("-minf", {"node_limit": math.inf}),
-        ("-rR -B 0 -n3 -a", {"row_management": False, "restarts": False, "forced_branching": 0, "names": 3, "advanced_basis": True}),
+        (
+            "-rR -B 0 -n3 -a",
+            {"row_management": False, "restarts": False, "forced_branching": 0, "names": 3, "advanced_basis": True},
+        ),
         ("-L glpk", {"backend": "glpk"}),
         ("--backend=clp --time-limit 1e2", {"backend": "clp", "time_limit": 100}),
         ("--no-heuristics --branching strong", {"heuristics": False, "branching": 2}),
         ("--solution 'my file.sol'", {"solution": "my file.sol"}),
     ],
-)  # fmt: skip
+)
 def test_flags_parse_alone_bundled_and_long(text, expected):
     assert parse_string(text) == expected
 

@@ -243,7 +243,7 @@ class Constraint:
             return "deleted"
         if not isinstance(self._row, int):
             return "active" if self._row.active else "deleted" if self.index is None else "inactive"
-        return "active" if self._of._run.search is None or self._of._lp_places()[self._row] >= 0 else "inactive"
+        return "active" if self._of._space() is None or self._of._lp_places()[self._row] >= 0 else "inactive"
 
     @property
     def local(self) -> bool:
@@ -328,6 +328,7 @@ class Formulation:
         self._listed: list[GeneratedRow] = []
         self._listed_revision = -1
         self._places: dict[GeneratedRow, int] | None = None
+        self._known_lp_places: tuple[object, object, Ints] = None, None, np.zeros(0, np.int32)
         self._named = 0
         self._stated_places: dict[str, int] = {}
         self._columns: tuple[SparseRows, SparseRows] | None = None
@@ -446,10 +447,14 @@ class Formulation:
 
     def _lp_places(self) -> Ints:
         """For each constraint, its row in the LP, or -1."""
-        places = np.full(self._count_constraints(), -1, np.int32)
-        if space := self._space():
+        space = self._space()
+        assert space is not None
+        listed, (listed_then, in_lp_then, places) = self._generated(), self._known_lp_places
+        if listed is not listed_then or space.rows.in_lp is not in_lp_then:
+            places = np.full(self._count_constraints(), -1, np.int32)
             indices = self._indices_of(space.rows.in_lp)
             places[indices[indices >= 0]] = where(indices >= 0)
+            self._known_lp_places = listed, space.rows.in_lp, places
         return places
 
     def _matrix(self) -> SparseRows:
