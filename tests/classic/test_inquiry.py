@@ -158,3 +158,14 @@ def test_the_statistics_at_the_end_are_those_of_the_result(run):
         "sknapcovcnt": cuts["surrogate_knapsack"],
         "flowcovcnt": 0,
     }
+
+
+def test_original_rows_are_active_at_the_exit_of_a_search_that_no_function_watched(run):
+    seen = []
+
+    def appl_exit(id, zopt, xopt):
+        m.inq_constr(0)
+        seen.append(m.info_constr.constr_status)
+
+    run(knapsack(), "-s", appl_exit)
+    assert seen == [m.ACTIVE]
