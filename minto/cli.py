@@ -11,13 +11,13 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from minto import formats
+from minto import backends, formats
 from minto.app_loader import split_reference
-from minto.errors import InputError, MintoError, OptionError
+from minto.errors import BackendError, InputError, MintoError, OptionError
 from minto.model.result import Result, Status
 from minto.options import Options, help_lines, parse_arguments, resolve
 from minto.report.log_file import open_log
-from minto.solver import solve_with
+from minto.solver import BACKEND_PREFERENCE, solve_with
 
 USAGE = "usage: minto [options] NAME"
 ABOUT = """
@@ -63,7 +63,13 @@ def _run(arguments: list[str]) -> int:
     options = resolve(keywords={"output": 1, **settings})
     # An application's own prints must not spoil the JSON either.
     with contextlib.redirect_stdout(sys.stderr) if as_json else contextlib.nullcontext():
-        result = _solve(names[0], options)
+        try:
+            result = _solve(names[0], options)
+        except BackendError as error:
+            # An unknown name is bad usage. It cannot be told sooner, as an application may register a backend.
+            if options.backend in (None, *BACKEND_PREFERENCE) or options.backend in backends.available():
+                raise
+            raise OptionError(str(error)) from None
     if as_json:
         print(json.dumps(_as_json(result), allow_nan=False))
     return INTERRUPTED if result.status is Status.INTERRUPTED else 0
