@@ -30,6 +30,8 @@ WORTHWHILE_SHARE = cython.declare(cython.double, 0.01)
 NARROW_RANGE = cython.declare(cython.double, 1000.0)
 # A continuous column is not squeezed into less than this unless that fixes it: LP solvers handle slivers badly.
 SLIVER = cython.declare(cython.double, 1e-3)
+# The rounding error of a row with a big M of 1e9, which must not keep it from being seen as redundant.
+MOST_NOISE = cython.declare(cython.double, 1e-5)
 # However small its coefficient, the row's tolerance gives an integer column no more than this much room.
 MOST_LEEWAY = cython.declare(cython.double, 0.01)
 
@@ -38,16 +40,16 @@ def reduce_by_activity(w: Workspace, since: Int) -> None:
     # Going the other way each time lets bounds travel down a chain of rows in whichever order it is listed.
     for row in range(w.num_rows):
         if w.row_changed_at[row] >= since:
-            _reduce_row(w, row)
+            reduce_row(w, row)
     for row in range(w.num_rows - 1, -1, -1):
         if w.row_changed_at[row] == w.clock:
-            _reduce_row(w, row)
+            reduce_row(w, row)
 
 
 def drop_empty_rows(w: Workspace) -> None:
     for row in range(w.num_rows):
         if w.rows.length(row) == 0:
-            _reduce_row(w, row)
+            reduce_row(w, row)
 
 
 def loosen_bounds(w: Workspace) -> None:
@@ -73,8 +75,7 @@ def loosen_bounds(w: Workspace) -> None:
             w.set_bounds(column, w.lower[column], upper)
 
 
-@cython.cfunc
-def _reduce_row(w: Workspace, row: Int) -> None:
+def reduce_row(w: Workspace, row: Int) -> None:
     if w.infeasible or (w.rows.length(row) == 0 and min(w.limit[2 * row], w.limit[2 * row + 1]) == inf):
         return
     w.measure(row)
@@ -104,11 +105,14 @@ def _reduce_row(w: Workspace, row: Int) -> None:
 def _is_redundant(w: Workspace, side: Int) -> Bool:
     if w.limit[side] == inf:
         return True
-    most: float = -w.least[side ^ 1] + max(w.noise[side ^ 1] - 0.1 * FEASIBILITY, 0.0)
-    if w.unbounded_terms[side ^ 1] > 0 or most > w.limit[side] + ZERO:
+    excess: float = -w.least[side ^ 1] - w.limit[side]
+    noise = w.noise[side ^ 1]
+    if w.unbounded_terms[side ^ 1] > 0 or excess > FEASIBILITY / 2:
         return False
+    if noise > MOST_NOISE:
+        return bool(excess <= -noise)
     # The allowance for rounding must not swallow a row whose coefficients are all tiny.
-    return bool(most <= w.limit[side] + ZERO * w.rows.largest(side >> 1))
+    return bool(excess <= max(noise, ZERO * min(w.rows.largest(side >> 1), 1.0)))
 
 
 @cython.cfunc

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import cython
 import numpy as np
+from numpy.typing import NDArray
 
 if not cython.compiled:
     from minto.arrays import Bool, Floats, Int, Ints
@@ -22,31 +23,55 @@ MOST_GROWTH = cython.declare(cython.Py_ssize_t, 10)
 
 
 def maximal_cliques(given: CliqueTable, budget: Int) -> CliqueTable:
-    """A table with the same conflicts, in which each clique is sorted. `budget` is the work allowed for extending."""
+    """A table with the same conflicts, for `find_superset` to search. `budget` is the work allowed for extending."""
     kept = CliqueTable(given.num_columns)
     if given.num_cliques == 0:
         return kept
+    # Pairs can be legion and hold nothing but themselves, so they are kept out of the way of the search for supersets.
+    large = CliqueTable(given.num_columns)
     extender = _Extender(given, budget)
-    starts = np.asarray(given.start)
-    order: Ints = np.argsort(starts[: given.num_cliques] - starts[1 : given.num_cliques + 1], kind="stable").astype(
-        np.int32
-    )
+    order: Ints = _largest_first(given)
     members: Ints = np.empty(given.num_columns, np.int32)
     by_number: Floats = np.arange(2.0 * given.num_columns)
-    for place in range(given.num_cliques):
-        first = given.start[order[place]]
-        size: Int = given.start[order[place] + 1] - first
-        for k in range(size):
-            members[k] = given.literal[first + k]
-        if find_superset(kept, members, size) < 0:
-            size = extender.extend(members, size)
-            sort_by(by_number, members, size)
+    for place in range(len(order)):
+        size = _copy_members(given, order[place], members)
+        if find_superset(large, members, size) >= 0:
+            continue
+        size = extender.extend(members, size)
+        if size == 2:
             kept.add(members, size)
+        else:
+            sort_by(by_number, members, size)
+            large.add(members, size)
+    for clique in range(large.num_cliques):
+        kept.add(members, _copy_members(large, clique, members))
     return kept
 
 
+def _largest_first(table: CliqueTable) -> NDArray[np.int32]:
+    """The cliques in order of falling size, without the pairs that repeat another."""
+    starts = np.asarray(table.start)[: table.num_cliques + 1]
+    sizes = np.diff(starts)
+    large, pairs = np.flatnonzero(sizes > 2), np.flatnonzero(sizes == 2)
+    literals = np.asarray(table.literal)
+    one, other = literals[starts[pairs]].astype(np.int64), literals[starts[pairs] + 1]
+    _, distinct = np.unique(np.minimum(one, other) << 32 | np.maximum(one, other), return_index=True)
+    return np.concatenate((large[np.argsort(-sizes[large], kind="stable")], pairs[distinct])).astype(np.int32)
+
+
+@cython.cfunc
+def _copy_members(table: CliqueTable, clique: Int, members: Ints) -> Int:
+    size: Int = table.start[clique + 1] - table.start[clique]
+    for k in range(size):
+        members[k] = table.literal[table.start[clique] + k]
+    return size
+
+
 def find_superset(table: CliqueTable, literals: Ints, size: Int) -> Int:
-    """The largest clique that holds all the literals, or -1. The table's cliques must be sorted."""
+    """The largest clique of three or more that holds all the literals, or -1.
+
+    Those cliques must be sorted, and newer than the pairs.
+    """
     rarest = literals[0]
     for k in range(size):
         if table.degree[literals[k]] < table.degree[rarest]:
@@ -57,6 +82,8 @@ def find_superset(table: CliqueTable, literals: Ints, size: Int) -> Int:
     for _ in range(min(table.degree[rarest], MOST_COMPARED)):
         clique = table.clique_of[entry]
         entry = table.next[entry]
+        if table.start[clique + 1] - table.start[clique] == 2:
+            break
         if table.start[clique + 1] - table.start[clique] >= needed:
             held: Int = 0
             while held < size and (literals[held] == rarest or _holds(table, clique, literals[held])):

@@ -39,8 +39,9 @@ def reduce_coefficients(w: Workspace, since: Int) -> None:
         excess: float = -w.least[side ^ 1] - w.limit[side]
         if excess < LEAST_GAIN or w.noise[side ^ 1] > 10 * FEASIBILITY:
             continue
-        if fabs(excess - floor(excess + 0.5)) <= w.noise[side ^ 1]:
-            excess = floor(excess + 0.5)
+        error = w.noise[side ^ 1]
+        if fabs(excess - floor(excess + 0.5)) <= error:
+            excess, error = floor(excess + 0.5), 0.0
         reduced: Bool = False
         for k in range(w.rows.start[row], w.rows.end[row]):
             if w.integer[w.rows.index[k]] and fabs(w.rows.value[k]) > excess * (1 + LEAST_GAIN):
@@ -49,6 +50,7 @@ def reduce_coefficients(w: Workspace, since: Int) -> None:
                 reduced = True
         if reduced:
             # The excess is as it was. Summing afresh keeps the rounding error of a big M out of the new limit.
+            w.drift[row] = max(w.drift[row], error)
             w.measure(row)
             w.set_limit(side, -w.least[side ^ 1] - excess)
 

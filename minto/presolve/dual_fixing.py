@@ -14,7 +14,7 @@ from minto.model import tolerances
 if not cython.compiled:
     from math import fabs, inf
 
-    from numpy import ceil
+    from numpy import floor
 
     from minto.arrays import Bool, Int
     from minto.presolve.workspace import Workspace, sign_of
@@ -44,15 +44,17 @@ def _push(w: Workspace, column: Int, up: Bool) -> None:
         side: Int = 2 * w.columns.index[k] + (0 if sign * w.columns.value[k] > 0 else 1)
         if w.limit[side] < inf:
             value: float = sign_of(side) * w.columns.value[k]
-            safe = min(safe, (w.limit[side] + w.least_without(side ^ 1, column, -value)) / fabs(value))
+            room: float = w.limit[side] + w.least_without(side ^ 1, column, -value)
+            if w.integer[column]:
+                safe = min(safe, floor((room + ZERO * min(fabs(value), 1.0)) / fabs(value)))
+            else:
+                safe = min(safe, room / fabs(value))
             if safe <= rear:
                 return
     if safe == inf and front == inf:
         if w.cost[column] == 0 and not w.keep_indices:
             _drop_with_rows(w, column)
         return
-    if w.integer[column]:
-        safe = -ceil(-safe - ZERO)
     if safe >= front:
         safe = front
         w.note("fixed by optimality")

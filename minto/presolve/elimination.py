@@ -60,6 +60,7 @@ def eliminate(w: Workspace, row: Int, column: Int, pivot: float) -> None:
         factor: float = w.columns.value[k] / pivot
         w.set_entry(target, w.columns.twin[k], 0.0)
         w.shift_limits(target, -factor * w.limit[2 * row])
+        w.drift[target] += fabs(factor) * w.drift[row]
         for source in range(w.rows.start[row], w.rows.end[row]):
             other = w.rows.index[source]
             if other == column:
@@ -68,8 +69,12 @@ def eliminate(w: Workspace, row: Int, column: Int, pivot: float) -> None:
             entry = w.matrix.find(target, other)
             if entry < 0:
                 w.add_entry(target, other, change)
-            else:
-                w.set_entry(target, entry, _sum(w.rows.value[entry], change))
+                continue
+            value: float = _sum(w.rows.value[entry], change)
+            # A coefficient that was reduced from a big M still has its rounding error.
+            if fabs(value) <= min(w.drift[target], SMALLEST_ENTRY * max(fabs(change), 1.0)):
+                value = 0.0
+            w.set_entry(target, entry, value)
 
 
 def remove_slack(w: Workspace, row: Int, column: Int, pivot: float) -> None:

@@ -37,6 +37,8 @@ def mark_implied_integers(w: Workspace, since: Int) -> None:
     for column in range(w.num_columns):
         if w.integer[column] or w.columns.length(column) == 0:
             continue
+        if _is_doubtful(w.lower[column]) or _is_doubtful(w.upper[column]):
+            continue
         at_optimum: Bool = w.dual_reductions and _is_whole(w.lower[column]) and _is_whole(w.upper[column])
         always: Bool = False
         for k in range(w.columns.start[column], w.columns.end[column]):
@@ -55,6 +57,12 @@ def mark_implied_integers(w: Workspace, since: Int) -> None:
 @cython.cfunc
 def _is_whole(bound: float) -> Bool:
     return fabs(bound) == inf or is_integral(bound)
+
+
+@cython.cfunc
+def _is_doubtful(bound: float) -> Bool:
+    """Whether a bound misses an integer by what could be rounding error, or could be all that a big M left of a row."""
+    return not _is_whole(bound) and bool(fabs(bound - floor(bound + 0.5)) <= INTEGRALITY)
 
 
 @cython.cfunc

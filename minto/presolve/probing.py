@@ -23,7 +23,7 @@ if not cython.compiled:
 
     from minto.arrays import Flags, Floats, Int, Ints
     from minto.presolve.elimination import substitute_by_binary
-    from minto.presolve.workspace import Workspace, sign_of
+    from minto.presolve.workspace import Workspace, is_integral, sign_of
     from minto.structure.domain import Domain
 
 # Work is counted in matrix entries touched. The budget starts from a base and a share for each nonzero. It grows by a
@@ -47,6 +47,9 @@ LONGEST_ROW = cython.declare(cython.Py_ssize_t, 1000)
 LEAST_GAIN = cython.declare(cython.double, 1e-3)
 # Propagation errs on the safe side by about this share of a number, which is taken off again near an integer.
 BLUR = cython.declare(cython.double, 1e-11)
+ROUNDING = cython.declare(cython.double, 1e-15)
+# A sum of terms that are larger than this in all is too inexact to become a coefficient.
+LARGEST_SUM = cython.declare(cython.double, 1e8)
 
 
 @cython.final
@@ -285,6 +288,7 @@ class Prober:
                 improved = 0.0
             elif fabs(improved) < LEAST_GAIN:
                 continue
+            w.drift[row] += 0.0 if is_integral(improved) else ROUNDING * max(fabs(limit), fabs(own))
             w.set_entry(row, w.columns.twin[k], sign_of(side) * improved)
             if value == 0:
                 w.set_limit(side, rest)
@@ -307,7 +311,7 @@ class Prober:
                     term = value * max(domain.lb[column], w.lower[column])
                 most += term
                 magnitude += fabs(term)
-        if magnitude > 1e8:
+        if magnitude > LARGEST_SUM:
             return inf
         return 0.0 if fabs(most) < BLUR * LEAST_GAIN * magnitude else _sharpened(most)
 

@@ -11,6 +11,7 @@ import cython
 
 if not cython.compiled:
     from minto.arrays import Bool, Int
+    from minto.presolve.activity import reduce_row
     from minto.presolve.elimination import eliminate, is_integral_row, is_stable, remove_slack
     from minto.presolve.workspace import Workspace
 
@@ -37,6 +38,7 @@ def substitute_doubletons(w: Workspace, since: Int) -> None:
         else:
             continue
         w.note("doubleton equations")
+        reduce_row(w, row)  # at once, or what is left of it would lengthen the column that stays
 
 
 def substitute_free_columns(w: Workspace, since: Int) -> None:

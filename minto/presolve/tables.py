@@ -24,8 +24,9 @@ if not cython.compiled:
     from minto.structure.implications import ImplicationTable
 
 FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
-# The cliques of one row may hold this many entries for each of the row's.
-MOST_ENTRIES = cython.declare(cython.Py_ssize_t, 6)
+# The further cliques of one row may hold this many entries for each of the row's, and this many in all.
+ENTRIES_PER_NONZERO = cython.declare(cython.Py_ssize_t, 5)
+MOST_ENTRIES = cython.declare(cython.Py_ssize_t, 10_000)
 
 
 def refresh_tables(w: Workspace, extension_budget: Int) -> None:
@@ -98,7 +99,7 @@ def _add_row_cliques(w: Workspace, cliques: CliqueTable, members: Ints) -> None:
         if size < 2:
             continue
         cliques.add(members, size)
-        room: Int = MOST_ENTRIES * w.rows.length(row) - size
+        room: Int = min(ENTRIES_PER_NONZERO * w.rows.length(row), MOST_ENTRIES)
         for light in range(size, count):
             literal = members[light]
             while size > 0 and -lightness[members[size - 1]] - lightness[literal] <= slack:

@@ -33,7 +33,7 @@ ROUNDING = cython.declare(cython.double, 4e-16)
 # A bound computed from a sum with more rounding error than this is not trusted.
 TRUSTED_ERROR = cython.declare(cython.double, 1e-7)
 # A number this close to an integer, relative to its size, is that integer.
-INTEGRAL_ERROR = cython.declare(cython.double, 1e-12)
+INTEGRAL_ERROR = cython.declare(cython.double, 1e-13)
 
 
 def is_integral(value: float) -> Bool:
@@ -100,7 +100,7 @@ class Workspace:
         self.limit: Floats = limit.ravel()
         self.altered: Flags = np.zeros(self.num_rows, np.bool_)  # no longer says what the given row said
         self.row_changed_at: Ints = np.zeros(self.num_rows, np.int32)
-        self.drift: Floats = np.zeros(self.num_rows)  # the rounding error in the limits
+        self.drift: Floats = np.zeros(self.num_rows)  # the rounding error that changes have left in the row
         self.least: Floats = np.zeros(2 * self.num_rows)
         self.noise: Floats = np.zeros(2 * self.num_rows)
         self.unbounded_terms: Ints = np.zeros(2 * self.num_rows, np.int32)
