@@ -1,4 +1,4 @@
-from libc.math cimport INFINITY as inf, fabs, sqrt
+from libc.math cimport INFINITY as inf, fabs
 
 from minto.arrays cimport Bool, Flags, Floats, Int, Ints
 from minto.cuts.buffer cimport CutBuffer
@@ -11,7 +11,7 @@ cdef class FlowSet:
     cdef Relaxation relaxation
     cdef CutBuffer buffer
     cdef Int size
-    cdef double demand, excess, rhs, best_rhs, best_efficacy
+    cdef double demand, excess, rhs, best_rhs, best_violation
     cdef Ints variable, switch, order
     cdef Flags inward, covered, merged
     cdef Floats scale, origin, lump, capacity, flow, opening, key, sums

@@ -19,7 +19,7 @@ import cython
 import numpy as np
 
 if not cython.compiled:
-    from math import fabs, inf, sqrt
+    from math import fabs, inf
 
     from minto.arrays import Bool, Flags, Int, Ints
     from minto.cuts.buffer import CutBuffer
@@ -29,7 +29,7 @@ if not cython.compiled:
     from minto.cuts.sorting import sort_by
 
 TOLERANCE = cython.declare(cython.double, 1e-6)
-LEAST_EFFICACY = cython.declare(cython.double, 1e-4)
+LEAST_GAIN = cython.declare(cython.double, 1e-3)  # in violation, as a share of λ
 # λ must be this share of the cover's capacity at least, or rounding errors would decide what is a cover.
 LEAST_EXCESS = cython.declare(cython.double, 1e-6)
 # A bound beyond this is not measured from, and a capacity beyond it counts as none.
@@ -48,7 +48,7 @@ class FlowSet:
         self.buffer = buffer
         room = relaxation.room
         self.size = 0
-        self.demand = self.excess = self.rhs = self.best_rhs = self.best_efficacy = 0.0
+        self.demand = self.excess = self.rhs = self.best_rhs = self.best_violation = 0.0
         self.variable: Ints = np.zeros(room, np.int32)
         self.switch: Ints = np.zeros(room, np.int32)
         self.order: Ints = np.zeros(room, np.int32)
@@ -63,7 +63,7 @@ class FlowSet:
         """Look for a cut from `base` or, if that is an equation and sign is -1, from its negative."""
         if not self._load(base, sign):
             return False
-        self.best_efficacy = LEAST_EFFICACY
+        self.best_violation = 0.0
         for attempt in range(2):
             if not self._find_cover(attempt == 1):
                 continue
@@ -74,7 +74,7 @@ class FlowSet:
             self._offer_simple()
             if largest > self.excess * (1 + TOLERANCE):
                 self._offer_extended(largest)
-        return self.best_efficacy > LEAST_EFFICACY and self._submit()
+        return self.best_violation > 0 and self._submit()
 
     def _load(self, base: Inequality, sign: float) -> Bool:
         """False unless the row has a flow set with a fractional switch and a true flow."""
@@ -249,7 +249,7 @@ class FlowSet:
                 self.on_switch[arc] = -on_closed - (capacity if self.inward[arc] else 0.0)
             elif self.inward[arc]:
                 on_open: float = rounded(capacity, divisor, remainder) - capacity
-                if self.flow[arc] + on_open * self.opening[arc] > 0:
+                if on_open > -capacity and self.flow[arc] + on_open * self.opening[arc] >= 0:
                     self.on_flow[arc] = 1.0
                     self.on_switch[arc] = on_open
             else:
@@ -260,16 +260,13 @@ class FlowSet:
         self._offer()
 
     def _offer(self) -> None:
+        """Keep the most violated inequality. All have ±1 on their flows, so that is a fair comparison."""
         violation: float = -self.rhs
-        squares: float = 0.0
         for arc in range(self.size):
             violation += self.on_flow[arc] * self.flow[arc] + self.on_switch[arc] * self.opening[arc]
-            on_variable: float = self.on_flow[arc] * self.scale[arc]
-            on_literal: float = self.on_flow[arc] * self.lump[arc] + self.on_switch[arc]
-            squares += on_variable * on_variable + (0.0 if self.switch[arc] == ALWAYS_OPEN else on_literal * on_literal)
         self.relaxation.work += 3 * self.size
-        if squares > 0 and violation > (self.best_efficacy + TOLERANCE) * sqrt(squares):
-            self.best_efficacy = violation / sqrt(squares)
+        if violation > self.best_violation + LEAST_GAIN * self.excess:
+            self.best_violation = violation
             self.best_rhs = self.rhs
             for arc in range(self.size):
                 self.best_on_flow[arc] = self.on_flow[arc]

@@ -39,7 +39,7 @@ class GubCovers:
         if len(self.shared) < self.cliques.num_cliques:
             self.shared, self.leader, self.touched = np.zeros((3, self.cliques.num_cliques), np.int32)
         for turn in range(relaxation.num_model_rows):
-            row = relaxation.row_at(turn, relaxation.num_model_rows)
+            row = relaxation.model_row_at(turn)
             if relaxation.promising[row] and relaxation.work < work_limit:
                 for sign in range(-1, 2, 2):
                     if self.knapsack.load_side(row, sign) and self._form_groups():

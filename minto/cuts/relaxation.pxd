@@ -14,7 +14,7 @@ cdef class NearestBounds:
 
 cdef class Relaxation:
     cdef readonly object structure, lp
-    cdef readonly Int num_columns, num_rows, num_model_rows, room, depth, round
+    cdef readonly Int num_columns, num_rows, num_model_rows, room, depth, round, num_fractional
     cdef public Int work
     cdef Floats x, lb, ub
     cdef Flags integer, binary, fractional, usable, promising
@@ -23,10 +23,11 @@ cdef class Relaxation:
     cdef NearestBounds above, below
 
     cdef void _measure_row(self, Int row) noexcept
+    cdef void _round_bounds(self, Int variable) noexcept
     cdef double literal_value(self, Int literal) noexcept
     cdef double slack(self, Int row, double sign) noexcept
     cdef double bound_distance(self, Int column) noexcept
-    cdef Int row_at(self, Int turn, Int count) noexcept
+    cdef Int model_row_at(self, Int turn) noexcept
     cdef void add_side(self, Inequality to, Int row, double multiplier) noexcept
     cdef void add_equation(self, Inequality to, Int row, double multiplier) noexcept
     cdef void add_variable(self, Inequality to, Int variable, double amount) noexcept

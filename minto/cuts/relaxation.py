@@ -98,11 +98,15 @@ class Relaxation:
         self.x: Floats = np.concatenate((x, np.zeros(self.num_rows)))
         self.lb: Floats = np.concatenate((lower, lp.row_lower))
         self.ub: Floats = np.concatenate((upper, lp.row_upper))
+        self.num_fractional = 0
+        for column in range(self.num_columns):
+            if self.integer[column]:
+                self._round_bounds(column)
+            self.binary[column] = self.integer[column] and self.lb[column] == 0 and self.ub[column] == 1
+            self.fractional[column] = self.integer[column] and fabs(x[column] - floor(x[column] + 0.5)) > LEAST_FRACTION
+            self.num_fractional += 1 if self.fractional[column] else 0
         self.above.choose(self.x, self.ub)
         self.below.choose(self.x, self.lb)
-        for column in range(self.num_columns):
-            self.binary[column] = self.integer[column] and lower[column] == 0 and upper[column] == 1
-            self.fractional[column] = self.integer[column] and fabs(x[column] - floor(x[column] + 0.5)) > LEAST_FRACTION
         for row in range(self.num_rows):
             self._measure_row(row)
         self.work += self.num_columns + len(self.index) + len(self.above.entry_column) + len(self.below.entry_column)
@@ -127,8 +131,11 @@ class Relaxation:
         self.fractional[variable] = integral and fabs(activity - floor(activity + 0.5)) > LEAST_FRACTION
         self.promising[row] = promising and self.usable[row]
         if integral:
-            self.lb[variable] = ceil(self.lb[variable] - TOLERANCE)
-            self.ub[variable] = floor(self.ub[variable] + TOLERANCE)
+            self._round_bounds(variable)
+
+    def _round_bounds(self, variable: Int) -> None:
+        self.lb[variable] = ceil(self.lb[variable] - TOLERANCE)
+        self.ub[variable] = floor(self.ub[variable] + TOLERANCE)
 
     def literal_value(self, literal: Int) -> float:
         value: float = self.x[literal >> 1]
@@ -146,9 +153,10 @@ class Relaxation:
         distance: float = min(simple, self.above.distance[column], self.below.distance[column])
         return distance
 
-    def row_at(self, turn: Int, count: Int) -> Int:
-        """The first `count` rows in this round's order."""
-        return (turn + ROTATION * (self.round - 1)) % count
+    def model_row_at(self, turn: Int) -> Int:
+        """The model's rows in this round's order."""
+        row: Int = (turn + ROTATION * (self.round - 1)) % self.num_model_rows
+        return row
 
     def add_side(self, to: Inequality, row: Int, multiplier: float) -> None:
         """Add a multiple of the row's upper side, or if the multiplier is negative, of its lower side."""

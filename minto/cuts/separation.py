@@ -58,6 +58,7 @@ class Effort:
     cuts: int
     nonzeros: int
     nonzeros_per_nonzero: float
+    length: float  # of the longest cut, as a share of what LONGEST_CUT allows
     longest_rest: int  # the rounds that a family sits out at most after failing
 
 
@@ -68,6 +69,7 @@ ROOT = Effort(
     cuts=500,
     nonzeros=2000,
     nonzeros_per_nonzero=0.3,
+    length=1.0,
     longest_rest=4,
 )
 TREE = Effort(
@@ -77,11 +79,15 @@ TREE = Effort(
     cuts=20,
     nonzeros=300,
     nonzeros_per_nonzero=0.03,
+    length=0.5,
     longest_rest=100,
 )
-# No cut has more terms than this many, plus this share of the columns: a dense row slows every later LP.
-LONGEST_CUT = 100
-LONGEST_CUT_SHARE = 0.15
+# A dense row slows every later LP. A cut may have this many terms, plus this share of the columns, plus as many as
+# the model's rows have on average.
+LONGEST_CUT = 50
+LONGEST_CUT_SHARE = 0.1
+# Few cuts can be tight at once. A round takes at most one for each fractional column, and this many more.
+SPARE_CUTS = 10
 
 
 @dataclass
@@ -128,7 +134,9 @@ class Workshop:
     def __init__(self, structure: Structure, room: int) -> None:
         self.relaxation = Relaxation(structure, room)
         self.buffer = CutBuffer(self.relaxation)
-        self.buffer.longest = LONGEST_CUT + int(LONGEST_CUT_SHARE * structure.model.num_columns)
+        model = structure.model
+        row_length = model.matrix.nonzeros / max(model.num_rows, 1)
+        self.longest_cut = LONGEST_CUT + LONGEST_CUT_SHARE * model.num_columns + row_length
         self.selection = Selection(self.relaxation)
         self._separators: dict[str, Separator] = {}
 
@@ -170,6 +178,7 @@ class Separation:
         effort = ROOT if point.depth == 0 else TREE
         nonzeros = self._structure.model.matrix.nonzeros
         workshop = self._workshop_for(point)
+        workshop.buffer.longest = int(effort.length * workshop.longest_cut)
         workshop.relaxation.work = 0
         workshop.relaxation.load(point.lp, point.x, point.lower, point.upper, point.usable_rows, point.depth)
         origins: list[str] = []
@@ -181,7 +190,8 @@ class Separation:
             _check(found, self._debug)
         if origins:
             most_nonzeros = effort.nonzeros + int(effort.nonzeros_per_nonzero * nonzeros)
-            taken = workshop.selection.select(found.rows, found.rhs, effort.cuts, most_nonzeros)
+            most_cuts = min(effort.cuts, SPARE_CUTS + workshop.relaxation.num_fractional)
+            taken = workshop.selection.select(found.rows, found.rhs, most_cuts, most_nonzeros)
             found = Cuts(found.rows.take_rows(taken), found.rhs[taken], [origins[cut] for cut in taken.tolist()])
         for family in families:
             self._records[family].note(found.families.count(family), effort)

@@ -30,7 +30,7 @@ class SurrogateKnapsackCovers:
     def run(self, work_limit: Int) -> None:
         relaxation = self.relaxation
         for turn in range(relaxation.num_model_rows):
-            row = relaxation.row_at(turn, relaxation.num_model_rows)
+            row = relaxation.model_row_at(turn)
             if relaxation.promising[row] and relaxation.work < work_limit:
                 for sign in range(-1, 2, 2):
                     if relaxation.slack(row, sign) < inf and self._write_surrogate(row, sign) and self.knapsack.load():

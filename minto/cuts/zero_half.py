@@ -25,7 +25,7 @@ if not cython.compiled:
 TOLERANCE = cython.declare(cython.double, 1e-6)
 LARGEST_SLACK = cython.declare(cython.double, 0.9)
 MOST_ROWS = cython.declare(cython.Py_ssize_t, 1000)
-MOST_CUTS = cython.declare(cython.Py_ssize_t, 100)
+MOST_CUTS = cython.declare(cython.Py_ssize_t, 20)
 # Up to here, sums of products of coefficients and bounds are exact.
 LARGEST_NUMBER = cython.declare(cython.double, 1e6)
 BITS = cython.declare(cython.Py_ssize_t, 31)  # to a word, sparing the sign

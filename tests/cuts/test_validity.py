@@ -1,12 +1,15 @@
 """No cut of any family may lose a feasible point."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
 from minto.cuts.separation import FAMILIES
+from minto.structure.structure import Structure
 from tests import cutting, models
 
-ENOUGH_CUTS = 120
+ENOUGH_CUTS = 80
 SUITED = {
     "clique": [models.set_packing, models.knapsack],
     "implication": [cutting.facility_location, models.mixed],
@@ -50,3 +53,15 @@ def test_rounding_noise_is_not_scaled_up_into_a_cut(seed, families):
     cuts = cutting.cuts_along_a_dive(cutting.with_tables(model), families, rng)
     assert cuts
     assert cutting.worst_excess(model, cuts) < 1e-6
+
+
+def test_integer_columns_may_have_fractional_bounds():
+    checked = 0
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        model = models.general_integer(rng, 8)
+        loose = dataclasses.replace(model, lower=model.lower - 0.3, upper=model.upper + 0.6)
+        cuts = cutting.cuts_along_a_dive(Structure.bare(loose), FAMILIES, rng)
+        assert cutting.worst_excess(model, cuts) < 1e-6, f"seed {seed}"
+        checked += len(cuts)
+    assert checked > 100
