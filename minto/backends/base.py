@@ -36,8 +36,8 @@ PRIMAL, DUAL, BARRIER = Method.PRIMAL, Method.DUAL, Method.BARRIER
 # What is tried, in order, after a solve whose answer does not hold up: the method, the care, and whether to start cold.
 RETRIES = (
     (DUAL, Care.FRESH, False),
-    (PRIMAL, Care.FRESH, False),
     (DUAL, Care.UNSCALED, False),
+    (PRIMAL, Care.FRESH, False),
     (PRIMAL, Care.UNSCALED, False),
     (DUAL, Care.FRESH, True),
     (PRIMAL, Care.FRESH, True),
@@ -50,6 +50,7 @@ PATIENCE, PATIENCE_PER_VARIABLE = 10_000, 30
 LIMIT_ROUNDING = 1e-12
 # On an unbounded LP a backend may stop very far out, where the usual relative tolerance would pass any violation.
 FAR_POINT_ROUNDING = 1e-14
+CLOCK_SLACK = 0.002  # seconds by which a backend's clock may be ahead of ours
 STAND_INS = {
     Method.NETWORK_PRIMAL: PRIMAL,
     Method.NETWORK_DUAL: DUAL,
@@ -299,7 +300,7 @@ class LPSolver(Adapter):
                 if answer.proves_infeasible(candidate):
                     return INFEASIBLE
         self._read_solution(answer.values, answer.duals)
-        if claim is OPTIMAL:
+        if claim is OPTIMAL or (claim is FAILED and self.has_basis):  # a backend may give up at the optimum
             if answer.is_optimal():
                 self._is_current = True
                 return OPTIMAL
@@ -308,7 +309,9 @@ class LPSolver(Adapter):
             answer.multiply()
         if limit < inf and answer.bound > -inf and answer.bound >= limit - LIMIT_ROUNDING * abs(limit):
             return OBJECTIVE_LIMIT
-        if claim is TIME_LIMIT or (claim is ITERATION_LIMIT and left <= self._patience):
+        if claim is TIME_LIMIT and perf_counter() >= deadline - CLOCK_SLACK:
+            return claim
+        if claim is ITERATION_LIMIT and left <= self._patience:
             return claim
         if (claim is UNBOUNDED or (claim is INFEASIBLE and is_retry)) and not self._is_auxiliary:
             return self._diagnose(deadline)

@@ -38,9 +38,9 @@ LARGEST_DOUBLE = float(np.finfo(np.float64).max)
 
 # Clp's "start and finish" options.
 KEEP_WORK_AREAS, REUSE_FACTORISATION, REUSE_WORK_AREAS = 1, 2, 4
-# Clp's "special" options.
+# Clp's "special" options. The one that keeps the factorisation's arrays (65536) makes it write out of bounds.
 ALWAYS_MAKE_RAY = 32 | 2097152
-SKIP_MATRIX_CHECKS, IN_BRANCH_AND_BOUND, TRUST_FEW_UPDATES, KEEP_ARRAYS = 128, 1024, 2048, 65536
+SKIP_MATRIX_CHECKS, IN_BRANCH_AND_BOUND, TRUST_FEW_UPDATES = 128, 1024, 2048
 WARM_OPTIONS = ALWAYS_MAKE_RAY | SKIP_MATRIX_CHECKS | IN_BRANCH_AND_BOUND
 # Modes of the steepest-edge classes, and room enough for an object of any pricing class.
 DUAL_MODES = {"auto": 3, "devex": 0, "steepest_edge": 1}
@@ -74,11 +74,6 @@ class ClpSolver(LPSolver):
     def _attach(self, wrapper: int) -> None:
         self._model = wrapper
         self._simplex = ctypes.c_void_p.from_address(wrapper).value or 0
-        # A factorisation made while this option is on keeps its arrays, which otherwise are allocated for each solve.
-        self._clp.dropFactorization(self._simplex)
-        self._clp.setSpecialOptions(self._simplex, KEEP_ARRAYS)
-        self._clp.newFactorization(self._simplex)
-        self._clp.setSpecialOptions(self._simplex, 0)
         self._forget()
         self._configure(self.controls)
 
@@ -178,7 +173,7 @@ class ClpSolver(LPSolver):
         clp.setPrimalPricing(simplex, rule)
         frequency = int(min(controls.refactor_frequency or DEFAULT_UPDATE_LIMIT, LARGEST_UPDATE_LIMIT))
         clp.setFactorizationFrequency(simplex, frequency)
-        # Clp writes past its arrays if it carries on with a factorisation that has had its fill of updates.
+        # Clp refactorises when the updates equal the frequency, so it must never resume with that many.
         self._update_room = min(frequency // 2, REUSABLE_UPDATES)
         self._warm_options = WARM_OPTIONS | (TRUST_FEW_UPDATES if frequency > 2 * FEW_UPDATES else 0)
         self._perturbation = perturbation_code(controls)

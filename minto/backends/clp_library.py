@@ -12,6 +12,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 # Result, then arguments: p a pointer, i an int, d a double, v nothing.
 TYPES = {"p": c_void_p, "i": c_int, "d": c_double, "v": None}
 C_FUNCTIONS = {
@@ -67,8 +69,6 @@ OTHER_FUNCTIONS = {
     "createStatus": ("_ZN10ClpSimplex12createStatusEv", "vp"),
     "getBasics": ("_ZN10ClpSimplex9getBasicsEPi", "vpp"),
     "getBInvRow": ("_ZN10ClpSimplex10getBInvRowEiPd", "vpip"),
-    "dropFactorization": ("_ZN10ClpSimplex21setEmptyFactorizationEv", "vp"),
-    "newFactorization": ("_ZN10ClpSimplex21getEmptyFactorizationEv", "pp"),
     "setSpecialOptions": ("_ZN8ClpModel17setSpecialOptionsEj", "vpi"),
     "setMaximumWallSeconds": ("_ZN8ClpModel21setMaximumWallSecondsEd", "vpd"),
     "setFactorizationFrequency": ("_ZN10ClpSimplex25setFactorizationFrequencyEi", "vpi"),
@@ -81,6 +81,9 @@ OTHER_FUNCTIONS = {
 }
 # The meaning of the option bits and the layout of the wrapper are those of this release series.
 KNOWN_VERSION = (1, 17)
+# Clp frees megabytes after each factorisation, and glibc hands them back to the kernel, at several times the cost of a
+# small solve, until it has once seen a larger block freed.
+LARGE_BLOCK = 2**24
 
 
 class Library:
@@ -111,6 +114,7 @@ def open_library() -> Library | None:
         library = Library(next(path for path in paths if path.exists()))
     except (AttributeError, OSError, StopIteration, ValueError):
         return None
+    np.empty(LARGE_BLOCK, np.uint8)
     return library if (library.VersionMajor(), library.VersionMinor()) == KNOWN_VERSION else None
 
 

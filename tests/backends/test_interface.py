@@ -85,10 +85,7 @@ def tell_lies(lp, claim, times):
     )
 
 
-CLAIMS = [status for status in LPStatus if status is not LPStatus.TIME_LIMIT]
-
-
-@pytest.mark.parametrize("claim", CLAIMS)
+@pytest.mark.parametrize("claim", list(LPStatus))
 @pytest.mark.parametrize("times", [1, 4, 7])
 def test_a_false_claim_is_retried(lp, claim, times):
     tell_lies(load_random(lp, num_rows=8, num_columns=12), claim, times)
@@ -97,7 +94,7 @@ def test_a_false_claim_is_retried(lp, claim, times):
     assert lp.retries >= times
 
 
-@pytest.mark.parametrize("claim", CLAIMS)
+@pytest.mark.parametrize("claim", list(LPStatus))
 def test_a_backend_that_never_delivers_has_failed_and_is_not_infeasible(lp, claim):
     tell_lies(load_random(lp, num_rows=8, num_columns=12), claim, 100)
     assert lp.solve() is LPStatus.FAILED
@@ -122,6 +119,12 @@ def test_a_slightly_wrong_optimum_is_refused(values, duals):
     lp = load_small(Minimal())
     lp._read_solution = read
     assert lp.solve() is LPStatus.FAILED
+
+
+def test_an_optimum_counts_even_if_the_backend_gave_up_there(lp):
+    honest = load_small(lp)._run
+    lp._run = lambda *limits: (LPStatus.FAILED, honest(*limits)[1])
+    assert lp.solve() is LPStatus.OPTIMAL and lp.retries == 0
 
 
 def test_noise_in_the_duals_of_unbounded_columns_needs_no_retry():

@@ -229,6 +229,17 @@ def test_many_short_solves_on_a_small_factorisation_stay_right(lp):
         assert_proven(lp, lp.solve())
 
 
+@pytest.mark.parametrize("frequency", [10, 45, None])
+def test_rounds_of_cuts_leave_the_heap_intact(lp, frequency):
+    load_random(lp).configure(LPControls(refactor_frequency=frequency))
+    rng = np.random.default_rng(0)
+    for _ in range(12):
+        assert lp.solve() is LPStatus.OPTIMAL
+        cuts = rng.uniform(-1, 1, (4, 45))
+        lp.delete_rows(30 + np.flatnonzero(lp.get_basis()[75:] == 1))
+        lp.add_rows(sparse(cuts), -inf, cuts @ lp.values() - 0.01)
+
+
 def test_solvers_in_separate_threads_do_not_disturb_each_other(new_lp):
     def optimum(seed):
         lp = load_random(new_lp(), seed)
