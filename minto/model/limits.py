@@ -14,6 +14,7 @@ from typing import Protocol
 from minto.model.result import Status
 
 DISTANT = 1e5  # seconds; a limit further off than this is not worth arming in the LP solver
+CPU_CLOCK_PERIOD = 0.01  # seconds between readings, each of which is a system call
 
 
 class Allowance(Protocol):
@@ -37,6 +38,7 @@ class Limits:
         self._outer = outer
         self._wall_start = time.perf_counter()
         self._cpu_start = time.process_time()
+        self._cpu_read_at = self._cpu_used = 0.0
         self.interrupted = False
 
     def seconds(self) -> float:
@@ -50,11 +52,10 @@ class Limits:
         left = math.inf if self._outer is None else self._outer.remaining()
         if self.interrupted:
             raise SearchStopped(self, Status.INTERRUPTED)
-        if self._allowance.time_limit < math.inf:
-            left = min(left, self._allowance.time_limit - self.seconds())
-        # Reading the CPU clock is a system call, which a distant limit is not worth at every LP.
-        if self._allowance.cpu_limit < DISTANT or self.seconds() > DISTANT / 100:
-            left = min(left, self._allowance.cpu_limit - self.cpu_seconds())
+        now = time.perf_counter() - self._wall_start
+        if now > self._cpu_read_at + CPU_CLOCK_PERIOD:
+            self._cpu_read_at, self._cpu_used = now, self.cpu_seconds()
+        left = min(left, self._allowance.time_limit - now, self._allowance.cpu_limit - self._cpu_used)
         if left <= 0:
             raise SearchStopped(self, Status.TIME_LIMIT)
         return left if left < DISTANT else math.inf
