@@ -42,7 +42,7 @@ def change(ctx: minto.Context, bound: minto.Bound) -> float:
         return max(abs(trial.objective - ctx.lp.objective), TINY)
 
 
-def random_knapsack(items: int = 16, seed: int = 0) -> minto.Problem:
+def random_knapsack(items: int = 14, seed: int = 0) -> minto.Problem:
     rng = np.random.default_rng(seed)
     weights = rng.integers(10, 100, (4, items))
     values = weights.mean(axis=0).round() + rng.integers(0, 30, items)

@@ -9,7 +9,7 @@ import pytest
 
 import minto
 
-SIZE = 12
+SIZE = 11
 _rng = np.random.default_rng(3)
 WEIGHTS = _rng.integers(10, 100, (3, SIZE))
 CAPACITIES = WEIGHTS.sum(axis=1) // 2

@@ -240,7 +240,7 @@ def test_children_by_bounds_rows_or_data_keep_the_optimum(case, branch, width):
 
     assert_optimal(case.plain(branch=branch, propagate=propagate, rank=rank), case.optimum())
     assert len(set(children)) == width
-    assert_optimal(case.solve(branch=branch, propagate=propagate), case.optimum())
+    assert_optimal(case.solve(None, "-h", branch=branch, propagate=propagate), case.optimum())
 
 
 @pytest.mark.parametrize("direction", [1, -1])

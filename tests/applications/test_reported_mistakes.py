@@ -180,9 +180,10 @@ def test_a_local_row_does_not_leak_into_a_siblings_subtree(case, cuts):
     def rank(ctx, node):
         return 1 if node.decisions == ("barren",) else 0
 
-    result = case.plain(
-        options={"gomory_cuts": cuts, "mir_cuts": cuts, "cut_frequency": 1}, branch=branch, separate=separate, rank=rank
-    )
+    def enter_node(ctx):  # a cut that rests on the local row would leak as well
+        ctx.options.gomory_cuts = ctx.options.mir_cuts = cuts and ctx.node.data == "barren"
+
+    result = case.plain("--cut-frequency=1", enter_node=enter_node, branch=branch, separate=separate, rank=rank)
     assert_optimal(result, case.optimum())
     assert {decisions for decisions, holds in sides if holds} == {("barren",)}
     assert (("rich",), False) in sides

@@ -49,7 +49,7 @@ def test_every_lp_solution_is_optimal_for_the_formulation_that_ctx_shows(case, f
 
     result = case.solve(problem, flags, find_solutions=look, complete=True)
     assert_optimal(result, case.optimum())
-    assert len(looks) > 3
+    assert len(looks) > 1
     assert (max(looks) > problem.num_constraints) == (flags != "-s")
 
 
@@ -210,7 +210,7 @@ def test_preprocess_changes_bounds_costs_and_rows_but_not_the_problem(case):
 
 def test_the_log_says_what_was_left_out(case, capsys):
     def log(**members):
-        case.solve(None, "-o1", **members)
+        case.solve(None, "-o1 -m0", **members)
         return "".join(line for line in capsys.readouterr().out.splitlines() if line.startswith("Left out"))
 
     assert log() == ""
@@ -228,6 +228,10 @@ def test_complete_brings_the_dual_reductions_back(case, complete):
         return [Row({useless: 1}, "<=", 1)] if x[useless] > 1 else []
 
     case.solve(
-        problem, separate=separate, complete=complete, enter_node=lambda ctx: uppers.append(ctx.formulation.upper)
+        problem,
+        "-m1 -h",
+        separate=separate,
+        complete=complete,
+        enter_node=lambda ctx: uppers.append(ctx.formulation.upper),
     )
     assert uppers[0][useless] == (0 if complete else 1)

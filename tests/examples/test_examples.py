@@ -147,6 +147,15 @@ def test_bin_packing_branches_its_way_to_a_planted_perfect_packing(backend):
     assert max(depths) > 1
 
 
+def test_the_ryan_foster_tree_alone_proves_the_optimum(backend, monkeypatch):
+    monkeypatch.delattr(bin_packing.BinPacking, "stop_pricing")
+    monkeypatch.delattr(bin_packing.BinPacking, "should_fathom")
+    instance = Instance(np.array([4, 4, 4, 4, 4]), 10)  # the LP needs 2.5 bins
+    result = bin_packing.solve(instance, backend=backend)
+    assert_packs(instance, result, 3)
+    assert result.stats.nodes > 3
+
+
 def test_an_item_larger_than_a_bin_is_infeasible(backend):
     assert bin_packing.solve(Instance(np.array([3, 11]), 10), backend=backend).status == "infeasible"
 
