@@ -163,11 +163,13 @@ class Options:
     lp_perturb_at_start: bool = _option(False, SWITCH, "perturb from the first iteration")
     lp_refactor_frequency: int | None = _option(None, _number(1, whole=True), "iterations between factorisations")
 
+    _revision = 0  # grows whenever an option is set, so that the search notices cheaply
+
     def __setattr__(self, name: str, value: Any) -> None:
         value = _checked(name, value)
         was_on = vars(self).get("system_functions")
         vars(self)[name] = value
-        vars(self)["_revision"] = vars(self).get("_revision", 0) + 1
+        vars(self)["_revision"] = self._revision + 1
         if name == "system_functions" and was_on is not None and value != was_on:
             for other, entry in TABLE.items():
                 if entry.plain is not None:
@@ -178,11 +180,6 @@ class Options:
 TABLE: dict[str, Entry] = {each.name: each.metadata["entry"] for each in fields(Options)}
 DEFAULTS: dict[str, Any] = {each.name: each.default for each in fields(Options)}
 _BY_FLAG = {entry.flag: name for name, entry in TABLE.items() if entry.flag}
-
-
-def revision(options: Options) -> int:
-    """A number that grows whenever an option is set, so that the search notices changes cheaply."""
-    return int(vars(options)["_revision"])
 
 
 def _checked(name: str, value: Any, label: str | None = None) -> Any:

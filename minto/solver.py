@@ -11,7 +11,7 @@ from typing import Any, TextIO
 from minto import backends, formats, starts
 from minto.app_loader import load_application
 from minto.arrays import Floats
-from minto.bnb.application import Application, overridden_hooks
+from minto.bnb.application import Application, misspelt_hooks, overridden_hooks
 from minto.bnb.driver import optimise
 from minto.bnb.hooks import Hooks
 from minto.bnb.incumbents import padded
@@ -71,8 +71,9 @@ def solve_with(
         run.listener.started()
         for remark in remarks:
             run.listener.warning(remark)
+        for message in misspelt_hooks(app):
+            run.warn(message)
         if run.hooks is not None:
-            run.hooks.warn_of_misspellings()
             run.hooks.prepare()
         if start is not None:
             starts.use_start(run, start)

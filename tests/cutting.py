@@ -87,10 +87,12 @@ def with_tables(model):
     conflicts = set()
     if not domain.propagate():
         return structure
-    base = domain.size
+    base, before = domain.size, (domain.lower.copy(), domain.upper.copy())
     for column, value in itertools.product(np.flatnonzero(binary), [0, 1]):
         if domain.fix(column, value) and domain.propagate():
-            for other, is_upper, bound in domain.changes_since(base):
+            after = domain.lower, domain.upper
+            for is_upper, other in np.argwhere(np.not_equal(before, after)).tolist():
+                bound = after[is_upper][other]
                 if not binary[other]:
                     structure.implications.add(2 * column + value, other, is_upper, bound)
                 elif other != column:

@@ -4,34 +4,38 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import TypeAlias
 
+import cython
 import numpy as np
+from numpy.typing import NDArray
 
-from minto.arrays import Floats, where
+from minto.arrays import where
 from minto.backends import BasisStatus
 from minto.cuts.pool import APPLICATION, BRANCHING, CutPool, GeneratedRow
+from minto.model import tolerances
 from minto.model.result import Stats
 from minto.model.sparse import SparseRows
-from minto.model.tolerances import ZERO
 from minto.options import Options
-from minto.structure.relaxation import Relaxation
+
+if not cython.compiled:
+    from math import fabs
+
+    from minto.arrays import Bool, Int, Ints
+    from minto.backends.program import Certifier
+    from minto.structure.relaxation import Relaxation
 
 POOL_SIZE = 1000
-ROOT_AGE_LIMIT = 3  # a round of cuts moves the LP much further than a branching does
-TREE_AGE_LIMIT = 30
-# Deleting rows costs a factorisation, so unless rows are being added anyway it waits until this share is idle.
-IDLE_SHARE = 0.15
+ZERO = cython.declare(cython.double, tolerances.ZERO)
+# Deleting rows costs a factorisation, so unless rows are being added anyway it waits until this share of all is idle.
+IDLE_SHARE = 0.1
 LEAST_DISTANCE = 1e-3  # of the LP point from a pooled cut, for that to return
 MOST_RETURNING = 50
 LONGEST_PLAIN_BASIS = 1024  # bytes; longer ones are stored compressed
 
 
-@dataclass(frozen=True, slots=True)
-class SavedBasis:
-    statuses: bytes
-    compressed: bool
-    rows: tuple[GeneratedRow, ...]  # shared by all bases saved while the LP's rows stay the same
+# The statuses, whether they are compressed, and the generated rows: one tuple for as long as the LP's stay the same.
+SavedBasis: TypeAlias = tuple[bytes, bool, tuple[GeneratedRow, ...]]
 
 
 class ActiveRows:
@@ -53,7 +57,7 @@ class ActiveRows:
         self.revision = 0  # grows when the set of active rows changes
         self._flushed_revision = 0
         self._incoming: dict[GeneratedRow, None] = {}
-        self._ages = np.zeros(0, np.int64)
+        self._ages: Ints = np.zeros(0, np.int32)
 
     def activate(self, row: GeneratedRow) -> None:
         if not row.active:
@@ -65,7 +69,7 @@ class ActiveRows:
         row.active = False
         self.revision += 1
 
-    def has_news(self) -> bool:
+    def has_news(self) -> Bool:
         return self.revision != self._flushed_revision
 
     def set_local(self, rows: list[GeneratedRow]) -> None:
@@ -85,7 +89,7 @@ class ActiveRows:
         if not self.has_news():
             return
         lp = self._relaxation.lp
-        stays = np.fromiter((row.active for row in self.in_lp), np.bool_, len(self.in_lp))
+        stays = np.array([row.active for row in self.in_lp], np.bool_)
         kept = [row for row in self.in_lp if row.active]
         if len(kept) < len(self.in_lp):
             lp.delete_rows(self.first + where(~stays))
@@ -95,29 +99,34 @@ class ActiveRows:
             rows = SparseRows.from_rows([(row.index, row.value) for row in new], len(self._relaxation.cost))
             self._relaxation.add_rows(rows, np.array([row.lower for row in new]), np.array([row.upper for row in new]))
         self.in_lp = (*kept, *new)
-        self._ages = np.concatenate((self._ages[stays], np.zeros(len(new), np.int64)))
+        self._ages = np.concatenate((np.asarray(self._ages)[stays], np.zeros(len(new), np.int32)))
         self._incoming = {}
         self._flushed_revision = self.revision
         self._stats.max_lp_rows = max(self._stats.max_lp_rows, lp.num_rows)
 
     def grow_older(self) -> None:
         """After a node's LP: a row's age is the number of LPs in a row in which its dual was zero."""
-        if self.in_lp and self._options.row_management:
-            self._ages += 1
-            self._ages *= np.abs(self._relaxation.lp.duals()[self.first :]) <= ZERO
+        answer: Certifier = self._relaxation.lp._answer
+        for k in range(len(self._ages)):
+            self._ages[k] = self._ages[k] + 1 if fabs(answer.y[self.first + k]) <= ZERO else 0
 
-    def retire_idle(self, at_root: bool, limit: int | None = None) -> None:
-        """Take out the global rows that have reached the age limit. Those in the basis only, to keep that valid."""
+    def retire_idle(self, age: Int) -> None:
+        """Take out the global rows of this age, or the user's. Those in the basis only, to keep that valid."""
         options, lp = self._options, self._relaxation.lp
-        if not self.in_lp or not options.row_management or not lp.has_basis:
+        if len(self._ages) == 0 or not options.row_management:
             return
-        exact = options.cut_age_limit or limit
-        idle = self._ages >= (exact or (ROOT_AGE_LIMIT if at_root else TREE_AGE_LIMIT))
-        count = np.count_nonzero(idle)
-        if count == 0 or not (exact or self.has_news() or count >= IDLE_SHARE * len(idle)):
+        age = options.cut_age_limit or age
+        count: Int = 0
+        for k in range(len(self._ages)):
+            count += self._ages[k] >= age
+        if count == 0 or not lp.has_basis:
             return
+        if count < IDLE_SHARE * lp.num_rows and not (options.cut_age_limit or self.has_news()):
+            return
+        ages = np.asarray(self._ages)
+        idle = ages >= age
         loose = lp.get_basis()[lp.num_columns + self.first :] == BasisStatus.BASIC
-        self._ages[idle] = 0
+        ages[idle] = 0
         for place in where(idle & loose).tolist():
             row = self.in_lp[place]
             if row.active and not row.local:
@@ -127,11 +136,11 @@ class ActiveRows:
                     self.pool.add(row)
         self.pool.shrink_to(POOL_SIZE if options.cut_pool_size is None else options.cut_pool_size)
 
-    def recall_cuts(self, x: Floats) -> int:
+    def recall_cuts(self, x: NDArray[np.float64]) -> int:
         """Bring back the pooled cuts that `x` violates most."""
         return self._recall(self.pool.violated(x, LEAST_DISTANCE)[:MOST_RETURNING]) if len(self.pool) else 0
 
-    def recall_declared(self, x: Floats) -> int:
+    def recall_declared(self, x: NDArray[np.float64]) -> int:
         """Bring back the application's rows that `x` violates."""
         return self._recall(self.declared.violated(x)) if len(self.declared) else 0
 
@@ -149,25 +158,21 @@ class ActiveRows:
             return None
         statuses = self._relaxation.get_basis().tobytes()
         compressed = len(statuses) > LONGEST_PLAIN_BASIS
-        return SavedBasis(zlib.compress(statuses, 1) if compressed else statuses, compressed, self.in_lp)
+        return zlib.compress(statuses, 1) if compressed else statuses, compressed, self.in_lp
 
     def load_basis(self, saved: SavedBasis) -> None:
         """Rows that were tight then return if they can, and rows that have come since are basic."""
-        statuses = np.frombuffer(zlib.decompress(saved.statuses) if saved.compressed else saved.statuses, np.int8)
-        generated = len(statuses) - len(saved.rows)
-        columns = generated - self.first
-        rows = statuses[columns:]
-        if saved.rows is not self.in_lp or self.has_news():
-            places = where(statuses[generated:] != BasisStatus.BASIC)
-            tight = dict(
-                zip((saved.rows[k] for k in places.tolist()), statuses[generated + places].tolist(), strict=True)
-            )
-            self._recall(row for row in tight if not row.active and (row in self.pool or row in self.declared))
+        packed, compressed, rows = saved
+        statuses = np.frombuffer(bytearray(zlib.decompress(packed) if compressed else packed), np.int8)
+        if rows is not self.in_lp or self.has_news():
+            generated, basic = len(statuses) - len(rows), int(BasisStatus.BASIC)
+            then = zip(rows, statuses[generated:].tolist(), strict=True)
+            tight = {row: status for row, status in then if status != basic}
+            self._recall([row for row in tight if not row.active and (row in self.pool or row in self.declared)])
             self.flush()
-            basic = int(BasisStatus.BASIC)
             now = np.array([tight.get(row, basic) for row in self.in_lp], np.int8)
-            rows = np.concatenate((statuses[columns:generated], now))
-        self._relaxation.set_basis(statuses[:columns], rows)
+            statuses = np.concatenate((statuses[:generated], now))
+        self._relaxation.set_basis(statuses)
         self._stats.bases_loaded += 1
 
 

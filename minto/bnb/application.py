@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
@@ -106,6 +106,7 @@ class Application:
 
 
 HOOKS = tuple(name for name, member in vars(Application).items() if callable(member) and not name.startswith("_"))
+MISSPELLING = 0.85  # how alike a method's name and a hook's must be for a warning
 
 
 def overridden_hooks(app: Application | None) -> frozenset[str]:
@@ -114,3 +115,14 @@ def overridden_hooks(app: Application | None) -> frozenset[str]:
     return frozenset(
         name for name in HOOKS if getattr(getattr(app, name), "__func__", None) is not getattr(Application, name)
     )
+
+
+def misspelt_hooks(app: Application | None) -> Iterator[str]:
+    """A warning for each method that looks like a hook which is not overridden."""
+    kind = type(app)
+    for name in dir(kind):
+        if not name.startswith("_") and name not in HOOKS and callable(getattr(kind, name)):
+            from difflib import get_close_matches
+
+            for hook in get_close_matches(name, set(HOOKS) - overridden_hooks(app), 1, MISSPELLING):
+                yield f"{kind.__name__}.{name} is no hook and is never called; is it {hook}?"

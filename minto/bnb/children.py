@@ -4,21 +4,26 @@ from __future__ import annotations
 
 import math
 
+import cython
 import numpy as np
 
-from minto.arrays import Floats
 from minto.bnb.run import Run
 from minto.bnb.user_rows import UserRows
-from minto.bnb.workspace import Workspace
-from minto.branching.base import Part, Split
-from minto.branching.node import Cause, Node
+from minto.branching.base import Change, Part, Split
+from minto.branching.node import Cause
 from minto.errors import ApplicationError
-from minto.options import NODE_RULES
-from minto.structure.node_state import NodeState
+
+if not cython.compiled:
+    from math import fabs
+
+    from numpy import rint
+
+    from minto.arrays import Bool, Int
+    from minto.bnb.workspace import Workspace
+    from minto.branching.node import Node
 
 # Children that differ only in their data may change the LP some levels further down, but not this many.
 MOST_IDLE_GENERATIONS = 50
-BEST_PROJECTION = NODE_RULES.index("best_projection")
 
 
 class Children:
@@ -28,31 +33,34 @@ class Children:
         self._user_rows = user_rows
         self._created = 1
 
-    def of_split(self, node: Node, state: NodeState, split: Split, bounds_hold: bool) -> list[Node]:
-        pseudocosts, x = self._space.pseudocosts, state.x
-        children = self._make(node, state, len(split.parts))
-        for child, part in zip(children, split.parts, strict=True):
+    def of_split(self, node: Node, split: Split, bounds_hold: Bool) -> list[Node]:
+        pseudocosts, here = self._space.pseudocosts, self._space.here
+        children = self._make(node, len(split.parts))
+        for k in range(len(children)):
+            child: Node = children[k]
+            part = split.parts[k]
             if len(part.changes) == 1:
-                column, is_upper, bound = child.column, child.is_upper, child.value = part.changes[0]
-                child.distance = max(float(x[column] - bound if is_upper else bound - x[column]), 0.0)
-                child.estimate += child.distance * pseudocosts.unit_gain(column, not is_upper)
-                child.estimate -= pseudocosts.least_gain(column, x[column])
+                child.column, child.is_upper, child.value = part.changes[0]
+                value: float = here.values[child.column]
+                child.distance = max(value - child.value if child.is_upper else child.value - value, 0.0)
+                child.estimate += child.distance * pseudocosts.unit_gain(child.column, not child.is_upper)
+                child.estimate -= pseudocosts.least_gain(child.column, value)
             else:
-                child.record(part.changes, Cause.BRANCHING)
+                _record(child, part.changes)
             if bounds_hold and part.bound > child.bound:
                 child.bound = part.bound
-                child.estimate = max(child.estimate, part.bound)
+                child.estimate = max(child.estimate, child.bound)
         return children
 
-    def of_application(self, node: Node, state: NodeState) -> list[Node]:
+    def of_application(self, node: Node) -> list[Node]:
         """Empty if `branch` declines."""
         assert self._run.hooks is not None and self._user_rows is not None
         parts = self._run.hooks.branch()
         if not parts:
             return []
-        self._count_idle_generations(node, state)
+        self._count_idle_generations(node)
         lower, upper = self._space.domain.lower, self._space.domain.upper
-        children = self._make(node, state, len(parts))
+        children = self._make(node, len(parts))
         for number, (child, (changes, rows, data)) in enumerate(zip(children, parts, strict=True), 1):
             self._user_rows.complete(rows)
             tightens = any(bound < upper[j] if is_upper else bound > lower[j] for j, is_upper, bound in changes)
@@ -61,12 +69,12 @@ class Children:
                     f"branch: child {number} has no tighter bound, no new row and no data, so it is its parent over "
                     "again and the branching would repeat forever"
                 )
-            child.record(changes, Cause.BRANCHING)
+            _record(child, changes)
             extras = child.with_extras()
             extras.rows, extras.data = rows, data
         return children
 
-    def _count_idle_generations(self, node: Node, state: NodeState) -> None:
+    def _count_idle_generations(self, node: Node) -> None:
         domain, extras = self._space.domain, node.with_extras()
         extras.state = hash((domain.lower.tobytes(), domain.upper.tobytes(), len(self._space.rows.local)))
         above = node.parent.extras if node.parent is not None else None
@@ -77,24 +85,31 @@ class Children:
                 "branching would repeat forever. A child's data does nothing until `propagate` or `price` acts on it"
             )
 
-    def _make(self, node: Node, state: NodeState, count: int) -> list[Node]:
-        estimate = state.objective + self._space.pseudocosts.cost_of_rounding(state.fractional, state.x)
-        children = [Node(node, self._created + k + 1) for k in range(count)]
-        self._created += count
-        for child in children:
-            child.estimate = estimate
+    def _make(self, node: Node, count: Int) -> list[Node]:
+        here = self._space.here
+        estimate: float = here.objective + self._space.pseudocosts.cost_of_rounding(here)
+        infeasibility: float = 0.0
+        for k in range(here.count):
+            infeasibility += fabs(here.values[here.candidates[k]] - rint(here.values[here.candidates[k]]))
+        children = []
+        for _ in range(count):
+            self._created += 1
+            child = Node(node, self._created)
+            child.estimate, child.infeasibility = estimate, infeasibility
+            children.append(child)
         node.basis = self._space.rows.save_basis()
         node.children_to_come = count
-        if self._run.options.node_selection == BEST_PROJECTION or node.depth == 0:
-            values = state.x[state.fractional]
-            for child in children:
-                child.infeasibility = float(np.abs(values - np.round(values)).sum())
         return children
 
 
-def split_on_unfixed(space: Workspace, x: Floats) -> Split | None:
+def _record(child: Node, changes: list[Change]) -> None:
+    for column, is_upper, bound in changes:
+        child.record(column, is_upper, bound, Cause.BRANCHING)
+
+
+def split_on_unfixed(space: Workspace) -> Split | None:
     """Part an integral point from its neighbours, on the open integer column furthest from being exactly integral."""
-    lower, upper, integers = space.domain.lower, space.domain.upper, space.relaxation.integers
+    x, lower, upper, integers = space.here.x, space.domain.lower, space.domain.upper, space.relaxation.integers
     unfixed = integers[lower[integers] < upper[integers]]
     if len(unfixed) == 0:
         return None

@@ -113,7 +113,7 @@ class Context:
 
     @property
     def bypass(self) -> Bypass:
-        return self._requests.bypass
+        return self._run.bypass
 
     def stop(self) -> None:
         """End the solve, with status `stopped`, once this hook returns."""

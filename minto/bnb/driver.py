@@ -37,7 +37,7 @@ def optimise(run: Run, prepare: Callable[[], DebugSolution | None] = lambda: Non
         return stopped.status
     run.proven_bound = math.inf
     incumbent = run.incumbents.objective
-    if run.unsettled_bound < (run.search.space.cutoff() if run.search else incumbent):
+    if run.unsettled_bound < (run.search.space.step.cutoff(incumbent) if run.search else incumbent):
         return Status.OPTIMAL if relative_gap(incumbent, run.bound()) <= run.options.gap else Status.UNPROVEN
     run.unsettled_bound = math.inf
     return Status.OPTIMAL if run.incumbents.pool else Status.INFEASIBLE
@@ -107,7 +107,7 @@ def solve_sub_mip(outer: Run, model: Model, cutoff: float, node_limit: int, effo
     run = Run(Original(model), options, outer.backend, outer)
     run.nesting = outer.nesting + 1
     run.incumbents.objective = cutoff
-    run.should_give_up = lambda: _effort(run) > effort
+    run.effort_limit = effort
     try:
         status = optimise(run)
     finally:

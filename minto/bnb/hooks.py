@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import inspect
 import math
 import numbers
@@ -14,7 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from minto.arrays import Floats
-from minto.bnb.application import HOOKS, Application
+from minto.bnb.application import Application
 from minto.bnb.context import Context, NodeView
 from minto.bnb.events import Fate, NodeClosed
 from minto.bnb.formulation import Constraint, Variable, frozen
@@ -33,7 +32,6 @@ from minto.model.result import Result, Status
 _T = TypeVar("_T")
 
 NAMES_ON_VARIABLES, NAMES_ON_CONSTRAINTS = 1, 2  # the bits of -n
-MISSPELLING = 0.85  # how alike a method's name and a hook's must be for a warning
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,14 +48,7 @@ class Hooks:
         self._run = run
         self._sign = run.original.sign
         self.requests = Requests()
-        self.bypass = self.requests.bypass
         self._ctx = Context(run, self.requests)
-
-    def warn_of_misspellings(self) -> None:
-        for name in dir(type(self._app)):
-            if not name.startswith("_") and name not in HOOKS and callable(getattr(type(self._app), name)):
-                for hook in difflib.get_close_matches(name, set(HOOKS) - self._run.overridden, 1, MISSPELLING):
-                    self._run.warn(f"{type(self._app).__name__}.{name} is no hook and is never called; is it {hook}?")
 
     def prepare(self) -> None:
         for name in ("start", "preprocess"):

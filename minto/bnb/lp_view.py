@@ -12,10 +12,10 @@ import numpy as np
 
 from minto import formats
 from minto.arrays import Codes, Floats
-from minto.backends import BasisStatus, LPSolver, LPStatus, Method
+from minto.backends import BasisStatus, LPSolver, LPStatus
 from minto.bnb.formulation import Formulation, frozen
 from minto.bnb.incumbents import padded
-from minto.bnb.node_lp import LPState
+from minto.bnb.lp_state import LPState
 from minto.bnb.requests import Requests
 from minto.bnb.run import Run
 from minto.bnb.workspace import Workspace
@@ -228,7 +228,9 @@ class Probe:
 
     def solve(self, iteration_limit: int | None = None) -> LPStatus:
         with self._checking():
-            self._status = self._relaxation.solve_as_it_is(math.inf, iteration_limit, Method.DUAL)
+            self._status = self._relaxation.solve_as_it_is(
+                math.inf, math.inf if iteration_limit is None else iteration_limit
+            )
         return self._status
 
     @property

@@ -2,133 +2,128 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
-
+import cython
 import numpy as np
+from numpy.typing import NDArray
 
-from minto.arrays import Codes, Floats, where
+from minto.arrays import where
 from minto.backends import LPControls, LPStatus, Method
 from minto.bnb.events import Fate, NodeClosed
+from minto.bnb.incumbents import padded
+from minto.bnb.lp_state import LPState
 from minto.bnb.pricing import Pricing
 from minto.bnb.run import Run
-from minto.bnb.workspace import Workspace
-from minto.branching.node import Node
-from minto.cuts.pool import GeneratedRow
 from minto.model.result import Status
-from minto.options import revision
+
+if not cython.compiled:
+    from math import inf
+
+    from minto.arrays import Bool
+    from minto.bnb.workspace import Workspace
+    from minto.branching.node import Node
 
 # While lazy rows may still bound an unbounded LP, its optimum within a box stands in. The box grows each time its
-# corner passes the gate, and the problem is unbounded if the last one does.
+# corner passes the gate, and the problem is unbounded if the last one does and a point far beyond it too.
 BOX_SIZES = (1e3, 1e6, 1e9)
-
-
-@dataclass(slots=True)
-class LPState:
-    """A node's LP solution. The duals and the basis are there only if an application may ask for them."""
-
-    x: Floats
-    objective: float
-    infeasible: bool = False  # then `duals` is a Farkas ray
-    duals: Floats | None = None
-    basis: Codes | None = None
-    rows: tuple[GeneratedRow, ...] = ()
+FAR_BEYOND = 1e12
+DUAL, OPTIMAL, OBJECTIVE_LIMIT = Method.DUAL, LPStatus.OPTIMAL, LPStatus.OBJECTIVE_LIMIT
 
 
 class NodeLP:
+    """Leaves each solution in the workspace's `here`, and for the hooks also in `state`."""
+
     def __init__(self, run: Run, space: Workspace, pricing: Pricing | None) -> None:
         self._run = run
+        self._options = run.options
         self._space = space
         self._relaxation = space.relaxation
         self._pricing = pricing
+        self._is_watched = run.safeguards.watched
         self._revision = -1
         self._controls = LPControls()
         self._method: Method | None = None
         self._box = 0
         self.state: LPState | None = None
-        self.proves = False  # whether the state's objective is a bound on the node
-        self.ray: Floats | None = None  # if the state is only the optimum within a box
+        self.proves = False  # whether the solution's objective is a bound on the node
+        self.ray: NDArray[np.float64] | None = None  # if the solution is only the optimum within a box
         self.any_solution_will_do = False  # the LP is unbounded, so the problem is too if it has a solution
 
-    def solve(self, node: Node, cutoff: float) -> LPState:
+    def solve(self, node: Node) -> None:
         """Raises NodeClosed if the LP settles the node, or cannot be solved."""
         pricing = self._pricing
-        method = Method.DUAL
-        while True:
-            state = self._solve_once(node, math.inf if pricing else cutoff, method)
-            if pricing is None or self.ray is not None or not pricing.round(node, state):
-                break
-            method = Method.DUAL if state.infeasible else Method.PRIMAL
-        self.proves = self.ray is None and not self.any_solution_will_do
-        if state.infeasible:
+        is_feasible: Bool = self._solve_once(node, self._space.cutoff() if pricing is None else inf, DUAL)
+        while pricing is not None and self.ray is None and self.state is not None and pricing.round(node, self.state):
+            is_feasible = self._solve_once(node, inf, Method.PRIMAL if is_feasible else DUAL)
+        if not is_feasible:
             raise NodeClosed(Fate.INFEASIBLE, "an infeasible LP")
-        if pricing is not None and pricing.claimed_bound is not None:
+        self.proves = self.ray is None and not self.any_solution_will_do
+        if pricing is not None and self.proves and pricing.claimed_bound is not None:
             self.proves = False
             node.bound = max(node.bound, pricing.claimed_bound)
         elif self.proves:
-            node.bound = max(node.bound, state.objective)
-        return state
+            node.bound = max(node.bound, self._space.here.objective)
 
-    def bypass(self, node: Node) -> LPState:
+    def bypass(self, node: Node) -> None:
         """The last solution stands; at a new node it is all zeros, with the parent's value."""
         self.proves, self.ray = False, None
-        size = len(self._relaxation.cost)
-        if self.state is None:
-            self.state = LPState(np.zeros(size), node.bound)
+        state = self.state = self.state or LPState(np.zeros(len(self._relaxation.cost)), node.bound)
         if self._pricing is not None:
-            self._pricing.round(node, self.state)
-            self.state.x = np.concatenate((self.state.x, np.zeros(len(self._relaxation.cost) - len(self.state.x))))
-        return self.state
+            self._pricing.round(node, state)
+        state.x = padded(state.x, len(self._relaxation.cost))
+        self._space.here.take(state.x, np.zeros(len(state.x)), self._relaxation.integer_columns)
+        self._space.here.objective = state.objective
 
     def widen_box(self) -> bool:
         self._box += 1
         return self._box < len(BOX_SIZES)
 
-    def _solve_once(self, node: Node, cutoff: float, method: Method) -> LPState:
-        run, relaxation = self._run, self._relaxation
-        if revision(run.options) != self._revision:
+    def _solve_once(self, node: Node, cutoff: float, method: Method) -> Bool:
+        """Returns whether the LP is feasible."""
+        relaxation = self._relaxation
+        if self._options._revision != self._revision:
             self._follow_options()
         self._space.rows.flush()
         if self._pricing is not None:
             self._pricing.prepare_lp()
         self.ray = None
-        status = relaxation.solve(cutoff, None, self._method or method)
-        if status is LPStatus.UNBOUNDED:
-            if run.safeguards.lazy:
-                return self._solve_in_box(node)
-            if node.bound == -math.inf:
-                self._drop_the_objective()
-                status = relaxation.solve()
-        if status is LPStatus.OBJECTIVE_LIMIT:
-            self._space.learn_from_closing(is_infeasible=False)
-            raise NodeClosed(Fate.BOUNDED, "the LP bound")
-        if status is LPStatus.OPTIMAL:
-            self._space.rows.grow_older()
-            return self._record()
-        if status is not LPStatus.INFEASIBLE:
-            raise self._failure(node)
-        if self._pricing is None:
-            self._space.learn_from_closing(is_infeasible=True)
-            raise NodeClosed(Fate.INFEASIBLE, "an infeasible LP")
-        ray = relaxation.lp.farkas_ray()
-        ray = ray / (np.abs(ray).max(initial=0.0) or 1.0)
-        self.state = LPState(np.zeros(len(relaxation.cost)), math.inf, True, ray, None, self._space.rows.in_lp)
-        return self.state
+        status = relaxation.solve(cutoff, inf, method if self._method is None else self._method)
+        if status is not OPTIMAL:
+            if status is OBJECTIVE_LIMIT:
+                self._space.learn_from_closing(False)
+                raise NodeClosed(Fate.BOUNDED, "the LP bound")
+            if status is LPStatus.INFEASIBLE:
+                self._record_infeasibility()
+                return False
+            if status is LPStatus.UNBOUNDED and self._run.safeguards.lazy:
+                self._solve_in_box(node)
+                return True
+            if status is not LPStatus.UNBOUNDED or node.bound > -inf or not self._solve_without_objective():
+                raise self._failure(node)
+        self._space.rows.grow_older()
+        self._record()
+        return True
 
-    def _record(self) -> LPState:
-        relaxation = self._relaxation
-        state = self.state = LPState(relaxation.values(), relaxation.objective())
-        if self._run.safeguards.watched:
-            state.duals = relaxation.lp.duals()
-            state.basis = relaxation.get_basis() if relaxation.lp.has_basis else None
-            state.rows = self._space.rows.in_lp
-        return state
+    def _record(self) -> None:
+        relaxation, here = self._relaxation, self._space.here
+        relaxation.describe(here)
+        if self._is_watched:
+            basis = relaxation.get_basis() if relaxation.lp.has_basis else None
+            self.state = LPState(
+                here.x.copy(), here.objective, False, relaxation.lp.duals(), basis, self._space.rows.in_lp
+            )
+
+    def _record_infeasibility(self) -> None:
+        self._space.learn_from_closing(True)
+        if self._pricing is not None:
+            ray = self._relaxation.lp.farkas_ray()
+            ray = ray / (np.abs(ray).max(initial=0.0) or 1.0)
+            self.state = LPState(np.zeros(len(self._relaxation.cost)), inf, True, ray, None, self._space.rows.in_lp)
 
     def _failure(self, node: Node) -> NodeClosed:
         self._run.leave_unsettled(node.bound, f"{self._run.backend} could not solve the LP of a node")
         return NodeClosed(Fate.UNSETTLED, "a failed LP")
 
-    def _drop_the_objective(self) -> None:
+    def _solve_without_objective(self) -> bool:
         if self._run.incumbents.pool:
             raise self._run.limits.stop(Status.UNBOUNDED)
         lp = self._relaxation.lp
@@ -136,26 +131,28 @@ class NodeLP:
         self.any_solution_will_do = True
         if self._pricing is not None:
             self._pricing.cost_factor = 0.0
+        return self._relaxation.solve() is OPTIMAL
 
-    def _solve_in_box(self, node: Node) -> LPState:
+    def _solve_in_box(self, node: Node) -> None:
         relaxation, domain = self._relaxation, self._space.domain
         self.ray = relaxation.spread(relaxation.lp.primal_ray())
         open_ended = where(np.isinf(domain.lower) | np.isinf(domain.upper))
         lower, upper = domain.lower[open_ended], domain.upper[open_ended]
         try:
-            for size in (*BOX_SIZES[self._box :], 1e3 * BOX_SIZES[-1]):
+            for size in (*BOX_SIZES[self._box :], FAR_BEYOND):
                 floor = np.where(np.isinf(lower), np.minimum(upper, 0) - size, lower)
                 ceiling = np.where(np.isinf(upper), np.maximum(lower, 0) + size, upper)
                 relaxation.set_bounds(open_ended, floor, ceiling)
-                if relaxation.solve() is LPStatus.OPTIMAL:
-                    return self._record()
+                if relaxation.solve() is OPTIMAL:
+                    self._record()
+                    return
         finally:
             relaxation.set_bounds(open_ended, lower, upper)
         raise self._failure(node)
 
     def _follow_options(self) -> None:
-        options = self._run.options
-        self._revision = revision(options)
+        options = self._options
+        self._revision = options._revision
         self._method = None if options.lp_method == "auto" else Method(options.lp_method)
         controls = LPControls(
             presolve=options.lp_presolve,

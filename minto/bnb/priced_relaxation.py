@@ -6,14 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from minto.arrays import Codes, Flags, Floats, Ints, where
+from minto.arrays import Codes, Flags, Floats, Ints
 from minto.backends import BasisStatus, LPSolver
 from minto.bnb.original import Original
 from minto.model.limits import Limits
 from minto.model.model import Model
 from minto.model.result import Stats
 from minto.model.sparse import SparseRows
+from minto.model.tolerances import INTEGRALITY
 from minto.structure.domain import Domain
+from minto.structure.node_state import NodeState
 from minto.structure.relaxation import Relaxation
 
 
@@ -43,9 +45,7 @@ class PricedRelaxation(Relaxation):
     def declare_columns(self, cost: Floats, lower: Floats, upper: Floats, integer: Flags) -> None:
         """Make new columns known, as yet outside the LP."""
         self.domain.add_columns(lower, upper, integer)
-        self.cost = np.concatenate((self.cost, cost))
-        self.integer = np.concatenate((self.integer, integer))
-        self.integers = where(self.integer)
+        self.set_columns(np.concatenate((self.cost, cost)), np.concatenate((self.integer, integer)))
         self.places = np.concatenate((self.places, np.full(len(cost), -1, np.int32)))
 
     def enter(self, columns: Ints, cost: Floats, entries: SparseRows) -> None:
@@ -60,6 +60,20 @@ class PricedRelaxation(Relaxation):
         self._columns = columns
         self.places = np.full(len(self.places), -1, np.int32)
         self.places[columns] = np.arange(len(columns))
+
+    def push_bounds(self) -> None:
+        domain = self.domain
+        if domain.num_changed:
+            changed = np.array([domain.pop_changed() for _ in range(domain.num_changed)], np.int32)
+            self.set_bounds(changed, domain.lower[changed], domain.upper[changed])
+
+    def describe(self, node: NodeState) -> None:
+        node.take(self.values(), self.reduced_costs(), self.integers)
+        node.objective = self.objective()
+
+    def count_fractional(self) -> int:
+        values = self.values()[self.integers]
+        return int(np.count_nonzero(np.abs(values - np.round(values)) > INTEGRALITY))
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         present = self.places[columns] >= 0
@@ -84,6 +98,7 @@ class PricedRelaxation(Relaxation):
         columns[self._columns] = basis[: len(self._columns)]
         return np.concatenate((columns, basis[len(self._columns) :]))
 
-    def set_basis(self, columns: Codes, rows: Codes) -> None:
+    def set_basis(self, statuses: Codes) -> None:
+        columns, rows = np.split(statuses, [len(statuses) - self.lp.num_rows])
         newer = np.full(len(self.places) - len(columns), BasisStatus.AT_LOWER, np.int8)
         self.lp.set_basis(np.concatenate((np.concatenate((columns, newer))[self._columns], rows)))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from minto.arrays import Floats, Ints, where
+from minto.bnb.lp_state import LPState
 from minto.bnb.original import NewColumn
 from minto.bnb.priced_relaxation import PricedRelaxation
 from minto.bnb.run import Run
@@ -23,7 +24,6 @@ from minto.model.tolerances import FEASIBILITY, OPTIMALITY
 
 if TYPE_CHECKING:
     from minto.bnb.hooks import Offer
-    from minto.bnb.node_lp import LPState
 
 # Bounded columns that are alike but for their name or data are different variables, up to a number that only a pricer
 # going round in circles reaches.

@@ -19,7 +19,6 @@ class Bypass:
 class Requests:
     def __init__(self) -> None:
         self.hook: str | None = None  # the one that is running
-        self.bypass = Bypass()
         self.stop = False
         self.prune = False
         self.rerank = False

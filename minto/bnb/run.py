@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-import numpy as np
+from numpy.random import default_rng
 
 from minto import backends
 from minto.arrays import Floats
 from minto.bnb.events import Listener
 from minto.bnb.incumbents import Incumbents
 from minto.bnb.original import Original
+from minto.bnb.requests import Bypass
 from minto.bnb.safeguards import Safeguards
 from minto.errors import MintoWarning
 from minto.model.limits import Limits
@@ -35,7 +35,7 @@ class Run:
         self.limits: Limits = Limits(options, None if outer is None else outer.limits)
         self.level: int = 0 if outer is None else outer.level + 1  # of recursion
         self.nesting = 0  # of sub-MIPs
-        self.random = np.random.default_rng(options.seed)
+        self.random = default_rng(options.seed)
         self.stats = Stats()
         self.incumbents = Incumbents()
         self.listener = Listener()
@@ -47,7 +47,8 @@ class Run:
         self.proven_bound = -math.inf  # by searches that have ended
         self.unsettled_bound = math.inf  # the least of the nodes that could not be settled
         self.warnings: dict[str, str] = {}
-        self.should_give_up: Callable[[], bool] | None = None  # a sub-MIP's own limit on its effort
+        self.effort_limit = math.inf  # of a sub-MIP
+        self.bypass = Bypass()
 
     def bound(self) -> float:
         open_bound = self.proven_bound if self.search is None else max(self.proven_bound, self.search.bound())
@@ -59,6 +60,12 @@ class Run:
         self.stats.cpu_seconds = self.limits.cpu_seconds()
         self.stats.gap = relative_gap(self.incumbents.objective, self.bound())
         return self.stats
+
+    def note_root_bound(self, bound: float) -> None:
+        if math.isfinite(bound):
+            self.stats.root_bound = self.original.sign * min(bound, self.incumbents.objective)
+            if self.stats.root_lp is None:
+                self.stats.root_lp = self.original.sign * bound
 
     def new_lp(self) -> backends.LPSolver:
         lp = backends.create(self.backend)

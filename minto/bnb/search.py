@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-import math
+import cython
 
-from minto.bnb.evaluator import NodeEvaluator
 from minto.bnb.events import Fate, NodeClosed
 from minto.bnb.run import Run
-from minto.bnb.workspace import Workspace
-from minto.branching.node import Node
 from minto.branching.node_queue import NodeQueue
 from minto.branching.node_rules import NODE_RULES, Progress
 from minto.heuristics.base import SubMIPSolver
 from minto.model.debug_solution import DebugSolution
 from minto.model.result import Status, relative_gap
+
+if not cython.compiled:
+    from math import inf
+
+    from minto.arrays import Int
+    from minto.bnb.evaluator import NodeEvaluator
+    from minto.bnb.workspace import Workspace
+    from minto.branching.node import Node
 
 # A young tree is given up for a restart once better solutions have fixed this share of the integer columns.
 RESTART_SHARE = 0.3
@@ -23,6 +28,8 @@ YOUNG_TREE = 1000  # nodes
 class Search:
     def __init__(self, run: Run, space: Workspace, debug: DebugSolution | None, solve_sub_mip: SubMIPSolver) -> None:
         self._run = run
+        self._options = run.options
+        self._stats = run.stats
         self.space = space
         self.evaluator = NodeEvaluator(run, space, debug, solve_sub_mip)
         self.queue = NodeQueue()
@@ -35,80 +42,84 @@ class Search:
         self._nodes_before = run.stats.nodes
 
     def bound(self) -> float:
-        bound = min(self.queue.least_bound(), math.inf if self.node is None else self.node.bound)
-        return self.space.step.round_up(bound)
+        return self.space.step.round_up(min(self.queue.least_bound(), inf if self.node is None else self.node.bound))
+
+    def open_nodes(self) -> int:
+        return len(self.queue) + (self.node is not None)
 
     def explore(self) -> bool:
         """Search until no node is left, and return True; or return False to ask for a restart."""
-        run, stats, evaluator = self._run, self._run.stats, self.evaluator
+        run, stats, evaluator = self._run, self._stats, self.evaluator
         while self.node is not None:
             node, counted = self.node, stats.nodes
             self._check_limits(node)
             children = evaluator.evaluate(node)
-            if evaluator.fate is Fate.RESTARTED:
-                return False
-            if node.depth == 0 and children:
-                self._progress.root_bound = node.bound
-                self._progress.root_infeasibility = children[0].infeasibility or 1.0
+            if node.depth == 0:
+                if evaluator.fate is Fate.RESTARTED:
+                    return False
+                self._finish_root(children)
             self._advance(children)
             if stats.nodes > counted or node.depth == 0:
-                stats.max_open_nodes = max(stats.max_open_nodes, self.open_nodes())
-                stats.average_open_nodes += (self.open_nodes() - stats.average_open_nodes) / max(stats.nodes, 1)
+                waiting: Int = len(self.queue) + (self.node is not None)
+                stats.max_open_nodes = max(stats.max_open_nodes, waiting)
+                stats.average_open_nodes += (waiting - stats.average_open_nodes) / max(stats.nodes, 1)
                 run.listener.node_done(node, evaluator.fate)
             if run.incumbents.objective < self._progress.incumbent and not self._use_new_incumbent():
                 return False
         return True
 
-    def open_nodes(self) -> int:
-        return len(self.queue) + (self.node is not None)
+    def _finish_root(self, children: list[Node]) -> None:
+        if children:
+            self._progress.root_bound = self.space.root.bound
+            self._progress.root_infeasibility = children[0].infeasibility or 1.0
+        elif self.evaluator.fate is not Fate.UNSETTLED:
+            self._run.note_root_bound(self._run.incumbents.objective)
 
     def _check_limits(self, node: Node) -> None:
-        run = self._run
-        if run.options.gap and relative_gap(run.incumbents.objective, run.bound()) <= run.options.gap:
+        run, options = self._run, self._options
+        if options.gap and relative_gap(run.incumbents.objective, run.bound()) <= options.gap:
             raise run.limits.stop(Status.OPTIMAL)
-        is_new = node.depth > 0 or not run.stats.restarts
-        if (is_new and run.stats.nodes >= run.options.node_limit) or (run.should_give_up and run.should_give_up()):
+        if self._stats.nodes >= options.node_limit and (node.depth > 0 or not self._stats.restarts):
+            raise run.limits.stop(Status.NODE_LIMIT)
+        if self.space.relaxation.effort > run.effort_limit:
             raise run.limits.stop(Status.NODE_LIMIT)
         run.limits.remaining()
 
     def _advance(self, children: list[Node]) -> None:
-        run, queue, cutoff = self._run, self.queue, self._cutoff()
-        if run.options.node_selection != self._rule_number:
-            self._rule_number = run.options.node_selection
+        hooks, queue = self._run.hooks, self.queue
+        if hooks is not None and self._options.node_selection != self._rule_number:
+            self._rule_number = self._options.node_selection
             self._rule = NODE_RULES[self._rule_number]()
             self._reorder()
-        children = self._worth_keeping(children, cutoff)
+        children = self._worth_keeping(children)
         for child in children:
             self._rank(child)
-        if run.hooks is not None and run.hooks.requests.rerank:
+        if hooks is not None and hooks.requests.rerank:
             for child in children:
                 self._rank(child)
             self._reorder()
-            run.hooks.requests.rerank = False
-        following = None
+            hooks.requests.rerank = False
+        following: Node | None = None
         if children and not self._ranked:
-            first = children[0]
-            if self._rule.stays_with(first, min(queue.least_bound(), first.bound), cutoff):
+            first: Node = children[0]
+            if self._rule.stays_with(first, min(queue.least_bound(), first.bound), self.space.cutoff()):
                 following = children.pop(0)
         for child in children:
             queue.push(child)
-        self.node = following or self._pop()
+        self.node = self._pop() if following is None else following
 
-    def _worth_keeping(self, nodes: list[Node], cutoff: float) -> list[Node]:
+    def _worth_keeping(self, nodes: list[Node]) -> list[Node]:
+        cutoff: float = self.space.cutoff()
         if self.evaluator.watch is not None:
-            self.evaluator.watch.check_discarded(node for node in nodes if node.bound >= cutoff)
+            self.evaluator.watch.check_discarded([node for node in nodes if node.bound >= cutoff])
         return [node for node in nodes if node.bound < cutoff]
 
     def _pop(self) -> Node | None:
         return self.queue.pop(not self._ranked and self._rule.wants_best_bound()) if len(self.queue) else None
 
-    def _cutoff(self) -> float:
-        hooks = self._run.hooks
-        return math.inf if hooks is not None and hooks.bypass.fathom else self.space.cutoff()
-
     def _rank(self, node: Node) -> None:
-        run = self._run
-        rank = run.hooks.rank(node) if run.hooks is not None and "rank" in run.overridden else None
+        hooks = self._run.hooks
+        rank = hooks.rank(node) if hooks is not None and "rank" in self._run.overridden else None
         self._ranked = rank is not None
         node.key = self._rule.key(node, self._progress) if rank is None else -rank
 
@@ -120,12 +131,12 @@ class Search:
 
     def _use_new_incumbent(self) -> bool:
         """Prune, and fix what now can be fixed for good. Returns False to ask for a restart."""
-        run, cutoff = self._run, self._cutoff()
+        run = self._run
         self._progress.incumbent = run.incumbents.objective
-        if self.node is None or cutoff == math.inf:
+        if self.node is None:
             return True
-        self.queue.refill(self._worth_keeping(self.queue.members(), cutoff))
-        if not self._worth_keeping([self.node], cutoff):
+        self.queue.refill(self._worth_keeping(self.queue.members()))
+        if not self._worth_keeping([self.node]):
             self.node = self._pop()
         if self._rule.follows_incumbent and not self._ranked:
             self._reorder()

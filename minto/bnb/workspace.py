@@ -2,26 +2,34 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import cython
 import numpy as np
+from numpy.typing import NDArray
 
-from minto.arrays import Floats
-from minto.bnb.active_rows import ActiveRows
+from minto.bnb.events import Fate, NodeClosed
 from minto.bnb.path import Path
 from minto.bnb.priced_relaxation import PricedRelaxation
 from minto.bnb.run import Run
-from minto.branching.node import Node
 from minto.model.model import Model
 from minto.presolve.driver import Presolved
-from minto.structure.domain import Domain
-from minto.structure.dual_proofs import DualProofs
 from minto.structure.objective_step import ObjectiveStep
-from minto.structure.pseudocosts import Pseudocosts
-from minto.structure.relaxation import Relaxation
 from minto.structure.structure import Structure
+
+if not cython.compiled:
+    from math import inf
+
+    from minto.arrays import Bool
+    from minto.backends.program import Certifier
+    from minto.bnb.active_rows import ActiveRows
+    from minto.branching.node import Node
+    from minto.structure.domain import Domain
+    from minto.structure.dual_proofs import DualProofs
+    from minto.structure.node_state import NodeState
+    from minto.structure.pseudocosts import Pseudocosts
+    from minto.structure.relaxation import Relaxation
 
 
 class Workspace:
@@ -29,8 +37,12 @@ class Workspace:
 
     def __init__(self, run: Run, reductions: Sequence[Presolved]) -> None:
         self._run = run
+        self._incumbents = run.incumbents
+        self._bypass = run.bypass
+        self._asks_to_fathom = "should_fathom" in run.overridden
         self._reductions = reductions
-        self.structure = reductions[-1].structure
+        *_, latest = reductions
+        self.structure = latest.structure
         model, options, priced = self.structure.model, run.options, run.safeguards.priced
         # A pure LP is left as it is, so that its duals are the user's.
         self.is_mip = priced or bool(run.original.model.integer.any())
@@ -44,51 +56,65 @@ class Workspace:
         )
         self.rows = ActiveRows(self.relaxation, options, run.stats)
         self.root = Node(None, 1)
+        self.here = NodeState()
         self.path = Path(self.domain, self.root)
         self.pseudocosts = Pseudocosts(model.num_columns)
         self.proofs = DualProofs(self.domain) if self.propagates else None
         self.step = ObjectiveStep.of(model) if options.objective_rounding and not priced else ObjectiveStep()
-        self.global_lower, self.global_upper = model.lower, model.upper
-        self.source_rows = reductions[-1].source_rows
+        self.note_global_bounds()
+        self.source_rows = latest.source_rows
         self.source_columns = reductions[0].source_columns
         for reduction in reductions[1:]:
             self.source_columns = self.source_columns[reduction.source_columns]
-        self._cutoff = self._cutoff_is_for = math.inf
+        self._cutoff = self._cutoff_is_for = inf
 
     def cutoff(self) -> float:
         """The LP value from which a node is of no interest."""
-        incumbent = self._run.incumbents.objective
+        incumbent: float = self._incumbents.objective
         if incumbent != self._cutoff_is_for:
             self._cutoff, self._cutoff_is_for = self.step.cutoff(incumbent), incumbent
-        return self._cutoff
+        self.here.cutoff = inf if self._bypass.fathom else self._cutoff
+        return self.here.cutoff
 
     def incumbent_objective(self) -> float:
-        return self._run.incumbents.objective
+        return self._incumbents.objective
 
-    def propagate(self, with_cutoff: bool = True) -> bool:
+    def fathom(self, node: Node) -> None:
+        """The fathom test. Raises NodeClosed."""
+        if node.bound >= self.cutoff():
+            raise NodeClosed(Fate.BOUNDED, "pruning by bound")
+        if self._asks_to_fathom and node.bound > -inf and not self._bypass.fathom:
+            assert self._run.hooks is not None
+            if self._run.hooks.should_fathom(node.bound):
+                raise NodeClosed(Fate.PRUNED, "the application's should_fathom")
+
+    def propagate(self) -> Bool:
         if self.propagates:
-            self.domain.set_cutoff(self.cutoff() - self.relaxation.offset if with_cutoff else math.inf)
+            self.domain.set_cutoff(self.cutoff() - self.relaxation.offset)
         return self.domain.propagate()
 
-    def learn_from_closing(self, is_infeasible: bool) -> None:
+    def learn_from_closing(self, is_infeasible: Bool) -> None:
         """The LP has just been found infeasible, or beyond the cutoff."""
-        if self.proofs is None or not self._run.options.dual_proofs or self.rows.local:
-            return
-        lp = self.relaxation.lp
-        multipliers, weight = (lp.farkas_ray(), 0.0) if is_infeasible else (lp.duals(), 1.0)
-        self.proofs.learn(lp, multipliers, self.relaxation.cost, weight, self.global_lower, self.global_upper)
+        if self.proofs is not None and not self.rows.local and self._run.options.dual_proofs:
+            answer: Certifier = self.relaxation.lp._answer
+            if is_infeasible:
+                self.proofs.learn(answer.lp, answer.ray, 0.0)
+            else:
+                self.proofs.learn(answer.lp, answer.y, 1.0)
 
     def note_global_bounds(self) -> None:
         """With the domain at the root."""
         self.global_lower, self.global_upper = self.domain.lower.copy(), self.domain.upper.copy()
+        if self.proofs is not None:
+            self.proofs.set_global_bounds(self.global_lower, self.global_upper)
 
-    def to_original(self, x: Floats) -> Floats:
+    def to_original(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
         if not self._run.safeguards.watched:
             for reduction in reversed(self._reductions):
                 x = reduction.postsolve(x)
         return x
 
-    def incumbent_here(self) -> Floats | None:
+    def incumbent_here(self) -> NDArray[np.float64] | None:
         """The best solution in this model's columns, as a guide: presolve may have ruled it out."""
         x = self._run.incumbents.best_point(self._run.original.num_columns)
         if x is None or self._run.safeguards.priced:

@@ -1,3 +1,5 @@
+from libc.math cimport INFINITY as inf
+
 from minto.arrays cimport Bool, Int
 
 cdef class Node:
@@ -10,3 +12,5 @@ cdef class Node:
     cdef public object changes, extras, basis
     cdef public int children_to_come
     cdef int place_by_bound, place_by_key
+
+    cpdef void record(self, Int column, Bool is_upper, double value, Int cause) except *

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,6 +11,11 @@ from typing import Any
 import cython
 
 from minto.cuts.pool import GeneratedRow
+
+if not cython.compiled:
+    from math import inf
+
+    from minto.arrays import Bool, Int
 
 
 class Cause(IntEnum):
@@ -37,14 +41,14 @@ class Extras:
 class Node:
     """A split on one variable is `column`, `is_upper` and `value`; every other bound is in `changes`."""
 
-    def __init__(self, parent: Node | None, number: int) -> None:
+    def __init__(self, parent: Node | None, number: Int) -> None:
         self.parent = parent
         self.number = number
         self.depth: int = 0 if parent is None else parent.depth + 1
-        self.bound: float = -math.inf if parent is None else parent.bound
+        self.bound: float = -inf if parent is None else parent.bound
         self.estimate = self.bound  # of the best solution below
         self.infeasibility = 0.0  # the parent's summed distance from integrality
-        self.objective = -math.inf  # of its last LP
+        self.objective = -inf  # of its last LP
         self.key = 0.0  # the queue gives the least first
         self.column = -1
         self.is_upper = False
@@ -57,14 +61,12 @@ class Node:
         self.place_by_bound = -1
         self.place_by_key = -1
 
-    def record(self, changes: list[tuple[int, bool, float]], cause: Cause) -> None:
-        """Keep bounds that propagation would not find again, as pairs of a code and a value."""
-        if changes and self.changes is None:
+    def record(self, column: Int, is_upper: Bool, value: float, cause: Int) -> None:
+        """Keep a bound that propagation would not find again, as a code and a value."""
+        if self.changes is None:
             self.changes = array("d")
-        for column, is_upper, value in changes:
-            assert self.changes is not None
-            self.changes.append(8 * column + 2 * cause + is_upper)
-            self.changes.append(value)
+        self.changes.append(8 * column + 2 * cause + is_upper)
+        self.changes.append(value)
 
     def bounds(self) -> Iterator[tuple[int, bool, float, Cause]]:
         """Each bound of this node's own as (column, is_upper, value, cause)."""

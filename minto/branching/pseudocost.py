@@ -6,5 +6,5 @@ from minto.structure.node_state import NodeState
 
 class Pseudocost(BranchingRule):
     def split(self, node: NodeState) -> Split:
-        column = int(node.fractional[self.pseudocosts.scores(node.fractional, node.x).argmax()])
+        column = self.pseudocosts.best(node)
         return split_variable(column, node.x[column])

@@ -4,7 +4,6 @@
 """
 
 from minto.branching.strong import Strong
-from minto.structure.node_state import NodeState
 
 RELIABLE_AFTER = 4  # samples in each direction
 # Past this share of the other LP effort, plus the allowance, only variables never tried are looked at.
@@ -13,7 +12,6 @@ EFFORT_ALLOWANCE = 10_000
 
 
 class Reliability(Strong):
-    def trusts(self, column: int, node: NodeState) -> bool:
+    def samples_needed(self) -> float:
         budget = EFFORT_SHARE * (self.relaxation.effort - self.effort) + EFFORT_ALLOWANCE
-        needed = RELIABLE_AFTER if self.effort < budget else 1 if self.effort < 2 * budget else 0
-        return self.pseudocosts.reliability(column) >= needed
+        return RELIABLE_AFTER if self.effort < budget else 1 if self.effort < 2 * budget else 0

@@ -19,7 +19,7 @@ LEAST_WEIGHT = 0.2  # on each half; less would hardly move the LP
 
 class SpecialOrderedSet(Reliability):
     def split(self, node: NodeState) -> Split:
-        column = int(node.fractional[self.pseudocosts.scores(node.fractional, node.x).argmax()])
+        column = self.pseudocosts.best(node)
         best, best_weight = None, LEAST_WEIGHT
         for clique in self.cliques.containing(2 * column + 1) + self.cliques.containing(2 * column):
             literals = np.sort(self.cliques.members(clique))

@@ -6,84 +6,102 @@ their LP is solved (Gamrath, "Improving strong branching by domain propagation",
 
 from __future__ import annotations
 
-import math
-
+import cython
 import numpy as np
+from numpy.typing import NDArray
 
-from minto.arrays import Codes, Floats
 from minto.backends import LPStatus
 from minto.branching.base import BranchingRule, Split, split_variable
-from minto.structure.node_state import NodeState
 
-MOST_CANDIDATES = 100
-PATIENCE = 8  # candidates in a row that may fail to beat the best
+if not cython.compiled:
+    from math import floor, inf
+
+    from minto.arrays import Bool, Int
+    from minto.structure.domain import Domain
+    from minto.structure.node_state import NodeState
+    from minto.structure.pseudocosts import Pseudocosts
+    from minto.structure.relaxation import Relaxation
+
+MOST_CANDIDATES = cython.declare(cython.Py_ssize_t, 100)
+PATIENCE = cython.declare(cython.Py_ssize_t, 8)  # candidates in a row that may fail to beat the best
 ITERATION_LIMIT = 100
+ENDLESS_GAIN = cython.declare(cython.double, 1e20)
 
 
 class Strong(BranchingRule):
     effort = 0  # spent on looking ahead
 
-    def trusts(self, column: int, node: NodeState) -> bool:
-        """Whether the column's pseudocosts can stand in for a look ahead."""
-        return False
+    def samples_needed(self) -> float:
+        """With so many in each direction, a column's pseudocosts stand in for a look ahead."""
+        return inf
 
     def split(self, node: NodeState) -> Split:
-        lp, x = self.relaxation.lp, node.x
-        scores = self.pseudocosts.scores(node.fractional, x)
-        basis = None
-        solutions: list[Floats] = []
-        best, best_score, best_bounds, failures = -1, -1.0, (-math.inf, -math.inf), 0
-        deduced = []
-        for place in np.argsort(-scores, kind="stable")[:MOST_CANDIDATES].tolist():
-            column = int(node.fractional[place])
-            score, bounds = float(scores[place]), (-math.inf, -math.inf)
-            if not self.trusts(column, node) and lp.has_basis:
+        """The candidates are taken in the order of their pseudocost scores."""
+        pseudocosts: Pseudocosts = self.pseudocosts
+        needed: float = self.samples_needed()
+        basis: NDArray[np.int8] | None = None
+        solutions: list[NDArray[np.float64]] = []
+        best: Int = -1
+        best_score: float = -1.0
+        best_down: float = -inf
+        best_up: float = -inf
+        failures: Int = 0
+        pseudocosts.score_all(node)
+        for _ in range(min(node.count, MOST_CANDIDATES)):
+            place: Int = node.next_best()
+            column: Int = node.candidates[place]
+            score: float = node.scores[place]
+            node.scores[place] = -1.0
+            down: float = -inf
+            up: float = -inf
+            if pseudocosts.reliability(column) < needed and self.relaxation.lp.has_basis:
                 if basis is None:
-                    basis = lp.get_basis()
+                    basis = self.relaxation.lp.get_basis()
                 down = self._try(node, column, False, basis, solutions)
                 up = self._try(node, column, True, basis, solutions)
                 if self.bounds_hold and max(down, up) >= node.cutoff:
-                    below = float(math.floor(x[column]))
-                    opposites = ((down, (column, False, below + 1)), (up, (column, True, below)))
-                    deduced = [change for bound, change in opposites if bound >= node.cutoff]
-                    break
-                bounds = down, up
-                score = self.pseudocosts.score(column, min(down - node.objective, 1e20), min(up - node.objective, 1e20))
+                    below: float = floor(node.values[column])
+                    opposites = [(down, (column, False, below + 1)), (up, (column, True, below))]
+                    return Split([], [change for bound, change in opposites if bound >= node.cutoff], solutions)
+                score = pseudocosts.score(
+                    column, min(down - node.objective, ENDLESS_GAIN), min(up - node.objective, ENDLESS_GAIN)
+                )
             failures += 1
             if score > best_score:
-                best, best_score, best_bounds, failures = column, score, bounds, 0
+                best, best_score, best_down, best_up, failures = column, score, down, up, 0
             if failures >= PATIENCE:
                 break
-        if deduced:
-            return Split([], deduced, solutions)
-        split = split_variable(best, x[best], *(best_bounds if self.bounds_hold else ()))
+        if not self.bounds_hold:
+            best_down = best_up = -inf
+        split = split_variable(best, node.values[best], best_down, best_up)
         split.solutions = solutions
         return split
 
-    def _try(self, node: NodeState, column: int, up: bool, basis: Codes, solutions: list[Floats]) -> float:
+    def _try(
+        self, node: NodeState, column: Int, up: Bool, basis: NDArray[np.int8], solutions: list[NDArray[np.float64]]
+    ) -> float:
         """A bound on one child, inf if it is empty or cut off."""
-        relaxation, domain = self.relaxation, self.relaxation.domain
-        value = node.x[column]
-        target = math.ceil(value) if up else math.floor(value)
+        relaxation: Relaxation = self.relaxation
+        domain: Domain = relaxation.domain
+        target: float = floor(node.values[column]) + up
         mark = domain.size
-        bound = math.inf
+        bound: float = inf
         if domain.tighten(column, not up, target) and domain.propagate():
             before = relaxation.effort
-            status = relaxation.solve(node.cutoff if self.bounds_hold else math.inf, ITERATION_LIMIT)
+            status = relaxation.solve(node.cutoff if self.bounds_hold else inf, ITERATION_LIMIT)
             self.effort += relaxation.effort - before
             if status is LPStatus.OPTIMAL:
                 bound = relaxation.objective()
-                x = relaxation.values()
-                if bound < node.cutoff and len(relaxation.fractional(x)) == 0:
-                    solutions.append(x)
+                if bound < node.cutoff and relaxation.count_fractional() == 0:
+                    solutions.append(relaxation.values())
             elif status is LPStatus.ITERATION_LIMIT:
                 bound = relaxation.dual_bound()
-            elif status not in (LPStatus.INFEASIBLE, LPStatus.OBJECTIVE_LIMIT):
+            elif status is not LPStatus.INFEASIBLE and status is not LPStatus.OBJECTIVE_LIMIT:
                 bound = node.objective
             bound = max(bound, node.objective)
-            if status is not LPStatus.INFEASIBLE and min(bound, node.cutoff) < math.inf:
-                gain = (node.cutoff if bound == math.inf else bound) - node.objective
-                self.pseudocosts.observe(column, up, abs(target - value), gain)
+            if status is not LPStatus.INFEASIBLE and min(bound, node.cutoff) < inf:
+                gain: float = (node.cutoff if bound == inf else bound) - node.objective
+                self.pseudocosts.observe(column, up, abs(target - node.values[column]), gain)
             relaxation.lp.set_basis(basis)
         self.pseudocosts.observe_trial(column, up, domain.size - mark, bound >= node.cutoff)
         domain.backtrack(mark)

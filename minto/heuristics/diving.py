@@ -28,7 +28,7 @@ class Dive(Heuristic):
     def run(self, node: NodeState, effort: int) -> Floats | None:
         relaxation, domain = self.tools.relaxation, self.tools.relaxation.domain
         x, candidates, limit = node.x, node.fractional, relaxation.effort + effort
-        reversals, is_bold = 0, True
+        reversals, is_bold, below = 0, True, NodeState()
         while len(candidates):
             choice = self.choose(candidates, x[candidates] % 1, x)
             if choice is None or relaxation.effort > limit:
@@ -47,8 +47,8 @@ class Dive(Heuristic):
                     [(steps[0][0], not steps[0][1])], x, node.cutoff, limit
                 ):
                     return None
-            x = relaxation.values()
-            candidates = relaxation.fractional(x)
+            relaxation.describe(below)
+            x, candidates = below.x, below.fractional
         return x
 
     def _round(self, steps: list[tuple[int, bool]], x: Floats, cutoff: float, limit: int) -> bool:

@@ -54,6 +54,6 @@ class FeasibilityPump(Heuristic):
             if allowed <= 0 or relaxation.solve(iteration_limit=allowed, method=Method.PRIMAL) is not LPStatus.OPTIMAL:
                 return None
             x = relaxation.values()
-            if len(relaxation.fractional(x)) == 0:
+            if relaxation.count_fractional() == 0:
                 return x
         return None

@@ -1,4 +1,5 @@
 from libc.math cimport INFINITY as inf, fabs, floor
 
-from minto.arrays cimport Bool, Int, Ints
+from minto.arrays cimport Bool, Int
 from minto.heuristics.point cimport Point
+from minto.structure.node_state cimport NodeState

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minto.heuristics.base import NONZEROS_PER_ITERATION, Heuristic
-from minto.structure.node_state import NodeState
 
 if not cython.compiled:
     from math import fabs, floor, inf
 
-    from minto.arrays import Bool, Int, Ints
+    from minto.arrays import Bool, Int
     from minto.heuristics.point import Point
+    from minto.structure.node_state import NodeState
 
 NO_DIFFERENCE = cython.declare(cython.double, 1e-7)  # in violation
 SHIFTING_PASSES = cython.declare(cython.Py_ssize_t, 3)  # over the matrix, that shifting may cost
@@ -30,16 +30,16 @@ class Rounding(Heuristic):
         point: Point = self.tools.view.point
         x = node.x.copy()
         point.start_at(x)
-        _round(point, node.fractional)
+        _round(point, node)
         found = _shift(point) and point.loss < node.cutoff - node.objective
         self.tools.other_effort += 2 + point.work // NONZEROS_PER_ITERATION
         return x if found else None
 
 
 @cython.cfunc
-def _round(point: Point, fractional: Ints) -> None:
-    for k in range(len(fractional)):
-        j = fractional[k]
+def _round(point: Point, node: NodeState) -> None:
+    for k in range(node.count):
+        j = node.candidates[k]
         down: float = floor(point.x[j]) - point.x[j]
         up_is_worse_by: float = point.harm(j, down + 1, point.ones) - point.harm(j, down, point.ones)
         goes_up: Bool = point.cost[j] < 0 if fabs(up_is_worse_by) <= NO_DIFFERENCE else up_is_worse_by < 0

@@ -44,7 +44,7 @@ class _Group:
         self.records = records
         self.share = share
         self.effort = 0
-        self.due_at = 0.0  # the search's effort from which the group may run again
+        self.due_at = 0.0 if records else math.inf  # the search's effort from which the group may run again
 
     def next(self) -> _Record:
         """The one with the most successes for its calls, counting one success to begin with."""
@@ -75,11 +75,23 @@ class Schedule:
         if name in self._records:
             self._records[name].successes += 1
 
-    def after_lp(self, node: NodeState, round: int) -> Iterator[tuple[str, Floats]]:
+    def is_quick_due(self, depth: int) -> bool:
+        return self._options.heuristics and (depth == 0 or self._search_effort() >= self._quick.due_at)
+
+    def is_more_due(self, depth: int) -> bool:
+        if not self._options.heuristics:
+            return False
+        searched = self._search_effort()
+        return depth == 0 or self._is_dive_due(searched) or searched >= self._sub_mips.due_at
+
+    def _is_dive_due(self, searched: int) -> bool:
+        frequency = self._options.dive_frequency
+        return searched >= self._dives.due_at if frequency is None else (self._stats.nodes - 1) % frequency == 0
+
+    def after_lp(self, node: NodeState) -> Iterator[tuple[str, Floats]]:
         """Those that need no LP."""
-        if self._quick.records and (node.depth == 0 or self._search_effort() >= self._quick.due_at):
-            for record in self._quick.records:
-                yield from self._run(self._quick, record, node, 0)
+        for record in self._quick.records:
+            yield from self._run(self._quick, record, node, 0)
 
     def before_branching(self, node: NodeState) -> Iterator[tuple[str, Floats]]:
         dives, sub_mips = self._dives, self._sub_mips
@@ -94,16 +106,14 @@ class Schedule:
                 if node.cutoff == math.inf:
                     yield from self._run(self._rescuers, record, node, effort)
             return
-        frequency, searched = self._options.dive_frequency, self._search_effort()
-        if dives.records and (
-            searched >= dives.due_at if frequency is None else (self._stats.nodes - 1) % frequency == 0
-        ):
+        searched = self._search_effort()
+        if dives.records and self._is_dive_due(searched):
             yield from self._run(dives, dives.next(), node, ROOT_EFFORT + int(dives.share * searched))
         if sub_mips.records and searched >= sub_mips.due_at:
             yield from self._run(sub_mips, sub_mips.next(), node, ROOT_EFFORT + int(sub_mips.share * searched))
 
     def _search_effort(self) -> int:
-        return self._tools.effort - self._spent
+        return self._tools.relaxation.effort + self._tools.other_effort - self._spent
 
     def _run(self, group: _Group, record: _Record, node: NodeState, effort: int) -> Iterator[tuple[str, Floats]]:
         """Yields only once the domain and the LP are the node's again."""

@@ -28,7 +28,7 @@ cdef class Domain:
 
     cdef Ints changed
     cdef Flags is_changed
-    cdef Int num_changed
+    cdef readonly Int num_changed
 
     cpdef Bool tighten(self, Int column, Bool is_upper, double bound) except -1
     cpdef Bool fix(self, Int column, double value) except -1
@@ -36,6 +36,8 @@ cdef class Domain:
     cpdef void backtrack(self, Int size) noexcept
     cpdef void set_cutoff(self, double cutoff) noexcept
     cdef Bool propagate_row(self, Ints index, Floats value, Int first, Int last, double rhs) except -1
+    cpdef Int pop_changed(self) noexcept
+    cdef Bool excludes(self, Floats x, Int size) noexcept
     cdef void _fail(self) noexcept
     cdef void _move(self, Int column, Bool is_upper, double bound, Bool wake) noexcept
     cdef void _shift(self, Int first, Int last, double old, double new, Bool wake) noexcept

@@ -191,22 +191,12 @@ class Domain:
         self.changed = np.concatenate((self.changed, no_entries))
         self.is_changed = np.concatenate((np.asarray(self.is_changed, np.bool_), np.zeros(count, np.bool_)))
 
-    def take_changed(self) -> NDArray[np.int32]:
-        """The columns whose bounds have moved since the last call, even if they have moved back."""
-        columns = np.array(self.changed[: self.num_changed])
-        for k in range(self.num_changed):
-            self.is_changed[self.changed[k]] = False
-        self.num_changed = 0
-        return columns
-
-    def changes_since(self, size: Int) -> list[tuple[int, bool, float]]:
-        """(column, is_upper, present bound) for each entry of the trail from `size` on."""
-        changes = []
-        for k in range(size, self.size):
-            column = self.trail_column[k]
-            is_upper: Bool = self.trail_is_upper[k]
-            changes.append((int(column), bool(is_upper), float(self.ub[column] if is_upper else self.lb[column])))
-        return changes
+    def pop_changed(self) -> Int:
+        """One of the `num_changed` columns whose bounds have moved since it was last given, even if back again."""
+        self.num_changed -= 1
+        column: Int = self.changed[self.num_changed]
+        self.is_changed[column] = False
+        return column
 
     def excludes(self, x: Floats, size: Int) -> Bool:
         """Whether a bound that has changed since `size` cuts off `x`."""

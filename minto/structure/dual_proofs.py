@@ -1,9 +1,9 @@
 """Dual proofs: the LP's reason for closing one node, kept as a row that may close others without an LP.
 
 For any multipliers y of globally valid rows, with b the sides that their signs select, every solution satisfies
--(Aᵀy)·x ≤ -y·b, and every solution below the cutoff (c - Aᵀy)·x ≤ cutoff - y·b. A Farkas ray, or the duals of an LP that
-passed the cutoff, give one that the node's bounds violate. (Witzig, Berthold and Heinz, "Experiments with conflict
-analysis in mixed integer programming", 2017.)
+-(Aᵀy)·x ≤ -y·b, and every solution below the cutoff (c - Aᵀy)·x ≤ cutoff - y·b. A Farkas ray, or the duals of an LP
+that passed the cutoff, give one that the node's bounds violate. (Witzig, Berthold and Heinz, "Experiments with
+conflict analysis in mixed integer programming", 2017.)
 """
 
 from __future__ import annotations
@@ -11,12 +11,11 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from minto.backends import LPSolver
-
 if not cython.compiled:
     from math import fabs, inf
 
-    from minto.arrays import Bool, Floats, Int, Ints
+    from minto.arrays import Bool, Floats, Int
+    from minto.backends.program import Program
     from minto.structure.domain import Domain
 
 CAPACITY = cython.declare(cython.Py_ssize_t, 64)
@@ -26,19 +25,8 @@ MARGIN = cython.declare(cython.double, 1e-6)  # on the right-hand side, for the 
 ROUNDING = cython.declare(cython.double, 1e-11)  # and on top of it, this share of the terms that made it up
 
 
-@cython.final
-@cython.cclass
 class DualProofs:
     """Proof p has `length[p]` terms from `p * LONGEST` on; they are at most `rhs[p] + weight[p] * cutoff`."""
-
-    domain: Domain
-    index: Ints
-    value: Floats
-    length: Ints
-    rhs: Floats
-    weight: Floats
-    idle: Ints
-    dense: Floats
 
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
@@ -50,9 +38,16 @@ class DualProofs:
         self.idle = np.full(CAPACITY, IDLE_NODES, np.int32)
         self.dense = np.zeros(len(domain.lb))
 
-    def learn(self, lp: LPSolver, y: Floats, cost: Floats, weight: float, lower: Floats, upper: Floats) -> None:
-        """`weight` is 1 for duals and 0 for a ray. `lower` and `upper` are the global bounds."""
-        rhs: float = self._combine(lp.rows.start, lp.rows.index, lp.rows.value, lp.row_lower.copy(), lp.row_upper.copy(), y)
+    def set_global_bounds(self, lower: Floats, upper: Floats) -> None:
+        self.lower = lower
+        self.upper = upper
+
+    def learn(self, lp: Program, y: Floats, weight: float) -> None:
+        """`weight` is 1 for duals and 0 for a ray."""
+        rhs: float = self._combine(lp, y)
+        cost: Floats = lp.c
+        lower: Floats = self.lower
+        upper: Floats = self.upper
         domain = self.domain
         slot: Int = 0
         for p in range(CAPACITY):
@@ -95,17 +90,16 @@ class DualProofs:
             self.length[slot] = length
             self.idle[slot] = 0
 
-    @cython.cfunc
-    def _combine(self, start: Ints, index: Ints, value: Floats, lower: Floats, upper: Floats, y: Floats) -> float:
+    def _combine(self, lp: Program, y: Floats) -> float:
         """Leave -Aᵀy in `dense`, and return -y·b."""
         self.dense[:] = 0.0
         rhs: float = 0.0
         for i in range(len(y)):
-            side: float = lower[i] if y[i] > 0 else upper[i]
+            side: float = lp.lhs[i] if y[i] > 0 else lp.rhs[i]
             if y[i] != 0 and fabs(side) < inf:
                 rhs -= y[i] * side
-                for k in range(start[i], start[i + 1]):
-                    self.dense[index[k]] -= y[i] * value[k]
+                for k in range(lp.start[i], lp.start[i + 1]):
+                    self.dense[lp.index[k]] -= y[i] * lp.value[k]
         return rhs
 
     def propagate(self, cutoff: float) -> Int:

@@ -1,18 +1,70 @@
-"""What a heuristic or a branching rule is told of the node at hand."""
+"""The LP solution of the node at hand, as heuristics and branching rules see it."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import cython
+import numpy as np
+from numpy.typing import NDArray
 
-from minto.arrays import Floats, Ints
+from minto.model import tolerances
+
+if not cython.compiled:
+    from math import fabs
+
+    from numpy import rint
+
+    from minto.arrays import Floats, Int, Ints
+
+INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
 
 
-@dataclass(slots=True)
 class NodeState:
-    """The relaxation has just been solved to `x`. Whoever moves the domain or the basis puts them back."""
+    """One of these serves all nodes, since making arrays would cost as much as a small LP: copy `x` to keep it.
 
-    x: Floats
-    objective: float
-    fractional: Ints
-    cutoff: float  # only what lies below it is of interest
-    depth: int
+    `x` is `values` to compiled code. Its fractional columns are the first `count` of `candidates`.
+    """
+
+    def __init__(self) -> None:
+        self._make_room(0)
+        self.count = 0
+        self.objective = 0.0
+        self.cutoff = 0.0  # only what lies below it is of interest
+        self.depth = 0
+
+    def _make_room(self, size: int) -> None:
+        self.x: NDArray[np.float64] = np.zeros(size)
+        self.values: Floats = self.x
+        self.reduced_costs: Floats = np.zeros(size)
+        self.scores: Floats = np.zeros(size)  # of the candidates
+        self.candidates: Ints = np.zeros(size, np.int32)
+
+    def take(self, values: Floats, reduced_costs: Floats, integers: Ints) -> None:
+        if len(values) != len(self.values):
+            self._make_room(len(values))
+        for j in range(len(values)):
+            self.values[j] = values[j]
+            self.reduced_costs[j] = reduced_costs[j]
+        self.count = 0
+        for k in range(len(integers)):
+            value = values[integers[k]]
+            if value != 0 and fabs(value - rint(value)) > INTEGRALITY:
+                self.candidates[self.count] = integers[k]
+                self.count += 1
+
+    def copy(self) -> NodeState:
+        other = NodeState()
+        other.take(self.values, self.reduced_costs, self.candidates[: self.count])
+        other.objective, other.cutoff, other.depth = self.objective, self.cutoff, self.depth
+        return other
+
+    @property
+    def fractional(self) -> NDArray[np.int32]:
+        return np.array(self.candidates[: self.count])
+
+    def next_best(self) -> Int:
+        """The place of the highest score that is not negative, or -1. Make a score negative to pass it over."""
+        best: Int = -1
+        for k in range(self.count):
+            if self.scores[k] >= 0 and (best < 0 or self.scores[k] > self.scores[best]):
+                best = k
+        return best

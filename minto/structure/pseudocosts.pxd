@@ -1,6 +1,7 @@
 from libc.math cimport floor
 
 from minto.arrays cimport Bool, Floats, Int, Ints
+from minto.structure.node_state cimport NodeState
 
 cdef class Pseudocosts:
     cdef Floats gain, samples, trials, cutoffs, inferences
@@ -12,4 +13,6 @@ cdef class Pseudocosts:
     cpdef double reliability(self, Int column) noexcept
     cpdef double score(self, Int column, double down_gain, double up_gain) noexcept
     cpdef double least_gain(self, Int column, double value) noexcept
+    cdef void score_all(self, NodeState node) noexcept
+    cdef double cost_of_rounding(self, NodeState node) noexcept
     cdef double _per_trial(self, Floats counts, Int place) noexcept

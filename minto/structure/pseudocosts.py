@@ -17,6 +17,7 @@ if not cython.compiled:
     from math import floor
 
     from minto.arrays import Bool, Floats, Int, Ints
+    from minto.structure.node_state import NodeState
 
 LEAST_FACTOR = cython.declare(cython.double, 1e-6)  # keeps one zero from wiping out a product
 TIE_WEIGHT = cython.declare(cython.double, 1e-4)
@@ -105,25 +106,28 @@ class Pseudocosts:
         )
         return _product(down_gain, up_gain, typical) + TIE_WEIGHT * (cutoffs + inferences)
 
-    def scores(self, candidates: Ints, x: Floats) -> NDArray[np.float64]:
-        result = np.empty(len(candidates))
-        scores: Floats = result
-        for k in range(len(candidates)):
-            column = candidates[k]
-            fraction: float = x[column] - floor(x[column])
+    def score_all(self, node: NodeState) -> None:
+        """Fill in the node's `scores`."""
+        for k in range(node.count):
+            column = node.candidates[k]
+            fraction: float = node.values[column] - floor(node.values[column])
             down_gain: float = fraction * self.unit_gain(column, False)
-            scores[k] = self.score(column, down_gain, (1 - fraction) * self.unit_gain(column, True))
-        return result
+            node.scores[k] = self.score(column, down_gain, (1 - fraction) * self.unit_gain(column, True))
+
+    def best(self, node: NodeState) -> Int:
+        self.score_all(node)
+        column: Int = node.candidates[node.next_best()]
+        return column
 
     def least_gain(self, column: Int, value: float) -> float:
         fraction: float = value - floor(value)
         return min(fraction * self.unit_gain(column, False), (1 - fraction) * self.unit_gain(column, True))
 
-    def cost_of_rounding(self, candidates: Ints, x: Floats) -> float:
+    def cost_of_rounding(self, node: NodeState) -> float:
         """The rise to expect if each fractional column goes its cheaper way."""
         total: float = 0.0
-        for k in range(len(candidates)):
-            total += self.least_gain(candidates[k], x[candidates[k]])
+        for k in range(node.count):
+            total += self.least_gain(node.candidates[k], node.values[node.candidates[k]])
         return total
 
     def _per_trial(self, counts: Floats, place: Int) -> float:

@@ -13,27 +13,29 @@ from minto.model import tolerances
 if not cython.compiled:
     from math import fabs, floor
 
-    from minto.arrays import Floats, Int, Ints
+    from minto.arrays import Int, Ints
     from minto.structure.domain import Domain
+    from minto.structure.node_state import NodeState
 
 FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
 NOISE = cython.declare(cython.double, 1e-7)  # the LP solvers' own tolerance on reduced costs
 FURTHEST = cython.declare(cython.double, 1e6)  # a bound further off than this is of no use
 
 
-def tighten_by_reduced_costs(domain: Domain, integers: Ints, x: Floats, reduced_costs: Floats, room: float) -> Int:
-    """`x` is the LP optimum under bounds no tighter than the domain's. Returns how many bounds were tightened."""
+def tighten_by_reduced_costs(domain: Domain, integers: Ints, solution: NodeState, cutoff: float) -> Int:
+    """The solution is optimal under bounds no tighter than the domain's. Returns how many bounds were tightened."""
     before = domain.size
+    room: float = max(cutoff - solution.objective, 0.0)
     for k in range(len(integers)):
         column = integers[k]
-        rate: float = fabs(reduced_costs[column]) - NOISE
+        rate: float = fabs(solution.reduced_costs[column]) - NOISE
         if rate <= 0 or room >= rate * FURTHEST or domain.lb[column] == domain.ub[column]:
             continue
         reach: float = floor(room / rate + FEASIBILITY)
-        at: float = floor(x[column] + 0.5)
-        if fabs(x[column] - at) > FEASIBILITY:
+        at: float = floor(solution.values[column] + 0.5)
+        if fabs(solution.values[column] - at) > FEASIBILITY:
             continue
-        if reduced_costs[column] > 0:
+        if solution.reduced_costs[column] > 0:
             if at + reach < domain.ub[column]:
                 domain.tighten(column, True, at + reach)
         elif at - reach > domain.lb[column]:

@@ -1,3 +1,21 @@
 from libc.math cimport INFINITY as inf, fabs, rint
 
-from minto.arrays cimport Floats, Int, Ints
+from minto.arrays cimport Int, Ints
+from minto.backends.program cimport Certifier, Program
+from minto.structure.domain cimport Domain
+from minto.structure.node_state cimport NodeState
+
+cdef class Relaxation:
+    cdef readonly object lp, cost, integer, integers, _model
+    cdef readonly Domain domain
+    cdef Ints integer_columns
+    cdef readonly double offset
+    cdef readonly Int effort
+    cdef object _limits, _stats
+
+    cpdef object solve(self, double cutoff=*, double iteration_limit=*, object method=*)
+    cpdef object solve_as_it_is(self, double cutoff=*, double iteration_limit=*, object method=*)
+    cpdef void push_bounds(self) except *
+    cpdef double objective(self) except? -1
+    cpdef void describe(self, NodeState node) except *
+    cpdef Int count_fractional(self) except -1

@@ -16,17 +16,20 @@ from minto.model.limits import Limits
 from minto.model.model import Model
 from minto.model.result import Stats
 from minto.model.sparse import SparseRows
-from minto.structure.domain import Domain
 
 if not cython.compiled:
     from math import fabs, inf
 
     from numpy import rint
 
-    from minto.arrays import Floats, Int, Ints
+    from minto.arrays import Int, Ints
+    from minto.backends.program import Certifier, Program
+    from minto.structure.domain import Domain
+    from minto.structure.node_state import NodeState
 
 INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
 SOLVE_OVERHEAD = 10  # what starting a solve costs, in iterations
+DUAL, TIME_LIMIT = Method.DUAL, LPStatus.TIME_LIMIT
 
 
 class Relaxation:
@@ -38,15 +41,19 @@ class Relaxation:
     def __init__(self, lp: LPSolver, model: Model, domain: Domain, limits: Limits, stats: Stats) -> None:
         self.lp = lp
         self.domain = domain
-        self.cost = model.cost
-        self.integer = model.integer
-        self.integers = where(model.integer)
+        self.set_columns(model.cost, model.integer)
         self.offset = model.offset
-        self.effort = 0  # in iterations
+        self.effort: Int = 0  # in iterations
         self._model = model
         self._limits = limits
         self._stats = stats
         lp.load(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper)
+
+    def set_columns(self, cost: NDArray[np.float64], integer: NDArray[np.bool_]) -> None:
+        self.cost = cost
+        self.integer = integer
+        self.integers = where(integer)
+        self.integer_columns: Ints = self.integers
 
     def model(self) -> Model:
         """The rows that every solution must satisfy: the LP's, less the generated ones."""
@@ -64,32 +71,33 @@ class Relaxation:
             upper=domain.upper.copy(),
         )
 
-    def solve(self, cutoff: float = inf, iteration_limit: int | None = None, method: Method = Method.DUAL) -> LPStatus:
+    def solve(self, cutoff: float = inf, iteration_limit: float = inf, method: Method = DUAL) -> LPStatus:
         """Never returns TIME_LIMIT: a solve that runs out of time raises SearchStopped."""
         self.push_bounds()
         return self.solve_as_it_is(cutoff, iteration_limit, method)
 
-    def solve_as_it_is(
-        self, cutoff: float = inf, iteration_limit: int | None = None, method: Method = Method.DUAL
-    ) -> LPStatus:
+    def solve_as_it_is(self, cutoff: float = inf, iteration_limit: float = inf, method: Method = DUAL) -> LPStatus:
         stats = self._stats
+        iterations = None if iteration_limit == inf else int(iteration_limit)
         while True:
             seconds = self._limits.remaining()
             started = perf_counter()
-            status = self.lp.solve(method, iteration_limit, seconds, cutoff - self.offset)
+            status = self.lp.solve(method, iterations, seconds, cutoff - self.offset)
             stats.lp_seconds += perf_counter() - started
             stats.lp_solves += 1
             stats.lp_iterations += self.lp.iterations
             self.effort += self.lp.iterations + SOLVE_OVERHEAD
-            if status is not LPStatus.TIME_LIMIT:
+            if status is not TIME_LIMIT:
                 return status
             if seconds == inf:
                 return LPStatus.FAILED
 
     def push_bounds(self) -> None:
-        changed = self.domain.take_changed()
-        if len(changed):
-            self.set_bounds(changed, self.domain.lower[changed], self.domain.upper[changed])
+        program: Program = self.lp._lp
+        domain = self.domain
+        while domain.num_changed > 0:
+            column = domain.pop_changed()
+            program.set_bound(column, domain.lb[column], domain.ub[column])
 
     def set_bounds(self, columns: NDArray[np.int32], lower: NDArray[np.float64], upper: NDArray[np.float64]) -> None:
         """Give the LP other bounds than the domain's, until those next move."""
@@ -99,10 +107,18 @@ class Relaxation:
         self.lp.add_rows(rows, lower, upper)
 
     def objective(self) -> float:
-        return self.lp.objective() + self.offset
+        """Of an optimal solve."""
+        answer: Certifier = self.lp._answer
+        return answer.objective + self.offset
 
     def dual_bound(self) -> float:
         return self.lp.dual_bound() + self.offset
+
+    def describe(self, node: NodeState) -> None:
+        """Copy the optimum into `node`."""
+        answer: Certifier = self.lp._answer
+        node.take(answer.x, answer.reduced, self.integer_columns)
+        node.objective = self.objective()
 
     def values(self) -> NDArray[np.float64]:
         return self.spread(self.lp.values())
@@ -118,22 +134,19 @@ class Relaxation:
         """The statuses of the domain's columns, then of the LP's rows."""
         return self.lp.get_basis()
 
-    def set_basis(self, columns: NDArray[np.int8], rows: NDArray[np.int8]) -> None:
-        self.lp.set_basis(np.concatenate((columns, rows)))
+    def set_basis(self, statuses: NDArray[np.int8]) -> None:
+        self.lp.set_basis(statuses)
 
     def spread(self, of_lp_columns: NDArray[np.float64]) -> NDArray[np.float64]:
         """Numbers for the LP's columns as numbers for the domain's."""
         return of_lp_columns
 
-    def fractional(self, x: Floats) -> NDArray[np.int32]:
-        """The integer columns that `x` leaves fractional."""
-        integers: Ints = self.integers
-        columns = np.empty(len(integers), np.int32)
-        found: Ints = columns
+    def count_fractional(self) -> Int:
+        """How many integer columns the optimum leaves fractional."""
+        answer: Certifier = self.lp._answer
         count: Int = 0
-        for k in range(len(integers)):
-            value = x[integers[k]]
-            if fabs(value - rint(value)) > INTEGRALITY:
-                found[count] = integers[k]
+        for k in range(len(self.integer_columns)):
+            value = answer.x[self.integer_columns[k]]
+            if value != 0 and fabs(value - rint(value)) > INTEGRALITY:
                 count += 1
-        return columns[:count]
+        return count

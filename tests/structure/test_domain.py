@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from minto.structure.domain import Domain
+from minto.structure.node_state import NodeState
 from minto.structure.objective_step import ObjectiveStep
 from minto.structure.reduced_costs import tighten_by_reduced_costs
 from minto.structure.structure import Structure
@@ -73,7 +74,9 @@ def test_bounds_that_creep_do_not_hold_propagation_up():
 def test_reduced_costs_bound_how_far_a_column_can_move():
     domain = domain_of(dense_model([0] * 3, [], upper=10))
     x, reduced_costs = np.array([0.0, 10, 0]), np.array([2.0, -3, 0.1])
-    assert tighten_by_reduced_costs(domain, np.arange(3, dtype=np.int32), x, reduced_costs, 6.0) == 2
+    solution, integers = NodeState(), np.arange(3, dtype=np.int32)
+    solution.take(x, reduced_costs, integers)
+    assert tighten_by_reduced_costs(domain, integers, solution, 6.0) == 2
     assert (domain.lower.tolist(), domain.upper.tolist()) == ([0, 8, 0], [3, 10, 10])
 
 

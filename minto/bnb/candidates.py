@@ -1,0 +1,122 @@
+"""Where a node's candidate solutions come from, and what their verdicts mean for the node."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from minto.arrays import Floats
+from minto.bnb.events import Fate, NodeClosed
+from minto.bnb.gate import Gate, Verdict
+from minto.bnb.incumbents import padded
+from minto.bnb.node_lp import FAR_BEYOND, NodeLP
+from minto.bnb.pricing import Pricing
+from minto.bnb.run import Run
+from minto.bnb.user_rows import UserRows
+from minto.bnb.workspace import Workspace
+from minto.branching.node import Node
+from minto.heuristics.base import SubMIPSolver, Tools
+from minto.heuristics.schedule import Schedule
+from minto.model.result import Status
+from minto.model.tolerances import OPTIMALITY
+from minto.structure.objective_step import LP_ERROR
+
+RULED_OUT = (Verdict.CUT_OFF, Verdict.REFUSED)
+
+
+class Candidates:
+    """Each method raises NodeClosed if a solution settles the node."""
+
+    def __init__(
+        self,
+        run: Run,
+        space: Workspace,
+        lp: NodeLP,
+        user_rows: UserRows | None,
+        pricing: Pricing | None,
+        solve_sub_mip: SubMIPSolver,
+    ) -> None:
+        self._run = run
+        self._space = space
+        self._lp = lp
+        self._user_rows = user_rows
+        self._pricing = pricing
+        self._gate = Gate(run, user_rows)
+        tools = Tools(space.relaxation, space.pseudocosts, run.random, space.incumbent_here, solve_sub_mip)
+        self.heuristics = Schedule(tools, run.options, run.stats, run.nesting)
+
+    def judge_lp_point(self, node: Node, last_chance: bool) -> Verdict | None:
+        """Show an integral LP point to the gate. None says that the LP must be solved again."""
+        space, lp, here = self._space, self._lp, self._space.here
+        integer, revision = space.relaxation.integer, space.rows.revision
+        verdict = self._submit(space.to_original(np.where(integer, np.round(here.x), here.x)), "lp")
+        if verdict is Verdict.CUT_OFF and space.rows.revision != revision:
+            return None
+        if verdict not in (Verdict.ACCEPTED, Verdict.NO_BETTER):
+            return verdict
+        if lp.ray is not None:
+            self._look_further_out(lp.ray)
+            return None
+        if verdict is Verdict.ACCEPTED and lp.proves and not integer.any():
+            self._keep_duals()
+        if not lp.proves and self._pricing is not None:
+            # Pricing stopped early, and there is nothing to branch on: only the rest of it can settle the node.
+            space.fathom(node)
+            self._pricing.may_stop_early = False
+            return None
+        allowed = max(OPTIMALITY, LP_ERROR * max(abs(here.objective), abs(space.relaxation.offset)))
+        if self._gate.objective <= here.objective + allowed and (last_chance or not self._run.bypass.fathom):
+            raise NodeClosed(Fate.SOLVED, "an integral LP solution")
+        space.fathom(node)
+        return verdict
+
+    def submit_starts(self) -> None:
+        run = self._run
+        while run.starts:
+            if self._submit(padded(run.starts.pop(), run.original.num_columns), "start") in RULED_OUT:
+                run.warn("the start solution is not used: the application rules it out")
+
+    def submit_all(self, node: Node, candidates: Iterable[tuple[str, Floats]]) -> bool:
+        """Points in the workspace's columns, each with its source. Returns whether the incumbent has improved."""
+        improved = False
+        for source, x in candidates:
+            if self._submit(self._space.to_original(x), source) is Verdict.ACCEPTED:
+                improved = True
+                self.heuristics.reward(source)
+                self._space.fathom(node)
+        return improved
+
+    def ask_application(self, node: Node) -> None:
+        run = self._run
+        assert run.hooks is not None
+        before = run.incumbents.objective
+        for found in run.hooks.find_solutions():
+            if isinstance(found, float):
+                if found < run.incumbents.objective:
+                    run.improve(found, None, "application")
+            elif self._submit(found, "application", repair=False) is Verdict.BROKEN:
+                run.warn(f"find_solutions gave a point that is not used: {self._gate.explain()}", "broken point")
+        run.hooks.obey("find_solutions")
+        if run.incumbents.objective < before:
+            self._space.fathom(node)
+
+    def _submit(self, x: Floats, source: str, repair: bool = True) -> Verdict:
+        verdict = self._gate.submit(x, source, repair)
+        if verdict is Verdict.ACCEPTED and self._lp.any_solution_will_do:
+            raise self._run.limits.stop(Status.UNBOUNDED)
+        return verdict
+
+    def _look_further_out(self, ray: Floats) -> None:
+        assert self._user_rows is not None
+        if self._lp.widen_box():
+            return
+        revision = self._space.rows.revision
+        ruled_out = self._user_rows.rule_out(self._space.here.x + FAR_BEYOND * ray / np.abs(ray).max())
+        if not ruled_out or self._space.rows.revision == revision:
+            raise self._run.limits.stop(Status.UNBOUNDED)
+
+    def _keep_duals(self) -> None:
+        run, relaxation = self._run, self._space.relaxation
+        if not run.original.model.integer.any():
+            run.incumbents.duals = relaxation.lp.duals()[: run.original.num_rows], relaxation.reduced_costs()

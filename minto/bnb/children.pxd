@@ -1,0 +1,13 @@
+from libc.math cimport fabs, rint
+
+from minto.arrays cimport Bool, Int
+from minto.bnb.workspace cimport Workspace
+from minto.branching.node cimport Node
+
+cdef class Children:
+    cdef object _run, _user_rows
+    cdef Workspace _space
+    cdef Int _created
+
+    cdef list of_split(self, Node node, object split, Bool bounds_hold)
+    cdef list _make(self, Node node, Int count)

@@ -1,0 +1,20 @@
+from libc.math cimport INFINITY as inf, fabs
+
+from minto.arrays cimport Bool, Int
+from minto.bnb.workspace cimport Workspace
+from minto.branching.node cimport Node
+
+cdef class Cutting:
+    cdef object _run, _options, _stats, _user_rows, _watch, _separation
+    cdef Workspace _space
+    cdef Bool _may_cut, _is_priced, _is_nested, _is_on_trial
+    cdef list _values
+    cdef Int _own_rounds, _period, _due_at
+    cdef double _retired_at
+    cdef Bool has_ended
+
+    cdef Int rounds(self) noexcept
+    cdef void enter(self) except *
+    cdef Bool round(self, Node node, Bool lp_is_current) except -1
+    cdef void _judge_trial(self, Bool has_paid) noexcept
+    cdef Bool _wants_own_round(self, Node node) except -1

@@ -1,0 +1,34 @@
+from libc.math cimport INFINITY as inf
+
+from minto.arrays cimport Bool, Int
+from minto.bnb.children cimport Children
+from minto.bnb.cutting cimport Cutting
+from minto.bnb.node_lp cimport NodeLP
+from minto.bnb.tightening cimport Tightening
+from minto.bnb.workspace cimport Workspace
+from minto.branching.node cimport Node
+from minto.structure.node_state cimport NodeState
+
+cdef class NodeEvaluator:
+    cdef object _run, _options, _stats, _hooks, _bypass, _user_rows, _candidates, _heuristics, _verdict
+    cdef frozenset _overridden
+    cdef dict _rules
+    cdef Workspace _space
+    cdef NodeState _here
+    cdef Cutting _cutting
+    cdef Children _children
+    cdef Node _last_branched
+    cdef readonly NodeLP lp
+    cdef readonly Tightening tightening
+    cdef readonly object watch, pricing, fate
+
+    cpdef list evaluate(self, Node node)
+    cdef void _enter(self, Node node) except *
+    cdef list _work_on(self, Node node)
+    cdef Bool _needs_another_lp(self, Node node) except -1
+    cdef void _solve_first(self, Node node) except *
+    cdef void _solve(self, Node node) except *
+    cdef void _look_for_solutions(self, Node node) except *
+    cdef Bool _search_for_solutions(self, Node node) except -1
+    cdef list _branch(self, Node node)
+    cdef list _branch_on_fractional(self, Node node)
