@@ -5,5 +5,5 @@ cd "$(dirname "$0")/.."
 if [ -z "${MINTO_INSTANCES:-}" ] && [ -d ../shared/instances ]; then
   export MINTO_INSTANCES="$PWD/../shared/instances"
 fi
-make test
+MINTO_ALL_LPS=1 make test
 make demo
