@@ -92,7 +92,7 @@ class Tours(scip.Heur):
 
 def _tsp_model(graph: tsp.Graph) -> scip.Model:
     model = scip.Model()
-    model.setPresolve(SCIP_PARAMSETTING.OFF)  # these three are faster here than the defaults, and than all off
+    model.setPresolve(SCIP_PARAMSETTING.OFF)  # on most instances, these three beat the defaults, and all off
     model.setSeparating(SCIP_PARAMSETTING.FAST)
     model.setHeuristics(SCIP_PARAMSETTING.FAST)
     edges = [model.addVar(vtype="B", obj=length) for length in graph.distance[graph.tail, graph.head].tolist()]

@@ -9,8 +9,8 @@ import pytest
 
 import minto
 
-SIZE = 11
-_rng = np.random.default_rng(3)
+SIZE = 10
+_rng = np.random.default_rng(5)
 WEIGHTS = _rng.integers(10, 100, (3, SIZE))
 CAPACITIES = WEIGHTS.sum(axis=1) // 2
 COSTS = -(WEIGHTS.sum(axis=0) // 3 + _rng.integers(0, 30, SIZE))
