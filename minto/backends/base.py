@@ -133,7 +133,7 @@ class LPSolver(Adapter):
                 np.concatenate((self.cost, cost)),
                 np.concatenate((self.lower, lower)),
                 np.concatenate((self.upper, upper)),
-                _side_by_side(self.rows, columns.transposed()),
+                self.rows.beside(columns.transposed()),
                 self.row_lower,
                 self.row_upper,
             )
@@ -575,10 +575,3 @@ def _distinct(indices: Ints, limit: int) -> Ints:
     named = np.zeros(limit, np.bool_)
     named[indices] = True
     return where(named)
-
-
-def _side_by_side(left: SparseRows, right: SparseRows) -> SparseRows:
-    places = np.repeat(left.start[1:], right.lengths())
-    index = np.insert(left.index, places, right.index + left.width)
-    value = np.insert(left.value, places, right.value)
-    return SparseRows(left.start + right.start, index, value, left.width + right.width)

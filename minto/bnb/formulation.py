@@ -459,7 +459,8 @@ class Formulation:
 
     def _matrix(self) -> SparseRows:
         stated = self._run.original.model.matrix
-        return stated.stacked(SparseRows.from_rows([(row.index, row.value) for row in self._generated()], stated.width))
+        generated = [(row.index, row.value) for row in self._generated()]
+        return stated.stacked(SparseRows.from_rows(generated, stated.width)) if generated else stated
 
     def _stated_columns(self) -> SparseRows:
         matrix = self._run.original.model.matrix

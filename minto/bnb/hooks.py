@@ -216,10 +216,10 @@ class Hooks:
 
     def _offer(self, source: Column) -> Offer:
         formulation, stated = self._ctx.formulation, self._run.original.num_rows
-        index, value = inputs.parse_terms(source.terms, len(formulation.constraints))
-        generated = {}
-        if len(formulation.constraints) > stated:
-            late, rows = index >= stated, formulation._generated()
+        rows, generated = formulation._generated(), {}
+        index, value = inputs.parse_terms(source.terms, stated + len(rows))
+        if rows:
+            late = index >= stated
             generated = {rows[i - stated]: v for i, v in zip(index[late].tolist(), value[late].tolist(), strict=True)}
             index, value = index[~late], value[~late]
         self._name(source.name, NAMES_ON_VARIABLES, "column")
@@ -231,7 +231,7 @@ class Hooks:
             )
         integer = inputs.parse_flag(source.integer, "integer")
         if integer:
-            lower, upper = float(np.ceil(lower - 1e-9)) + 0.0, float(np.floor(upper + 1e-9))
+            lower, upper = 0.0 - _whole_part(-lower), _whole_part(upper)
         cost = self._sign * inputs.parse_number(source.cost, "cost") + 0.0
         return Offer(NewColumn(cost, index, value, lower, upper, integer, source), generated)
 
@@ -265,10 +265,14 @@ class Hooks:
 
 
 def _index(value: Any, first: int, end: int, what: str) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not first <= operator.index(value) < end:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not first <= operator.index(value) < end:
         known = f"those run from {first} to {end - 1}" if first < end else "there are none"
         raise InputError(f"{value!r} is not the index of a {what}: {known}")
     return operator.index(value)
+
+
+def _whole_part(bound: float) -> float:
+    return bound if bound == math.inf else float(math.floor(bound + 1e-9))
 
 
 def _hashable(data: Any) -> Any:

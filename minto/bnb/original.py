@@ -61,7 +61,8 @@ class Original:
 
     def variable_index(self, name: str) -> int | None:
         places = self._variable_places
-        places.update((self.variable_names[j], j) for j in range(len(places), len(self.variable_names)))
+        for j in range(len(places), len(self.variable_names)):
+            places[self.variable_names[j]] = j
         return places.get(name)
 
     def describe(self, violation: Violation) -> str:
@@ -125,7 +126,7 @@ class Original:
         self._model = replace(
             model,
             cost=np.append(model.cost, [column.cost for column in new]),
-            matrix=model.matrix.transposed().stacked(columns).transposed(),
+            matrix=model.matrix.beside(columns.transposed()),
             lower=np.append(model.lower, [column.lower for column in new]),
             upper=np.append(model.upper, [column.upper for column in new]),
             integer=np.append(model.integer, [column.integer for column in new]),

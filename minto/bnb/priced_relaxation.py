@@ -94,11 +94,11 @@ class PricedRelaxation(Relaxation):
 
     def get_basis(self) -> Codes:
         basis = self.lp.get_basis()
-        columns = np.full(len(self.places), BasisStatus.AT_LOWER, np.int8)
+        columns = np.full(len(self.places), BasisStatus.AT_LOWER.value, np.int8)
         columns[self._columns] = basis[: len(self._columns)]
         return np.concatenate((columns, basis[len(self._columns) :]))
 
     def set_basis(self, statuses: Codes) -> None:
         columns, rows = np.split(statuses, [len(statuses) - self.lp.num_rows])
-        newer = np.full(len(self.places) - len(columns), BasisStatus.AT_LOWER, np.int8)
+        newer = np.full(len(self.places) - len(columns), BasisStatus.AT_LOWER.value, np.int8)
         self.lp.set_basis(np.concatenate((np.concatenate((columns, newer))[self._columns], rows)))

@@ -89,9 +89,10 @@ class Pricing:
         repeats: dict[int, Offer] = {}
         new: list[Offer] = []
         for offer in offers:
-            j = self._known_as(offer, new)
+            twins = self._alike.setdefault(_content(offer.column.cost, offer.column.index, offer.column.value), [])
+            j = self._known_as(offer, twins, new) if twins else None
             if j is None:
-                self._register(offer)
+                twins.append(self._register(offer))
                 new.append(offer)
             else:
                 repeats[j] = offer
@@ -110,10 +111,9 @@ class Pricing:
                 self._leaving.add(j)
                 self._dropped_here.add(j)
 
-    def _known_as(self, offer: Offer, new: list[Offer]) -> int | None:
-        """The variable that this column already is. `new` are the columns of this round that are not in rows yet."""
+    def _known_as(self, offer: Offer, twins: list[int], new: list[Offer]) -> int | None:
+        """Which of the variables with its cost and entries this column already is. `new` are not in rows yet."""
         column, original = offer.column, self._run.original
-        twins = self._alike.get(_content(column.cost, column.index, column.value), [])
         first_new = original.num_columns - len(new)
         # A second copy of a column without an upper bound adds nothing, unless rows to come can tell the two apart.
         endless = column.lower == 0 and column.upper == math.inf
@@ -136,7 +136,7 @@ class Pricing:
             return source.name == original.variable_names[j]
         return source.data is None or (j in original.priced and _are_equal(source.data, original.priced[j].source.data))
 
-    def _register(self, offer: Offer) -> None:
+    def _register(self, offer: Offer) -> int:
         original, column = self._run.original, offer.column
         name = column.source.name
         if name is not None and original.variable_index(name) is not None:
@@ -145,8 +145,7 @@ class Pricing:
             name = f"x{original.num_columns}"
             if original.variable_index(name) is not None:
                 name = unused_name(name, original.variable_names)
-        j = original.add_column(column, name)
-        self._alike.setdefault(_content(column.cost, column.index, column.value), []).append(j)
+        return original.add_column(column, name)
 
     def _add(self, offers: list[Offer]) -> None:
         original = self._run.original
@@ -235,8 +234,7 @@ class Pricing:
 
 
 def _content(cost: float, index: Ints, value: Floats) -> Hashable:
-    order = index.argsort()
-    return float(cost), index[order].tobytes(), value[order].tobytes()
+    return float(cost), frozenset(zip(index.tolist(), value.tolist(), strict=True))
 
 
 def _are_equal(one: object, other: object) -> bool:

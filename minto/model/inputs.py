@@ -44,8 +44,9 @@ def suggest(word: object, choices: Iterable[str]) -> str:
 
 def parse_terms(terms: Terms, size: int) -> tuple[Ints, Floats]:
     """Fresh arrays of indices below `size` and their coefficients. Repeats add up, and zeros are dropped."""
-    if type(terms) is dict and len(terms) <= SHORT_TERMS and _are_plain(terms, size):
-        return np.array(list(terms), np.int32), np.array(list(terms.values()), np.float64)
+    short = _as_short_dict(terms)
+    if short is not None and _are_plain(short, size):
+        return np.array(list(short), np.int32), np.array(list(short.values()), np.float64)
     indices, values = _split_terms(terms)
     if isinstance(indices, (set, frozenset)) and not np.isscalar(values):
         raise InputError("the indices in terms must be in order, which a set is not")
@@ -156,6 +157,23 @@ def vector_length(arguments: Mapping[str, object]) -> int | None:
         if values is not None and (array := _floats(values, argument)).ndim:
             return array.size
     return None
+
+
+def _as_short_dict(terms: Any) -> dict[Any, Any] | None:
+    """A few terms in plain Python containers, with no index repeated."""
+    if type(terms) is dict:
+        return terms if len(terms) <= SHORT_TERMS else None
+    if type(terms) is not tuple or len(terms) != 2 or type(terms[0]) not in (list, tuple):
+        return None
+    indices, values = terms
+    if len(indices) > SHORT_TERMS or not all(type(index) is int for index in indices):
+        return None
+    if type(values) in (int, float):
+        values = [values] * len(indices)
+    if type(values) is not list or len(values) != len(indices):
+        return None
+    short = dict(zip(indices, values, strict=True))
+    return short if len(short) == len(indices) else None
 
 
 def _are_plain(terms: dict[Any, Any], size: int) -> bool:

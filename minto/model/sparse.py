@@ -112,6 +112,14 @@ class SparseRows:
             max(self.width, below.width),
         )
 
+    def beside(self, right: SparseRows) -> SparseRows:
+        is_new = np.zeros(self.nonzeros + right.nonzeros, np.bool_)
+        is_new[np.repeat(self.start[1:], right.lengths()) + np.arange(right.nonzeros)] = True
+        index, value = np.empty(len(is_new), np.int32), np.empty(len(is_new))
+        index[is_new], value[is_new] = right.index + self.width, right.value
+        index[~is_new], value[~is_new] = self.index, self.value
+        return SparseRows(self.start + right.start, index, value, self.width + right.width)
+
     def dense(self) -> Floats:
         result = np.zeros((self.height, self.width))
         result[self.entry_rows(), self.index] = self.value
