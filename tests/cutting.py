@@ -3,7 +3,6 @@
 import dataclasses
 import itertools
 
-import highspy
 import numpy as np
 
 from minto import backends
@@ -161,8 +160,6 @@ def cuts_along_a_dive(structure, families, rng, backend="highs"):
 def worst_excess(model, cuts):
     """The most by which a feasible point violates any of the cuts, relative to the cut's largest coefficient."""
     points = models.integer_points(model) if model.integer.all() and model.num_columns <= 12 else None
-    # The oracle asks for one thread, which HiGHS refuses once an LP solve has started its scheduler with more.
-    highspy.Highs.resetGlobalScheduler(True)
     worst = -INF
     for row, rhs in cuts:
         if points is not None:

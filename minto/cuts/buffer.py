@@ -144,7 +144,7 @@ class CutBuffer:
             term: float = self.value[k] * (relaxation.ub[column] if self.value[k] > 0 else relaxation.lb[column])
             excess += term
             magnitude += fabs(term)
-        if excess == inf or excess < TOLERANCE * magnitude:
+        if excess == inf or excess <= TOLERANCE * magnitude:
             return
         for k in range(self.first, self.last):
             column = self.index[k]

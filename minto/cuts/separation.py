@@ -64,7 +64,7 @@ class Effort:
 
 ROOT = Effort(
     work=20_000,
-    work_per_nonzero=8,
+    work_per_nonzero=25,
     work_per_success=4000,
     cuts=500,
     nonzeros=2000,
@@ -86,6 +86,9 @@ TREE = Effort(
 # the model's rows have on average.
 LONGEST_CUT = 50
 LONGEST_CUT_SHARE = 0.1
+# Of a large model's nonzeros, only this many and this share of all count towards a family's work.
+LARGE_MODEL = 15_000
+LARGE_SHARE = 0.15
 # Few cuts can be tight at once. A round takes at most one for each fractional column, and this many more.
 SPARE_CUTS = 10
 
@@ -181,10 +184,11 @@ class Separation:
         workshop.buffer.longest = int(effort.length * workshop.longest_cut)
         workshop.relaxation.work = 0
         workshop.relaxation.load(point.lp, point.x, point.lower, point.upper, point.usable_rows, point.depth)
+        allowance = effort.work + int(effort.work_per_nonzero * min(nonzeros, LARGE_MODEL + LARGE_SHARE * nonzeros))
         origins: list[str] = []
         for family in families:
             earned = effort.work_per_success * self._records[family].selected
-            origins += [family] * workshop.run(family, effort.work + int(effort.work_per_nonzero * nonzeros) + earned)
+            origins += [family] * workshop.run(family, allowance + earned)
         found = Cuts(*workshop.buffer.take(), origins)
         if self._debug is not None:
             _check(found, self._debug)

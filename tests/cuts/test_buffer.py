@@ -54,6 +54,7 @@ def test_a_tiny_coefficient_on_a_free_column_loses_the_cut():
 
 def test_a_cut_that_the_point_satisfies_is_refused():
     assert cleaned([1, 1], 1, [0.5, 0.5]) is None
+    assert cleaned([-1, -1], 0, [0.5, 0.5]) is None
 
 
 def test_cleaning_loses_no_integer_point():
