@@ -51,6 +51,9 @@ LIMIT_ROUNDING = 1e-12
 # On an unbounded LP a backend may stop very far out, where the usual relative tolerance would pass any violation.
 FAR_POINT_ROUNDING = 1e-14
 CLOCK_SLACK = 0.002  # seconds by which a backend's clock may be ahead of ours
+# Clp leaves duals this small on the wrong side whatever its tolerance. Setting one to zero can spoil the proof of an
+# optimum that is right, so the most careful retries keep it.
+STUBBORN_DUAL = 1e-8
 STAND_INS = {
     Method.NETWORK_PRIMAL: PRIMAL,
     Method.NETWORK_DUAL: DUAL,
@@ -324,11 +327,13 @@ class LPSolver(Adapter):
                 if is_cold or not self.has_basis:
                     self._install(self._slack_basis())
                 self._take_care(care)
+                self._answer.forgiven_dual = STUBBORN_DUAL if care is Care.UNSCALED else 0.0
                 status = self._attempt(method, budget, deadline, inf, True)
                 if status is not None:
                     return status
         finally:
             self._take_care(Care.FAST)
+            self._answer.forgiven_dual = 0.0
             self._basis = None
         return (None if self._is_auxiliary else self._diagnose(deadline)) or FAILED
 

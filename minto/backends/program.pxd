@@ -19,6 +19,7 @@ cdef class Certifier:
     cdef readonly object values, duals, activities, reduced_costs, ray
     cdef readonly double objective, bound
     cdef double gap
+    cdef public double forgiven_dual
     cdef Floats x, y, activity, reduced, multiplier, combined, size
     cdef Bool sized, has_columns
     cdef Int products

@@ -198,6 +198,7 @@ class Certifier:
         self.objective = 0.0
         self.bound = -inf
         self.gap = inf
+        self.forgiven_dual = 0.0  # a dual of the wrong sign up to this size is kept, as noise, and not set to zero
         self.sized = False
         self.has_columns = False
         self.products = 0
@@ -269,6 +270,8 @@ class Certifier:
             y = self.y[i]
             if y != 0.0:
                 side = lp.lhs[i] if y > 0.0 else lp.rhs[i]
+                if fabs(side) == inf and fabs(y) <= self.forgiven_dual:
+                    side = lp.rhs[i] if y > 0.0 else lp.lhs[i]
                 if fabs(side) == inf or (fabs(y) < NOISE and fabs(side) > FAR * FAR):
                     self.y[i] = 0.0
                 else:

@@ -18,5 +18,5 @@ cdef class ActiveRows:
     cpdef Bool has_news(self) noexcept
     cpdef void flush(self) except *
     cpdef void grow_older(self) except *
-    cpdef void retire_idle(self, Int age) except *
+    cpdef void retire_idle(self, Int age, Bool at_once=*) except *
     cpdef object save_basis(self)

@@ -110,7 +110,7 @@ class ActiveRows:
         for k in range(len(self._ages)):
             self._ages[k] = self._ages[k] + 1 if fabs(answer.y[self.first + k]) <= ZERO else 0
 
-    def retire_idle(self, age: Int) -> None:
+    def retire_idle(self, age: Int, at_once: Bool = False) -> None:
         """Take out the global rows of this age, or the user's. Those in the basis only, to keep that valid."""
         options, lp = self._options, self._relaxation.lp
         if len(self._ages) == 0 or not options.row_management:
@@ -121,7 +121,7 @@ class ActiveRows:
             count += self._ages[k] >= age
         if count == 0 or not lp.has_basis:
             return
-        if count < IDLE_SHARE * lp.num_rows and not (options.cut_age_limit or self.has_news()):
+        if count < IDLE_SHARE * lp.num_rows and not (at_once or options.cut_age_limit or self.has_news()):
             return
         ages = np.asarray(self._ages)
         idle = ages >= age
@@ -135,6 +135,13 @@ class ActiveRows:
                 if is_cut(row):
                     self.pool.add(row)
         self.pool.shrink_to(POOL_SIZE if options.cut_pool_size is None else options.cut_pool_size)
+
+    def discard_cuts(self) -> None:
+        """Take all of MINTO's own cuts out of the LP, for good."""
+        for row in self.in_lp:
+            if row.active and is_cut(row):
+                self.deactivate(row)
+                self._stats.rows_deactivated += 1
 
     def recall_cuts(self, x: NDArray[np.float64]) -> int:
         """Bring back the pooled cuts that `x` violates most."""

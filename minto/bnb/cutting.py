@@ -5,6 +5,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from minto.bnb.active_rows import is_cut
 from minto.bnb.debug_watch import DebugWatch
 from minto.bnb.run import Run
 from minto.bnb.user_rows import UserRows
@@ -41,6 +42,10 @@ ROOT_AGE_LIMIT, TREE_AGE_LIMIT = 3, 30
 # In the tree, the nodes between two rounds halve when a round closes this share of its node's gap, and else double.
 PAYING_SHARE = 0.3
 SHORTEST_PERIOD, LONGEST_PERIOD = 4, 2048
+# An LP's cost, in nonzeros: each row adds so many, and so many are there to begin with.
+ROW_WEIGHT, FIXED_WEIGHT = 5, 500
+# Closing a share s of the gap is taken to shrink the tree by this to the power s.
+TYPICAL_TREE = 30.0
 
 
 class Cutting:
@@ -59,6 +64,8 @@ class Cutting:
         self._period: Int = SHORTEST_PERIOD
         self._due_at: Int = 0
         self._is_on_trial = False
+        self._has_reviewed = False
+        self._cuts_in_tree = not self._is_nested
         self.enter()
 
     def rounds(self) -> Int:
@@ -99,6 +106,26 @@ class Cutting:
             self._space.rows.retire_idle(ROOT_AGE_LIMIT if node.depth == 0 else TREE_AGE_LIMIT)
         return found > 0
 
+    def review_root_cuts(self) -> bool:
+        """Before the first branching: keep only the cuts that hold the bound up, and none if they slow the LP by more
+        than they are likely to shrink the tree. Returns whether the LP must be solved again."""
+        space, rows, here, options = self._space, self._space.rows, self._space.here, self._options
+        if self._has_reviewed or not self._may_cut or not rows.in_lp or not options.row_management:
+            return False
+        self._has_reviewed = self.has_ended = True
+        if options.cut_age_limit is not None:
+            return False
+        rows.retire_idle(1, at_once=True)
+        model, first = space.structure.model, self._values[0]
+        size = model.matrix.nonzeros + ROW_WEIGHT * model.num_rows + FIXED_WEIGHT
+        slowdown = 1 + sum([len(row.index) + ROW_WEIGHT for row in rows.in_lp if row.active and is_cut(row)]) / size
+        gained = here.objective - first
+        closed = gained / max(space.cutoff() - first, 1e-9) if space.cutoff() < inf else 1.0 * (gained > 1e-6)
+        if slowdown > TYPICAL_TREE**closed:
+            rows.discard_cuts()
+            self._cuts_in_tree = False
+        return rows.has_news()
+
     def _is_nth_node(self) -> bool:
         return (self._stats.nodes - 1) % (self._options.cut_frequency or 1) == 0
 
@@ -125,7 +152,7 @@ class Cutting:
             return self._is_nth_node() and self._own_rounds < MOST_ROUNDS
         if self._own_rounds > 0:
             return not self._is_forced(node) and self._own_rounds < MOST_ROUNDS
-        return not self._is_nested and self._stats.nodes >= self._due_at
+        return self._cuts_in_tree and self._stats.nodes >= self._due_at
 
     def _own_round(self, node: Node) -> int:
         self._own_rounds += 1

@@ -119,6 +119,8 @@ class NodeEvaluator:
                 has_searched = True
                 if self._search_for_solutions(node):
                     continue
+            if node.depth == 0 and self._cutting.review_root_cuts():
+                continue
             if children := self._branch(node):
                 return children
 
@@ -169,6 +171,8 @@ class NodeEvaluator:
     def _solve(self, node: Node) -> None:
         self._verdict = None
         self.lp.solve(node)
+        if self.lp.has_lost_cuts:
+            self.lp.has_lost_cuts, self._cutting.has_ended = False, True
         node.objective = self._here.objective if self.lp.proves else -inf
         if self.watch is not None:
             self.watch.check_bound(node.bound, "the LP bound")

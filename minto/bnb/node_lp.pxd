@@ -10,7 +10,7 @@ cdef class NodeLP:
     cdef Workspace _space
     cdef Relaxation _relaxation
     cdef Int _revision, _box
-    cdef Bool _is_watched
+    cdef Bool _is_watched, has_lost_cuts
     cdef readonly object state, ray
     cdef readonly Bool proves, any_solution_will_do
 

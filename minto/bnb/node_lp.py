@@ -26,7 +26,7 @@ if not cython.compiled:
 # corner passes the gate, and the problem is unbounded if the last one does and a point far beyond it too.
 BOX_SIZES = (1e3, 1e6, 1e9)
 FAR_BEYOND = 1e12
-DUAL, OPTIMAL, OBJECTIVE_LIMIT = Method.DUAL, LPStatus.OPTIMAL, LPStatus.OBJECTIVE_LIMIT
+DUAL, OPTIMAL, OBJECTIVE_LIMIT, FAILED = Method.DUAL, LPStatus.OPTIMAL, LPStatus.OBJECTIVE_LIMIT, LPStatus.FAILED
 
 
 class NodeLP:
@@ -43,6 +43,7 @@ class NodeLP:
         self._controls = LPControls()
         self._method: Method | None = None
         self._box = 0
+        self.has_lost_cuts = False  # at this node, whose cutting must then end
         self.state: LPState | None = None
         self.proves = False  # whether the solution's objective is a bound on the node
         self.ray: NDArray[np.float64] | None = None  # if the solution is only the optimum within a box
@@ -87,6 +88,8 @@ class NodeLP:
             self._pricing.prepare_lp()
         self.ray = None
         status = relaxation.solve(cutoff, inf, method if self._method is None else self._method)
+        if status is FAILED:
+            status = self._recover(cutoff)
         if status is not OPTIMAL:
             if status is OBJECTIVE_LIMIT:
                 self._space.learn_from_closing(False)
@@ -102,6 +105,16 @@ class NodeLP:
         self._space.rows.grow_older()
         self._record()
         return True
+
+    def _recover(self, cutoff: float) -> LPStatus:
+        """Cuts are the likeliest cause of an LP that the backend cannot solve, and they can be done without."""
+        rows = self._space.rows
+        rows.discard_cuts()
+        if not rows.has_news():
+            return FAILED
+        rows.flush()
+        self.has_lost_cuts = True
+        return self._relaxation.solve(cutoff)
 
     def _record(self) -> None:
         relaxation, here = self._relaxation, self._space.here
