@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import minto
-from minto.bnb import cutting, tightening, workspace
+from minto.bnb import tightening
 from minto.branching import strong
+from minto.cuts import separation
 from minto.structure.objective_step import ObjectiveStep
 from minto.structure.relaxation import Relaxation
 from tests.models import oracle
@@ -32,14 +33,8 @@ def test_an_infeasible_debug_solution_is_refused():
 
 
 def test_an_invalid_cut_is_named_by_its_family(monkeypatch):
-    sound = cutting.Separation.separate
-
-    def too_deep(self, point, families):
-        cuts = sound(self, point, families)
-        cuts.rhs[:] -= 50
-        return cuts
-
-    monkeypatch.setattr(cutting.Separation, "separate", too_deep)
+    sound = separation.Cuts
+    monkeypatch.setattr(separation, "Cuts", lambda rows, rhs, families: sound(rows, rhs - 50, families))
     assert culprit("-s --knapsack-cuts") == "a knapsack_cover cut"
 
 

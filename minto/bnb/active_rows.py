@@ -136,6 +136,10 @@ class ActiveRows:
                     self.pool.add(row)
         self.pool.shrink_to(POOL_SIZE if options.cut_pool_size is None else options.cut_pool_size)
 
+    def needed(self) -> list[bool]:
+        """For each generated row in the LP: whether it is the application's, or had a dual in the last node LP."""
+        return [not is_cut(row) or self._ages[k] == 0 for k, row in enumerate(self.in_lp)]
+
     def discard_cuts(self) -> None:
         """Take all of MINTO's own cuts out of the LP, for good."""
         for row in self.in_lp:

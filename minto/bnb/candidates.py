@@ -43,7 +43,14 @@ class Candidates:
         self._user_rows = user_rows
         self._pricing = pricing
         self._gate = Gate(run, user_rows)
-        tools = Tools(space.relaxation, space.pseudocosts, run.random, space.incumbent_here, solve_sub_mip)
+        tools = Tools(
+            space.relaxation,
+            space.pseudocosts,
+            run.random,
+            space.incumbent_here,
+            space.strengthened_model,
+            solve_sub_mip,
+        )
         self.heuristics = Schedule(tools, run.options, run.stats, run.nesting)
 
     def judge_lp_point(self, node: Node, last_chance: bool) -> Verdict | None:

@@ -31,8 +31,10 @@ SWITCHES = {
     "zero_half": "zero_half_cuts",
 }
 WINDOW = 3  # rounds over which progress is measured
-# At the root, cutting has tailed off when the window adds less than this share to what all rounds have gained.
-ROOT_SHARE = 0.01
+# At the root, cutting has tailed off when the window adds less than this share to what all rounds have gained,
+ROOT_SHARE = 0.015
+# or closes less than this share of the gap. The incumbent may be poor, so the gap counts up to a multiple of the gain.
+GAP_SHARE, WIDEST_GAP = 0.03, 10.0
 TREE_SHARE = 0.005  # below the root it is the manual's: this share of the LP value
 # Even with no forced branching, MINTO's own cuts end some time.
 MOST_ROUNDS = 200
@@ -123,8 +125,13 @@ class Cutting:
         closed = gained / max(space.cutoff() - first, 1e-9) if space.cutoff() < inf else 1.0 * (gained > 1e-6)
         if slowdown > TYPICAL_TREE**closed:
             rows.discard_cuts()
-            self._cuts_in_tree = False
+            self._cuts_in_tree &= self._gain_in_all() >= PAYING_SHARE * (space.cutoff() - here.objective)
         return rows.has_news()
+
+    def _gain_in_all(self) -> float:
+        """Since the first LP, restarts included."""
+        first = self._stats.root_lp
+        return 0.0 if first is None else self._space.here.objective - self._run.original.sign * first
 
     def _is_nth_node(self) -> bool:
         return (self._stats.nodes - 1) % (self._options.cut_frequency or 1) == 0
@@ -143,7 +150,11 @@ class Cutting:
             return False
         if node.depth > 0:
             return change <= TREE_SHARE * fabs(latest)
-        return change <= ROOT_SHARE * (latest - values[0]) + 1e-9 * fabs(latest)
+        gained: float = latest - values[0]
+        gap: float = (
+            min(self._space.cutoff() - latest, WIDEST_GAP * self._gain_in_all()) if self._space.cutoff() < inf else 0.0
+        )
+        return change <= max(ROOT_SHARE * gained, GAP_SHARE * gap) + 1e-9 * fabs(latest)
 
     def _wants_own_round(self, node: Node) -> Bool:
         if node.depth == 0:
@@ -176,15 +187,13 @@ class Cutting:
             return 0
         if self._separation is None:
             self._separation = Separation(space.structure)
+        self._separation.debug = None if self._watch is None else self._watch.still_wanted()
         usable = np.ones(space.relaxation.lp.num_rows, np.bool_)
         if self._user_rows is not None:
             usable[rows.first :] = [not row.local for row in rows.in_lp]
         point = LPPoint(space.here.x, space.global_lower, space.global_upper, space.relaxation.lp, usable, node.depth)
         cuts = self._separation.separate(point, families)
         for k, family in enumerate(cuts.families):
-            row = GeneratedRow(*cuts.rows.row(k), -inf, float(cuts.rhs[k]), family)
-            if self._watch is not None:
-                self._watch.check_row(row, f"a {family} cut")
-            rows.activate(row)
+            rows.activate(GeneratedRow(*cuts.rows.row(k), -inf, float(cuts.rhs[k]), family))
             counts[family] += 1
         return len(cuts.families)

@@ -70,6 +70,6 @@ class DebugWatch:
         if self._is_wanted() and any(all(map(self._admits, node.lineage())) for node in nodes):
             self._debug.lost("pruning by bound", "it dropped the open node that held it")
 
-    def for_restart(self) -> DebugSolution | None:
+    def still_wanted(self) -> DebugSolution | None:
         """The global bounds keep only what is better than the incumbent."""
         return self._debug if self._is_wanted() else None

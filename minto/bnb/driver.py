@@ -69,8 +69,8 @@ def _presolve_and_search(run: Run, debug: DebugSolution | None) -> None:
         if search.explore():
             return
         stats.restarts += 1
-        model = space.model_for_restart()
-        debug = None if search.evaluator.watch is None else search.evaluator.watch.for_restart()
+        model = space.strengthened_model()
+        debug = None if search.evaluator.watch is None else search.evaluator.watch.still_wanted()
 
 
 def _may_split(run: Run) -> bool:
@@ -100,7 +100,7 @@ def solve_sub_mip(outer: Run, model: Model, cutoff: float, node_limit: int, effo
     options.output, options.node_limit, options.gap = 0, node_limit, 0.0
     options.time_limit = options.cpu_limit = math.inf
     options.presolve = 1
-    options.branching = options.node_selection = 4
+    options.branching, options.node_selection = 4, 4
     options.cut_frequency = options.dive_frequency = None
     options.lp_method = "auto"
     options.seed = int(outer.random.integers(2**31))

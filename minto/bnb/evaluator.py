@@ -31,6 +31,7 @@ if not cython.compiled:
 
 MOST_BYPASSES = 100  # passes over one node without an LP, after which it is solved regardless
 RESTART_SHARE = 0.15  # of the integer columns, fixed at the root
+HASTY_RESTART_SHARE = 0.5  # with so many, the rest of the cutting is not waited for
 MOST_RESTARTS = 8
 BRANCHED = Fate.BRANCHED
 
@@ -133,6 +134,8 @@ class NodeEvaluator:
                 return True
         self._look_for_solutions(node)
         has_moved: Bool = self.tightening.after_lp(node, self.lp.proves)
+        if node.depth == 0:
+            self._consider_restart(node, HASTY_RESTART_SHARE)
         return self._cutting.round(node, self.lp.proves) or has_moved
 
     def _work_without_lp(self, node: Node) -> list[Node]:
@@ -191,13 +194,13 @@ class NodeEvaluator:
     def _search_for_solutions(self, node: Node) -> Bool:
         """What is tried once the cutting is done. A better incumbent may fix more, and so calls for another LP."""
         if node.depth == 0:
-            self._consider_restart(node)
+            self._consider_restart(node, RESTART_SHARE)
         if self._here.count > 0 and self.lp.ray is None and self._heuristics.is_more_due(node.depth):
             return self._candidates.submit_all(node, self._heuristics.before_branching(self._here))
         return False
 
-    def _consider_restart(self, root: Node) -> None:
-        if self.may_restart() and self._space.fixed_share() >= RESTART_SHARE:
+    def _consider_restart(self, root: Node, share: float) -> None:
+        if self.may_restart() and self._space.fixed_share() >= share:
             self._run.proven_bound = max(self._run.proven_bound, root.bound)
             raise NodeClosed(Fate.RESTARTED, "a restart")
 
@@ -209,7 +212,7 @@ class NodeEvaluator:
     def _branch(self, node: Node) -> list[Node]:
         """No children means that the LP must be solved again."""
         if node.depth == 0:
-            self._consider_restart(node)
+            self._consider_restart(node, RESTART_SHARE)
         if (
             self._hooks is not None
             and "branch" in self._overridden

@@ -12,6 +12,7 @@ cdef class Search:
     cdef readonly object queue
     cdef readonly Node node
     cdef Int _rule_number, _nodes_before
+    cdef list _passed_by
     cdef Bool _ranked
 
     cdef void _check_limits(self, Node node) except *

@@ -38,6 +38,7 @@ class Search:
         self._rule_number = run.options.node_selection
         self._rule = NODE_RULES[self._rule_number]()
         self._progress = Progress(incumbent=run.incumbents.objective)
+        self._passed_by: list[Node] = []  # the children that the present plunge has left in the queue
         self._ranked = False  # by the application
         self._nodes_before = run.stats.nodes
 
@@ -99,13 +100,11 @@ class Search:
                 self._rank(child)
             self._reorder()
             hooks.requests.rerank = False
-        following: Node | None = None
-        if children and not self._ranked:
-            first: Node = children[0]
-            if self._rule.stays_with(first, min(queue.least_bound(), first.bound), self.space.cutoff()):
-                following = children.pop(0)
+        following: Node | None = children.pop(0) if children and self._rule.plunges and not self._ranked else None
         for child in children:
             queue.push(child)
+        if following is not None:
+            self._passed_by += children
         self.node = self._pop() if following is None else following
 
     def _worth_keeping(self, nodes: list[Node]) -> list[Node]:
@@ -115,6 +114,11 @@ class Search:
         return [node for node in nodes if node.bound < cutoff]
 
     def _pop(self) -> Node | None:
+        if self._passed_by and not self._ranked and self._rule.backs_up():
+            sibling = self._passed_by.pop()
+            self.queue.remove(sibling)
+            return sibling
+        self._passed_by.clear()
         return self.queue.pop(not self._ranked and self._rule.wants_best_bound()) if len(self.queue) else None
 
     def _rank(self, node: Node) -> None:
@@ -136,6 +140,7 @@ class Search:
         if self.node is None:
             return True
         self.queue.refill(self._worth_keeping(self.queue.members()))
+        self._passed_by = self._worth_keeping(self._passed_by)
         if not self._worth_keeping([self.node]):
             self.node = self._pop()
         if self._rule.follows_incumbent and not self._ranked:

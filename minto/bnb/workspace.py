@@ -9,6 +9,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from minto.arrays import where
 from minto.bnb.events import Fate, NodeClosed
 from minto.bnb.path import Path
 from minto.bnb.priced_relaxation import PricedRelaxation
@@ -127,7 +128,13 @@ class Workspace:
         before = np.count_nonzero(model.lower[integers] < model.upper[integers])
         return 1 - np.count_nonzero(self.global_lower[integers] < self.global_upper[integers]) / before if before else 0
 
-    def model_for_restart(self) -> Model:
-        """The LP's rows, with the cuts that are left among them, under the global bounds."""
-        self.rows.flush()
-        return replace(self.relaxation.as_model(), lower=self.global_lower, upper=self.global_upper)
+    def strengthened_model(self) -> Model:
+        """For a restart or a sub-MIP: the LP under the global bounds, less the cuts that its last optimum did not need."""
+        model, rows = self.relaxation.as_model(), self.rows
+        kept = where(np.array([True] * rows.first + rows.needed(), np.bool_))
+        model = replace(
+            model, matrix=model.matrix.take_rows(kept), row_lower=model.row_lower[kept], row_upper=model.row_upper[kept]
+        )
+        return (
+            model if self._run.safeguards.priced else replace(model, lower=self.global_lower, upper=self.global_upper)
+        )

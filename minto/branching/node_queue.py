@@ -89,9 +89,13 @@ class NodeQueue:
 
     def pop(self, by_bound: Bool) -> Node:
         node: Node = self.by_bound.nodes[0] if by_bound else self.by_key.nodes[0]
+        self.remove(node)
+        return node
+
+    @cython.ccall
+    def remove(self, node: Node) -> None:
         self.by_bound.remove(node)
         self.by_key.remove(node)
-        return node
 
     def least_bound(self) -> float:
         if not self.by_bound.nodes:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from minto.branching.node import Node
 
-# The adaptive rule stays with a child whose bound lies in this first share of the gap.
-PLUNGE_SHARE = 0.5
+# A plunge of the adaptive rule backs up to so many of the children that it passed by.
+MOST_RETURNS = 20
 # One of every so many plunges starts from the best bound, so that the bound keeps moving.
 BEST_BOUND_PERIOD = 4
 # With no solution yet, best projection guesses that the optimum lies this far above the root, relatively.
@@ -28,12 +28,13 @@ class BestBound:
     """The least LP bound: the fewest nodes, but late solutions and many open nodes."""
 
     follows_incumbent = False  # whether keys change with it
+    plunges = False  # whether a node's first child comes next, past the queue
 
     def key(self, node: Node, progress: Progress) -> float:
         return node.bound
 
-    def stays_with(self, child: Node, bound: float, cutoff: float) -> bool:
-        """Whether to go straight on to a child, past the queue. `bound` is the least of all open nodes."""
+    def backs_up(self) -> bool:
+        """Whether, at the end of a plunge, to take up the last child that it passed by."""
         return False
 
     def wants_best_bound(self) -> bool:
@@ -68,15 +69,19 @@ class BestEstimate(BestBound):
 
 
 class Adaptive(BestEstimate):
-    """Plunge while the children look good, as their LPs are the cheapest; then the best estimate or the best bound."""
+    """Search depth first for a while, as neighbours' LPs are the cheapest; then go to the best estimate or bound."""
+
+    plunges = True
 
     def __init__(self) -> None:
-        self._plunges = 0
+        self._plunges = self._returns = 0
 
-    def stays_with(self, child: Node, bound: float, cutoff: float) -> bool:
-        return math.isinf(cutoff - bound) or child.bound <= bound + PLUNGE_SHARE * (cutoff - bound)
+    def backs_up(self) -> bool:
+        self._returns += 1
+        return self._returns <= MOST_RETURNS
 
     def wants_best_bound(self) -> bool:
+        self._returns = 0
         self._plunges += 1
         return self._plunges % BEST_BOUND_PERIOD == 0
 

@@ -9,9 +9,16 @@ RELIABLE_AFTER = 4  # samples in each direction
 # Past this share of the other LP effort, plus the allowance, only variables never tried are looked at.
 EFFORT_SHARE = 0.5
 EFFORT_ALLOWANCE = 10_000
+# On an LP so degenerate that looking ahead hardly ever moves it, there is nothing to learn.
+FUTILE_SHARE, FUTILE_ALLOWANCE, FUTILE_PER_SPLIT = 0.85, 3, 0.05
 
 
 class Reliability(Strong):
+    _splits = 0
+
     def samples_needed(self) -> float:
+        self._splits += 1
+        if self.futile_tries > FUTILE_SHARE * self.tries + FUTILE_ALLOWANCE + FUTILE_PER_SPLIT * self._splits:
+            return 0
         budget = EFFORT_SHARE * (self.relaxation.effort - self.effort) + EFFORT_ALLOWANCE
         return RELIABLE_AFTER if self.effort < budget else 1 if self.effort < 2 * budget else 0

@@ -25,11 +25,14 @@ if not cython.compiled:
 MOST_CANDIDATES = cython.declare(cython.Py_ssize_t, 100)
 PATIENCE = cython.declare(cython.Py_ssize_t, 8)  # candidates in a row that may fail to beat the best
 ITERATION_LIMIT = 100
+NO_GAIN = cython.declare(cython.double, 1e-9)
 ENDLESS_GAIN = cython.declare(cython.double, 1e20)
 
 
 class Strong(BranchingRule):
     effort = 0  # spent on looking ahead
+    tries = 0
+    futile_tries = 0  # those that left the LP value where it was
 
     def samples_needed(self) -> float:
         """With so many in each direction, a column's pseudocosts stand in for a look ahead."""
@@ -104,5 +107,7 @@ class Strong(BranchingRule):
                 self.pseudocosts.observe(column, up, abs(target - node.values[column]), gain)
             relaxation.lp.set_basis(basis)
         self.pseudocosts.observe_trial(column, up, domain.size - mark, bound >= node.cutoff)
+        self.tries += 1
+        self.futile_tries += bound <= node.objective + NO_GAIN * max(1.0, abs(node.objective))
         domain.backtrack(mark)
         return bound

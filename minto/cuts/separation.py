@@ -22,6 +22,7 @@ from minto.cuts.relaxation import Relaxation
 from minto.cuts.selection import Selection
 from minto.cuts.surrogate_knapsack import SurrogateKnapsackCovers
 from minto.cuts.zero_half import ZeroHalfCuts
+from minto.model.debug_solution import DebugSolution
 from minto.model.sparse import SparseRows
 from minto.structure.structure import Structure
 
@@ -152,11 +153,12 @@ class Workshop:
 
 
 class Separation:
-    """`work` counts the nonzeros touched so far."""
+    """`work` counts the nonzeros touched so far. With `debug`, every cut found is checked against that solution."""
 
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: Structure, debug: DebugSolution | None = None) -> None:
         self.work = 0
         self._structure = structure
+        self.debug = debug
         self._records = {family: Record() for family in FAMILIES}
         self._workshop: Workshop | None = None
 
@@ -188,6 +190,8 @@ class Separation:
             earned = effort.work_per_success * self._records[family].selected
             origins += [family] * workshop.run(family, allowance + earned)
         found = Cuts(*workshop.buffer.take(), origins)
+        if self.debug is not None:
+            _check(found, self.debug)
         if origins:
             most_nonzeros = effort.nonzeros + int(effort.nonzeros_per_nonzero * nonzeros)
             most_cuts = min(effort.cuts, SPARE_CUTS + workshop.relaxation.num_fractional)
@@ -203,3 +207,9 @@ class Separation:
         if self._workshop is None or self._workshop.relaxation.room < num_columns + num_rows:
             self._workshop = Workshop(self._structure, num_columns + 2 * num_rows + 4 * ROOT.cuts)
         return self._workshop
+
+
+def _check(cuts: Cuts, debug: DebugSolution) -> None:
+    for family in dict.fromkeys(cuts.families):
+        own = np.flatnonzero(np.array(cuts.families) == family).astype(np.int32)
+        debug.check_rows(cuts.rows.take_rows(own), np.full(len(own), -np.inf), cuts.rhs[own], f"a {family} cut")

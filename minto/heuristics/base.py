@@ -66,6 +66,7 @@ class Tools:
     pseudocosts: Pseudocosts
     random: np.random.Generator
     incumbent: Callable[[], Floats | None]
+    strengthened_model: Callable[[], Model]  # with the global bounds and the generated rows worth having
     solve_sub_mip: SubMIPSolver
     other_effort: int = 0  # spent outside the relaxation, in LP iterations or their equivalent
     _view: ColumnView | None = field(default=None, repr=False)

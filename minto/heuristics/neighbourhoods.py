@@ -31,7 +31,7 @@ class Neighbourhood(Heuristic):
 
     def run(self, node: NodeState, effort: int) -> Floats | None:
         tools = self.tools
-        stated = tools.relaxation.model()
+        stated = tools.strengthened_model()
         integers = tools.relaxation.integers
         integers = integers[stated.lower[integers] < stated.upper[integers]]
         targets = self.targets(node, integers)
@@ -51,7 +51,7 @@ class Neighbourhood(Heuristic):
         ]
         lower, upper = stated.lower.copy(), stated.upper.copy()
         lower[integers[chosen]] = upper[integers[chosen]] = values[chosen]
-        model = replace(tools.relaxation.as_model(), lower=lower, upper=upper)
+        model = replace(stated, lower=lower, upper=upper)
         outcome = tools.solve_sub_mip(model, node.cutoff, NODE_LIMIT, effort)
         tools.other_effort += outcome.effort + SETUP_EFFORT
         if outcome.x is None:

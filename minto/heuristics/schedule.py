@@ -27,8 +27,11 @@ HEURISTICS = tuple(kind.name for kind in ALL)
 
 # Each group may spend this share of the search's own effort; more while it succeeds.
 QUICK_SHARE, DIVE_SHARE, SUB_MIP_SHARE = 0.02, 0.05, 0.08
+URGENCY = 6  # times as much, until there is a solution
 ROOT_EFFORT = 2000  # for one call at the root, on top of what the root's LPs took
 ROOT_DIVES = 2
+ROOT_SHARE = 1.0
+EARLY_ROUND, EARLY_DIVES = 6, 2
 
 
 @dataclass
@@ -50,10 +53,11 @@ class _Group:
         """The one with the most successes for its calls, counting one success to begin with."""
         return max(self.records, key=lambda record: (1 + 2 * record.successes) / (1 + record.calls))
 
-    def reschedule(self) -> None:
+    def reschedule(self, has_incumbent: bool) -> None:
         calls = sum(record.calls for record in self.records)
         successes = sum(record.successes for record in self.records)
-        self.due_at = self.effort / (self.share * (0.5 + 5 * (successes + 1) / (calls + 5)))
+        share = self.share if has_incumbent else URGENCY * self.share
+        self.due_at = self.effort / (share * (0.5 + 5 * (successes + 1) / (calls + 5)))
 
 
 class Schedule:
@@ -66,7 +70,7 @@ class Schedule:
         self._quick = self._group(QUICK, QUICK_SHARE)
         self._dives = self._group(DIVES, DIVE_SHARE)
         self._sub_mips = self._group(() if nesting else SUB_MIPS, SUB_MIP_SHARE)
-        self._spent = 0
+        self._spent = self._root_rounds = 0
 
     def _group(self, kinds: tuple[type[Heuristic], ...], share: float) -> _Group:
         return _Group([self._records[kind.name] for kind in kinds if kind.name not in self._options.disable], share)
@@ -89,28 +93,37 @@ class Schedule:
         return searched >= self._dives.due_at if frequency is None else (self._stats.nodes - 1) % frequency == 0
 
     def after_lp(self, node: NodeState) -> Iterator[tuple[str, Floats]]:
-        """Those that need no LP."""
+        """Those that need no LP; and once, if the root's cutting goes on, a look for a solution to fix columns by."""
         for record in self._quick.records:
             yield from self._run(self._quick, record, node, 0)
+        self._root_rounds += node.depth == 0
+        if node.depth == 0 and self._root_rounds == EARLY_ROUND and not self._stats.restarts:
+            for record in self._dives.records[:EARLY_DIVES]:
+                yield from self._run(self._dives, record, node, self._search_effort())
 
     def before_branching(self, node: NodeState) -> Iterator[tuple[str, Floats]]:
         dives, sub_mips = self._dives, self._sub_mips
         if node.depth == 0:
-            effort = ROOT_EFFORT + self._search_effort()
-            for number, record in enumerate(dives.records):
-                if number < ROOT_DIVES or node.cutoff == math.inf:
-                    yield from self._run(dives, record, node, effort)
-            for record in sub_mips.records:
-                yield from self._run(sub_mips, record, node, effort)
-            for record in self._rescuers.records:
-                if node.cutoff == math.inf:
-                    yield from self._run(self._rescuers, record, node, effort)
+            yield from self._at_root(node)
             return
         searched = self._search_effort()
         if dives.records and self._is_dive_due(searched):
             yield from self._run(dives, dives.next(), node, ROOT_EFFORT + int(dives.share * searched))
         if sub_mips.records and searched >= sub_mips.due_at:
             yield from self._run(sub_mips, sub_mips.next(), node, ROOT_EFFORT + int(sub_mips.share * searched))
+
+    def _at_root(self, node: NodeState) -> Iterator[tuple[str, Floats]]:
+        """Each restart gets less, as the heuristics have had their turn on much the same problem."""
+        effort = (ROOT_EFFORT + int(ROOT_SHARE * self._search_effort())) // (1 + self._stats.restarts)
+        for number, record in enumerate(self._dives.records):
+            if number < ROOT_DIVES or node.cutoff == math.inf:
+                yield from self._run(self._dives, record, node, effort)
+        for record in self._sub_mips.records:
+            if self._stats.restarts == 0 or record is self._sub_mips.records[-1]:
+                yield from self._run(self._sub_mips, record, node, effort)
+        for record in self._rescuers.records:
+            if node.cutoff == math.inf:
+                yield from self._run(self._rescuers, record, node, effort)
 
     def _search_effort(self) -> int:
         return self._tools.relaxation.effort + self._tools.other_effort - self._spent
@@ -132,4 +145,6 @@ class Schedule:
         self._spent += tools.effort - before
         if x is not None:
             yield record.heuristic.name, x
-        group.reschedule()
+        for each in (self._quick, self._dives, self._sub_mips):
+            if each.records:
+                each.reschedule(node.cutoff < math.inf)

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from minto.cuts.separation import FAMILIES, Separation
+from minto.errors import DebugSolutionError
 from minto.formats import read
+from minto.model.debug_solution import DebugSolution
 from minto.model.problem import to_model
 from minto.model.sparse import SparseRows
 from minto.presolve.driver import PresolveSettings, presolve
@@ -31,6 +33,12 @@ def test_with_no_families_there_are_no_cuts_and_no_work():
     separation = Separation(Structure.bare(KNAPSACK))
     cuts = separation.separate(cutting.point_of(solved(KNAPSACK), KNAPSACK), [])
     assert (cuts.rows.height, len(cuts.rhs), separation.work) == (0, 0, 0)
+
+
+def test_a_cut_that_loses_the_debug_solution_is_reported_by_its_family():
+    separation = Separation(Structure.bare(KNAPSACK), DebugSolution(np.ones(3), -15.0))
+    with pytest.raises(DebugSolutionError, match="knapsack_cover"):
+        separation.separate(cutting.point_of(solved(KNAPSACK), KNAPSACK), ["knapsack_cover"])
 
 
 def test_nothing_is_derived_from_a_local_row():
