@@ -45,7 +45,8 @@ def _peak_after(nodes):
 def node_memory():
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         (small, few), (large, many) = pool.map(_peak_after, (20_000, 200_000))
-    yield f"markshare1, -E0, {few} to {many} open: {(large - small) / (many - few):.0f} bytes an open node"
+    each = (large - small) / (many - few)
+    yield f"markshare1, -E0, {few} to {many} open: {each:.0f} bytes an open node"
 
 
 def reading():

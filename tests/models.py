@@ -126,7 +126,10 @@ def oracle(model, relax=False):
         highs.changeColsIntegrality(n, columns, model.integer.astype(np.uint8))
     highs.changeColsCost(n, columns, model.cost)
     highs.run()
-    if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+    # HiGHS's MIP solver overlooks a ray along a column that is in no row.
+    alone = np.bincount(matrix.index, minlength=n) == 0
+    has_ray = (alone & (model.cost != 0) & np.isinf(np.where(model.cost < 0, model.upper, model.lower))).any()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and not has_ray:
         x = np.array(highs.getSolution().col_value)
         if not relax:
             x = np.where(model.integer, np.round(x), x)

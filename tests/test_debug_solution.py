@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 import minto
-from minto.bnb import tightening
+from minto import backends
+from minto.backends.glpk import GlpkSolver
 from minto.branching import strong
 from minto.cuts import separation
+from minto.structure import domain
 from minto.structure.objective_step import ObjectiveStep
-from minto.structure.relaxation import Relaxation
 from tests.models import oracle
 from tests.solving import hard_knapsack, problem_of
 
@@ -39,17 +40,28 @@ def test_an_invalid_cut_is_named_by_its_family(monkeypatch):
 
 
 def test_wrong_reduced_cost_fixing_is_named(monkeypatch):
-    monkeypatch.setattr(tightening, "tighten_by_reduced_costs", lambda domain, *_: domain.tighten(CHOSEN, True, 0))
-    assert culprit("-s --bound-improvement --heuristics --disable rens,rins") == "reduced-cost fixing"
+    class Exaggerating(GlpkSolver):
+        def solve(self, *arguments):
+            status = super().solve(*arguments)
+            self._answer.reduced_costs[:] *= 1e3
+            return status
+
+    monkeypatch.setattr(backends, "create", lambda name: Exaggerating())
+    assert culprit("-s -E1 --bound-improvement") == "reduced-cost fixing"
 
 
 def test_wrong_propagation_is_named(monkeypatch):
-    monkeypatch.setattr(workspace.Workspace, "propagate", lambda self, *_: self.domain.tighten(CHOSEN, True, 0))
-    assert culprit("-s") == "propagation"
+    sound = domain._sides
+    monkeypatch.setattr(domain, "_sides", lambda *arguments: (sound(*arguments)[0], sound(*arguments)[1] - 100))
+    assert culprit("-s -p1 --propagation") == "propagation"
 
 
 def test_a_wrong_lp_bound_is_named(monkeypatch):
-    monkeypatch.setattr(Relaxation, "objective", lambda self: self.lp.objective() + 100)
+    class Pessimistic(GlpkSolver):
+        def load(self, cost, lower, upper, rows, row_lower, row_upper):
+            super().load(cost, lower, upper, rows, row_lower, row_upper - 100)
+
+    monkeypatch.setattr(backends, "create", lambda name: Pessimistic())
     assert culprit("-s") == "the LP bound"
 
 

@@ -50,6 +50,7 @@ def multiple_choice(seed=2, groups=8, choices=3):
 
 MODELS = {
     "knapsack": hard_knapsack(size=24),
+    "wide knapsack": hard_knapsack(size=60, rows=2),
     "assignment": assignment(),
     "stable set": stable_set(),
     "flow": fixed_charge_flow(np.random.default_rng(2), 30),
@@ -77,7 +78,7 @@ def stats(name, flags, backend):
         ("-b", "knapsack", "reduced_cost_fixings"),
         ("-h", "knapsack", "heuristic_calls"),
         ("-r", "knapsack", "rows_deactivated"),
-        ("-R", "assignment", "restarts"),
+        ("-R", "wide knapsack", "restarts"),
         ("-B0", "knapsack", "forced_branchings"),
     ],
 )

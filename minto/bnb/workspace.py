@@ -129,7 +129,7 @@ class Workspace:
         return 1 - np.count_nonzero(self.global_lower[integers] < self.global_upper[integers]) / before if before else 0
 
     def strengthened_model(self) -> Model:
-        """For a restart or a sub-MIP: the LP under the global bounds, less the cuts that its last optimum did not need."""
+        """For a restart or a sub-MIP: the LP under the global bounds, less the cuts that it has no need of."""
         model, rows = self.relaxation.as_model(), self.rows
         kept = where(np.array([True] * rows.first + rows.needed(), np.bool_))
         model = replace(

@@ -11,10 +11,12 @@ from tests.solving import hard_knapsack, problem_of
 
 
 def solve_with_only(name, model, **keywords):
-    # Those that follow an incumbent need someone to find the first.
-    allowed = {name, "rounding"} if name in ("rins", "guided_dive") else {name}
+    problem = problem_of(model)
+    if name in ("rins", "guided_dive"):  # these follow an incumbent, so they get the first that plain search finds
+        found = minto.solve(problem, "-s -E1", node_limit=60).solutions
+        keywords["start"] = found[-1] if found else None
     flags = "-s -p1 --propagation --heuristics --dive-frequency 1"
-    return minto.solve(problem_of(model), flags, disable=set(HEURISTICS) - allowed, **keywords)
+    return minto.solve(problem, flags, disable=set(HEURISTICS) - {name}, **keywords)
 
 
 @pytest.mark.parametrize("name", HEURISTICS)
