@@ -74,7 +74,7 @@ def start_up():
             ours, bare = median_seconds(
                 process("-m", "minto", "-L", backend, path), process("-c", f"import numpy, {binding}")
             )
-            yield f"egout on {backend}: {ours:.2f} s as a process, {ours - bare:+.2f} s on importing NumPy and {binding}"
+            yield f"egout on {backend}: {ours:.2f} s, {ours - bare:+.2f} s on importing NumPy and {binding}"
 
 
 def lot_sizing(nonzeros):

@@ -52,7 +52,7 @@ LIMIT_ROUNDING = 1e-12
 FAR_POINT_ROUNDING = 1e-14
 CLOCK_SLACK = 0.002  # seconds by which a backend's clock may be ahead of ours
 # Clp leaves duals this small on the wrong side whatever its tolerance. Setting one to zero can spoil the proof of an
-# optimum that is right, so the most careful retries keep it.
+# optimum that is right, so the most careful retries accept the optimum with the weaker dual bound that is left.
 STUBBORN_DUAL = 1e-8
 STAND_INS = {
     Method.NETWORK_PRIMAL: PRIMAL,

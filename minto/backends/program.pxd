@@ -18,7 +18,8 @@ cdef class Certifier:
     cdef Program lp
     cdef readonly object values, duals, activities, reduced_costs, ray
     cdef readonly double objective, bound
-    cdef double gap
+    cdef double gap, dropped_dual
+    cdef readonly Bool is_loose
     cdef public double forgiven_dual
     cdef Floats x, y, activity, reduced, multiplier, combined, size
     cdef Bool sized, has_columns

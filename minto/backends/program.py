@@ -198,7 +198,9 @@ class Certifier:
         self.objective = 0.0
         self.bound = -inf
         self.gap = inf
-        self.forgiven_dual = 0.0  # a dual of the wrong sign up to this size is kept, as noise, and not set to zero
+        self.dropped_dual = 0.0  # the largest that had the wrong sign, and was set to zero
+        self.forgiven_dual = 0.0  # up to this size, such a dual excuses a gap
+        self.is_loose = False  # then only `bound` is proven, and not `objective`
         self.sized = False
         self.has_columns = False
         self.products = 0
@@ -208,7 +210,8 @@ class Certifier:
         self.price()
         if not fabs(self.objective) < inf or not self.is_feasible(FEASIBILITY):
             return False
-        return self.gap <= ABSOLUTE_GAP + RELATIVE_GAP * fabs(self.objective)
+        self.is_loose = not self.gap <= ABSOLUTE_GAP + RELATIVE_GAP * fabs(self.objective)
+        return not self.is_loose or (0 < self.dropped_dual <= self.forgiven_dual and self.bound > -inf)
 
     def is_feasible(self, share: float) -> Bool:
         """A row may be violated by the absolute tolerance, or by `share` of its largest term."""
@@ -266,14 +269,14 @@ class Certifier:
         bound: float = 0.0
         objective: float = 0.0
         forgiven: float = 0.0
+        self.dropped_dual = 0.0
         for i in range(lp.num_rows):
             y = self.y[i]
             if y != 0.0:
                 side = lp.lhs[i] if y > 0.0 else lp.rhs[i]
-                if fabs(side) == inf and fabs(y) <= self.forgiven_dual:
-                    side = lp.rhs[i] if y > 0.0 else lp.lhs[i]
                 if fabs(side) == inf or (fabs(y) < NOISE and fabs(side) > FAR * FAR):
                     self.y[i] = 0.0
+                    self.dropped_dual = max(self.dropped_dual, fabs(y))
                 else:
                     bound += y * side
         for j in range(lp.num_columns):

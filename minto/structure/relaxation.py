@@ -107,9 +107,9 @@ class Relaxation:
         self.lp.add_rows(rows, lower, upper)
 
     def objective(self) -> float:
-        """Of an optimal solve."""
+        """What an optimal solve has proven."""
         answer: Certifier = self.lp._answer
-        return answer.objective + self.offset
+        return (answer.bound if answer.is_loose else answer.objective) + self.offset
 
     def dual_bound(self) -> float:
         return self.lp.dual_bound() + self.offset

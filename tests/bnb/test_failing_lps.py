@@ -38,3 +38,14 @@ def test_a_node_that_cannot_be_solved_leaves_the_result_unproven(monkeypatch):
         result = solve_failing_when(monkeypatch, holds_the_optimum_deep_down, "-s")
     assert result.status == "unproven"
     assert result.bound <= optimum <= result.objective
+
+
+def test_a_tiny_dual_of_the_wrong_sign_gives_a_weaker_bound_and_no_false_proof(monkeypatch):
+    class Stubborn(GlpkSolver):
+        def _read_solution(self, values, duals):
+            values[:], duals[:] = 500.0, 4e-9
+
+    monkeypatch.setattr(backends, "create", lambda name: Stubborn())
+    with pytest.warns(minto.MintoWarning, match="arithmetic"):
+        result = minto.solve(minto.Problem([2e-6, -2e-6], [[500, -500]], row_upper=0, upper=1000))
+    assert (result.status, result.objective, result.bound) == ("unproven", 0, pytest.approx(-2e-3))
