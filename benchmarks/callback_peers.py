@@ -1,13 +1,14 @@
 """The TSP and bin packing examples, on MINTO and on PySCIPOpt with the very same subroutines.
 
-    python -m benchmarks.callback_peers FILE... [--backend NAME] [--time-limit SECONDS]
+    python -m benchmarks.callback_peers tsp|binpacking minto|pyscipopt FILE SECONDS
 
-Each function returns status, objective, bound, nodes, seconds and cpu_seconds. The times cover building the model and
-solving it, but not reading the file.
+One run of `benchmarks.race tsp binpacking`. It prints status, objective, bound, nodes and seconds, which cover
+building the model and solving it, but not reading the file.
 """
 
-import argparse
+import json
 import math
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -196,8 +197,8 @@ def _bin_packing_model(instance: bin_packing.Instance) -> scip.Model:
 
 
 def _timed(solve: Callable[[], Outcome]) -> Outcome:
-    wall, cpu = time.perf_counter(), time.process_time()
-    return solve() | {"seconds": time.perf_counter() - wall, "cpu_seconds": time.process_time() - cpu}
+    started = time.perf_counter()
+    return solve() | {"seconds": time.perf_counter() - started}
 
 
 def _optimize(model: scip.Model, time_limit: float) -> Outcome:
@@ -225,6 +226,7 @@ def _summary(result: minto.Result) -> Outcome:
         "objective": result.objective,
         "bound": result.bound,
         "nodes": result.stats.nodes,
+        "lp_seconds": result.stats.lp_seconds,
     }
 
 
@@ -238,33 +240,25 @@ def solve_bin_packing(path: str | Path, time_limit: float = math.inf) -> Outcome
     return _on_scip(lambda: _bin_packing_model(instance), time_limit)
 
 
-def minto_tsp(path: str | Path, time_limit: float = math.inf, backend: str | None = None) -> Outcome:
+def minto_tsp(path: str | Path, time_limit: float = math.inf) -> Outcome:
     graph = tsp.Graph(tsp.read_tsplib(path))
-    minto.solve(minto.Problem(), backend=backend)  # imports the backend
-    return _timed(lambda: _summary(tsp.solve(graph, time_limit=time_limit, backend=backend)))
+    minto.solve(minto.Problem())  # imports the backend
+    return _timed(lambda: _summary(tsp.solve(graph, time_limit=time_limit)))
 
 
-def minto_bin_packing(path: str | Path, time_limit: float = math.inf, backend: str | None = None) -> Outcome:
+def minto_bin_packing(path: str | Path, time_limit: float = math.inf) -> Outcome:
     instance = bin_packing.read_instance(path)
-    minto.solve(minto.Problem(), backend=backend)  # imports the backend
-    return _timed(lambda: _summary(bin_packing.solve(instance, time_limit=time_limit, backend=backend)))
+    minto.solve(minto.Problem())  # imports the backend
+    return _timed(lambda: _summary(bin_packing.solve(instance, time_limit=time_limit)))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Race the examples against the same callbacks on PySCIPOpt.")
-    parser.add_argument("files", nargs="+", type=Path, help="TSPLIB files (.tsp) and bin packing instances")
-    parser.add_argument("--backend")
-    parser.add_argument("--time-limit", type=float, default=300)
-    arguments = parser.parse_args()
-    for path in arguments.files:
-        ours, theirs = (minto_tsp, solve_tsp) if path.suffix == ".tsp" else (minto_bin_packing, solve_bin_packing)
-        outcomes = ours(path, arguments.time_limit, arguments.backend), theirs(path, arguments.time_limit)
-        cells = (
-            "{0} {status} {objective} in {nodes} nodes, {cpu_seconds:.2f} s".format(name, **outcome)
-            for name, outcome in zip(("MINTO", "SCIP"), outcomes, strict=True)
-        )
-        print(f"{path.stem:10}", *(f"{cell:50}" for cell in cells), flush=True)
-
+RUNNERS = {
+    ("tsp", "minto"): minto_tsp,
+    ("tsp", "pyscipopt"): solve_tsp,
+    ("binpacking", "minto"): minto_bin_packing,
+    ("binpacking", "pyscipopt"): solve_bin_packing,
+}
 
 if __name__ == "__main__":
-    main()
+    kind, solver, path, seconds = sys.argv[1:]
+    print(json.dumps(RUNNERS[kind, solver](path, float(seconds))))

@@ -2,6 +2,7 @@
 
 python -m benchmarks.race manual --table4
 python -m benchmarks.race quick hard --shuffles 0 1 2 --picture profile.png
+python -m benchmarks.race tsp binpacking
 """
 
 import argparse
@@ -12,17 +13,20 @@ import sys
 from pathlib import Path
 
 from benchmarks import summary
-from benchmarks.instances import table
+from benchmarks.instances import folder, table
 from benchmarks.solvers import MINTOS, PEERS, TOLERANCE
 
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+EXAMPLES = {"tsp": ".tsp", "binpacking": ".txt"}
 GRACE = 30  # seconds beyond the limit, after which a run is ended and counts as unsolved
 
 
 def run_apart(module, arguments, seconds):
     command = [sys.executable, "-m", module, *map(str, arguments)]
     try:
-        done = subprocess.run(command, capture_output=True, text=True, timeout=seconds + GRACE, env=os.environ | ONE_THREAD)
+        done = subprocess.run(
+            command, capture_output=True, text=True, timeout=seconds + GRACE, env=os.environ | ONE_THREAD
+        )
     except subprocess.TimeoutExpired:
         return {"status": "hung", "seconds": seconds}
     lines = [line for line in done.stdout.splitlines() if line.startswith("{")]
@@ -55,9 +59,22 @@ def judged(record, optimum, seconds):
     return record
 
 
+def race_example(kind, seconds):
+    """An example application against the same callbacks on PySCIPOpt. Returns whether MINTO's answers had a fault."""
+    records = []
+    for name, row in table(kind).items():
+        for solver in ("minto", "pyscipopt"):
+            path = folder(kind) / f"{name}{EXAMPLES[kind]}"
+            record = run_apart("benchmarks.callback_peers", (kind, solver, path, seconds), seconds)
+            records.append(judged(record, row["optimum"], seconds) | {"run": (solver, name, 0)})
+            print(summary.progress_line(records[-1]), file=sys.stderr, flush=True)
+    print(summary.means(records, 0.1, {}), end="\n\n")
+    return any(record["fault"] for record in records[::2])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("sets", nargs="+", help="sets or single instances of optima.tsv")
+    parser.add_argument("sets", nargs="+", help="sets or single instances of optima.tsv; or tsp, binpacking")
     parser.add_argument("--solvers", nargs="+", default=[*MINTOS, *PEERS], choices=[*MINTOS, *PEERS])
     parser.add_argument("--shuffles", nargs="+", type=int, default=[0], help="seeds; 0 is the order of the file")
     parser.add_argument("--seconds", type=float, default=20.0)
@@ -68,6 +85,8 @@ def main():
     parser.add_argument("--records", type=Path, help="append each run to this file, and skip those already in it")
     options = parser.parse_args()
 
+    if set(options.sets) <= EXAMPLES.keys():
+        return any([race_example(kind, options.seconds) for kind in options.sets])
     known = table("mip")
     if unknown := set(options.sets) - {word for row in known.values() for word in (row["name"], row["set"])}:
         parser.error(f"no set or instance is named {', '.join(sorted(unknown))}")

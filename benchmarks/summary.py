@@ -56,7 +56,7 @@ def means(records, shift, known):
                 f"{shifted_mean([max(record.get('nodes', 0), 0) for record in own], 10):.0f}",
                 percent(root_gap_closed(record, known) for record in own),
                 percent(record["lp_seconds"] / record["seconds"] for record in own if "lp_seconds" in record),
-                f"{max(record.get('megabytes', 0) for record in own):.0f}",
+                round(max(record.get("megabytes", 0) for record in own)) or "-",
                 "; ".join(f"{record['run'][1]}: {record['fault']}" for record in own if record["fault"]) or "none",
             ]
         )
@@ -77,7 +77,9 @@ def table4(records, known):
         values = f"{lp_value:.2f}", "-" if runs[0].get("objective") is None else f"{runs[0]['objective']:.2f}"
         cells = (f"{run.get('nodes', '-')} / {run['seconds']:.2f}" for run in runs)
         rows.append([name, *values, known[name]["manual_nodes"] or "-", *cells])
-    totals = (f"{sum(r.get('nodes', 0) for r in own)} / {sum(r['seconds'] for r in own):.2f}" for own in groups.values())
+    totals = (
+        f"{sum(r.get('nodes', 0) for r in own)} / {sum(r['seconds'] for r in own):.2f}" for own in groups.values()
+    )
     rows.append(["total", "", "", sum(int(known[row[0]]["manual_nodes"] or 0) for row in rows), *totals])
     return markdown(["Problem", "LP value", "IP value", "Manual's nodes", *groups], rows)
 

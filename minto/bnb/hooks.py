@@ -34,7 +34,7 @@ _T = TypeVar("_T")
 NAMES_ON_VARIABLES, NAMES_ON_CONSTRAINTS = 1, 2  # the bits of -n
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Offer:
     """A column from `price`, with its entries in generated rows."""
 
@@ -156,15 +156,10 @@ class Hooks:
         return answer
 
     def _collect(self, hook: str, kind: type, parse: Callable[[Any], _T], *arguments: Any) -> list[_T]:
-        def checked(item: Any) -> _T:
-            if not isinstance(item, kind):
-                raise InputError(f"expected {'an index' if kind is numbers.Integral else kind.__name__}, not {item!r}")
-            return parse(item)
-
         outer, self.requests.hook = self.requests.hook, hook
         try:
             given = getattr(self._app, hook)(self._ctx, *arguments)
-            parsed = self._parse_each(hook, [given] if isinstance(given, kind) else given, checked)
+            parsed = self._parse_each(hook, [given] if isinstance(given, kind) else given, parse)
         finally:
             self.requests.hook = outer
         self.obey(hook)
@@ -215,6 +210,8 @@ class Hooks:
         return row
 
     def _offer(self, source: Column) -> Offer:
+        if not isinstance(source, Column):
+            raise InputError(f"expected Column, not {source!r}")
         formulation, stated = self._ctx.formulation, self._run.original.num_rows
         rows, generated = formulation._generated(), {}
         index, value = inputs.parse_terms(source.terms, stated + len(rows))
@@ -243,6 +240,8 @@ class Hooks:
         return name
 
     def _child(self, child: Child) -> tuple[list[Change], list[GeneratedRow], Any]:
+        if not isinstance(child, Child):
+            raise InputError(f"expected Child, not {child!r}")
         bounds = [child.bounds] if isinstance(child.bounds, Bound) else child.bounds
         rows = [child.rows] if isinstance(child.rows, Row) else child.rows
         if not isinstance(bounds, Iterable) or not isinstance(rows, Iterable):

@@ -128,8 +128,7 @@ class NodeLP:
     def _record_infeasibility(self) -> None:
         self._space.learn_from_closing(True)
         if self._pricing is not None:
-            ray = self._relaxation.lp.farkas_ray()
-            ray = ray / (np.abs(ray).max(initial=0.0) or 1.0)
+            ray = self._pricing.farkas_ray()
             self.state = LPState(np.zeros(len(self._relaxation.cost)), inf, True, ray, None, self._space.rows.in_lp)
 
     def _failure(self, node: Node) -> NodeClosed:

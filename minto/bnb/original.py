@@ -14,7 +14,7 @@ from minto.model.model import Model
 from minto.model.sparse import SparseRows
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class NewColumn:
     """A priced column, minimising, with its entries in the original rows."""
 

@@ -66,6 +66,16 @@ class Pricing:
         if relaxation.lp.num_columns < len(relaxation.places):
             self._bring_back(where((relaxation.places < 0) & ((domain.lower > 0) | (domain.upper < 0))).tolist())
 
+    def farkas_ray(self) -> Floats:
+        """The backend's ray often names one row, and would have the pricer mend one a round. A sum of proofs is a
+        proof, so every row is added that the bounds alone keep from being satisfied."""
+        lp = self._relaxation.lp
+        rows, ray = lp.rows, lp.farkas_ray()
+        ends = rows.value * lp.lower[rows.index], rows.value * lp.upper[rows.index]
+        ray[(ray == 0) & (rows.reduce_rows(np.add, np.maximum(*ends)) < lp.row_lower - FEASIBILITY)] = 1.0
+        ray[(ray == 0) & (rows.reduce_rows(np.add, np.minimum(*ends)) > lp.row_upper + FEASIBILITY)] = -1.0
+        return ray
+
     def is_dropped(self, column: int) -> bool:
         return self._relaxation.places[column] < 0 or column in self._leaving
 
@@ -151,12 +161,8 @@ class Pricing:
         original = self._run.original
         columns = [offer.column for offer in offers]
         first = original.num_columns - len(offers)
-        self._relaxation.declare_columns(
-            np.array([column.cost for column in columns]),
-            np.array([column.lower for column in columns]),
-            np.array([column.upper for column in columns]),
-            np.array([column.integer for column in columns], np.bool_),
-        )
+        cost, lower, upper, integer = np.array([(c.cost, c.lower, c.upper, c.integer) for c in columns]).T.copy()
+        self._relaxation.declare_columns(cost, lower, upper, integer != 0)
         self._space.pseudocosts.make_room(original.num_columns)
         for row in self._space.rows.in_lp:
             extend(row, {first + k: offer.generated.get(row, 0.0) for k, offer in enumerate(offers)})

@@ -57,7 +57,7 @@ class _Group:
         calls = sum(record.calls for record in self.records)
         successes = sum(record.successes for record in self.records)
         share = self.share if has_incumbent else URGENCY * self.share
-        self.due_at = self.effort / (share * (0.5 + 5 * (successes + 1) / (calls + 5)))
+        self.due_at = self.effort / (share * (0.2 + 5 * (successes + 1) / (calls + 5)))
 
 
 class Schedule:

@@ -10,7 +10,7 @@ from typing import Any
 from minto.model.inputs import Terms
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Row:
     """The constraint `terms sense rhs` over variables. A local one holds only in the subtree of the current node."""
 
@@ -22,7 +22,7 @@ class Row:
     data: Any = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Column:
     """A new variable, with `terms` over the constraints of the current formulation."""
 
@@ -35,7 +35,7 @@ class Column:
     data: Any = None
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Bound:
     """New bounds on a variable, for the subtree of the current node. One that is no tighter changes nothing."""
 
@@ -44,7 +44,7 @@ class Bound:
     upper: float | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Child:
     """One part of a node. Its `data`, if any, is among `ctx.node.decisions` throughout its subtree."""
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from minto.arrays import Flags, Floats, Ints
 from minto.errors import InputError
+from minto.model.short_terms import short_terms
 from minto.model.sparse import SparseRows
 from minto.model.tolerances import INFINITE
 
@@ -20,12 +21,6 @@ Terms: TypeAlias = Mapping[int, float] | tuple[ArrayLike, ArrayLike]
 SENSES = ("<=", ">=", "==")
 MAX_NONZEROS = 200_000_000  # leaves 32-bit indices ample room for cuts
 MOST_CHOICES = 20_000  # a suggestion is not worth comparing more words than this
-SHORT_TERMS = 24  # up to here, a Python loop checks terms faster than NumPy does
-_USUAL_SLIPS = {
-    **dict.fromkeys(("<", "=<", "≤", "L", "LE"), "<="),
-    **dict.fromkeys((">", "=>", "≥", "G", "GE"), ">="),
-    **dict.fromkeys(("=", "E", "EQ"), "=="),
-}
 _TERMS_FORM = "terms must be {index: coefficient} or (indices, values)"
 
 
@@ -44,9 +39,8 @@ def suggest(word: object, choices: Iterable[str]) -> str:
 
 def parse_terms(terms: Terms, size: int) -> tuple[Ints, Floats]:
     """Fresh arrays of indices below `size` and their coefficients. Repeats add up, and zeros are dropped."""
-    short = _as_short_dict(terms)
-    if short is not None and _are_plain(short, size):
-        return np.array(list(short), np.int32), np.array(list(short.values()), np.float64)
+    if (quick := short_terms(terms, size)) is not None:
+        return quick
     indices, values = _split_terms(terms)
     if isinstance(indices, (set, frozenset)) and not np.isscalar(values):
         raise InputError("the indices in terms must be in order, which a set is not")
@@ -89,6 +83,8 @@ def parse_number(value: object, argument: str) -> float:
 
 def parse_bound(value: object, argument: str, absent: float) -> float:
     """A finite number, or the infinity `absent` that stands for no bound on this side."""
+    if value is absent:
+        return absent
     number = _float(value, argument)
     if abs(number) < INFINITE:
         return number
@@ -98,6 +94,8 @@ def parse_bound(value: object, argument: str, absent: float) -> float:
 
 
 def parse_flag(value: object, argument: str) -> bool:
+    if type(value) is bool:
+        return value
     if isinstance(value, (int, float, np.bool_, np.number)) and value in (0, 1):
         return bool(value)
     raise InputError(f"{argument} must be True or False, not {value!r}")
@@ -157,32 +155,6 @@ def vector_length(arguments: Mapping[str, object]) -> int | None:
         if values is not None and (array := _floats(values, argument)).ndim:
             return array.size
     return None
-
-
-def _as_short_dict(terms: Any) -> dict[Any, Any] | None:
-    """A few terms in plain Python containers, with no index repeated."""
-    if type(terms) is dict:
-        return terms if len(terms) <= SHORT_TERMS else None
-    if type(terms) is not tuple or len(terms) != 2 or type(terms[0]) not in (list, tuple):
-        return None
-    indices, values = terms
-    if len(indices) > SHORT_TERMS or not all(type(index) is int for index in indices):
-        return None
-    if type(values) in (int, float):
-        values = [values] * len(indices)
-    if type(values) is not list or len(values) != len(indices):
-        return None
-    short = dict(zip(indices, values, strict=True))
-    return short if len(short) == len(indices) else None
-
-
-def _are_plain(terms: dict[Any, Any], size: int) -> bool:
-    for index, value in terms.items():
-        if type(index) is not int or not isinstance(value, (float, int)):
-            return False
-        if not (0 <= index < size and 0 < abs(value) < INFINITE):
-            return False
-    return True
 
 
 def _split_terms(terms: Any) -> tuple[Any, Any]:
@@ -246,6 +218,8 @@ def _vector(values: object, argument: str, size: int) -> Floats:
 
 
 def _float(value: Any, argument: str) -> float:
+    if type(value) is float:
+        return value
     if not isinstance(value, (str, bytes, complex)):
         try:
             return float(value)

@@ -1,0 +1,3 @@
+from libc.math cimport fabs
+
+from minto.arrays cimport Bool, Floats, Int, Ints
