@@ -86,7 +86,7 @@ def main():
     options = parser.parse_args()
 
     if set(options.sets) <= EXAMPLES.keys():
-        return any([race_example(kind, options.seconds) for kind in options.sets])
+        return max(race_example(kind, options.seconds) for kind in options.sets)
     known = table("mip")
     if unknown := set(options.sets) - {word for row in known.values() for word in (row["name"], row["set"])}:
         parser.error(f"no set or instance is named {', '.join(sorted(unknown))}")

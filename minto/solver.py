@@ -123,6 +123,8 @@ def _new_run(problem: Problem, options: Options, app: Application | None) -> Run
     if app is not None and run.overridden:
         run.safeguards = Safeguards.of(run.overridden, app.complete)
         run.hooks = Hooks(app, run)
+    else:
+        original.magnify_small_costs()
     return run
 
 

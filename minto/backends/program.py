@@ -293,6 +293,9 @@ class Certifier:
             if x != limit:
                 is_far: Bool = fabs(limit - x) > FAR
                 is_noise: Bool = fabs(d) <= DUAL_FEASIBILITY
+                # A tiny cost is no noise. A tighter tolerance, in the careful retries, makes the backend see it.
+                if self.forgiven_dual == 0.0 and NOISE < fabs(lp.c[j]) <= 2 * fabs(d):
+                    is_noise = False
                 if is_far and not is_noise:
                     if not self.sized:
                         self._measure(self.y, 0.0)
@@ -380,7 +383,9 @@ class Certifier:
         allowed = NOISE * lp.rows.reduce_rows(np.add, np.abs(terms)) + ROUNDING
         if ((drift > allowed) & (lp.row_upper < inf)).any() or ((drift < -allowed) & (lp.row_lower > -inf)).any():
             return False
-        return bool(lp.cost @ direction < -NOISE * (np.abs(lp.cost) @ np.abs(direction)))
+        # The fall must not come from entries so small that the rows' allowance has covered them.
+        noise = NOISE * np.abs(direction) + np.where(direction != 0, 10 * ROUNDING, 0.0)
+        return bool(lp.cost @ direction < -(np.abs(lp.cost) @ noise))
 
     def basis_of(self, basic: Ints) -> NDArray[np.int8]:
         """The basis with these basic variables, and each other one at the bound nearest to the point."""

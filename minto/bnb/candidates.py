@@ -65,8 +65,6 @@ class Candidates:
         if lp.ray is not None:
             self._look_further_out(lp.ray)
             return None
-        if verdict is Verdict.ACCEPTED and lp.proves and not integer.any():
-            self._keep_duals()
         if not lp.proves and self._pricing is not None:
             # Pricing stopped early, and there is nothing to branch on: only the rest of it can settle the node.
             space.fathom(node)
@@ -74,6 +72,8 @@ class Candidates:
             return None
         allowed = max(OPTIMALITY, LP_ERROR * max(abs(here.objective), abs(space.relaxation.offset)))
         if self._gate.objective <= here.objective + allowed and (last_chance or not self._run.bypass.fathom):
+            if node.depth == 0 and not integer.any():
+                self._keep_duals()
             raise NodeClosed(Fate.SOLVED, "an integral LP solution")
         space.fathom(node)
         return verdict
@@ -102,6 +102,7 @@ class Candidates:
             if isinstance(found, float):
                 if found < run.incumbents.objective:
                     run.improve(found, None, "application")
+                    self._end_if_unbounded()
             elif self._submit(found, "application", repair=False) is Verdict.BROKEN:
                 run.warn(f"find_solutions gave a point that is not used: {self._gate.explain()}", "broken point")
         run.hooks.obey("find_solutions")
@@ -110,18 +111,23 @@ class Candidates:
 
     def _submit(self, x: Floats, source: str, repair: bool = True) -> Verdict:
         verdict = self._gate.submit(x, source, repair)
-        if verdict is Verdict.ACCEPTED and self._lp.any_solution_will_do:
-            raise self._run.limits.stop(Status.UNBOUNDED)
+        self._end_if_unbounded()
         return verdict
+
+    def _end_if_unbounded(self) -> None:
+        if self._lp.any_solution_will_do and self._run.incumbents.pool:
+            raise self._run.limits.stop(Status.UNBOUNDED)
 
     def _look_further_out(self, ray: Floats) -> None:
         assert self._user_rows is not None
         if self._lp.widen_box():
             return
         revision = self._space.rows.revision
-        ruled_out = self._user_rows.rule_out(self._space.here.x + FAR_BEYOND * ray / np.abs(ray).max())
-        if not ruled_out or self._space.rows.revision == revision:
-            raise self._run.limits.stop(Status.UNBOUNDED)
+        for distance in FAR_BEYOND:
+            ruled_out = self._user_rows.rule_out(self._space.here.x + distance * ray / np.abs(ray).max())
+            if ruled_out and self._space.rows.revision != revision:
+                return
+        raise self._run.limits.stop(Status.UNBOUNDED)
 
     def _keep_duals(self) -> None:
         run, relaxation = self._run, self._space.relaxation

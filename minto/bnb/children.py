@@ -76,12 +76,12 @@ class Children:
 
     def _count_idle_generations(self, node: Node) -> None:
         domain, extras = self._space.domain, node.with_extras()
-        extras.state = hash((domain.lower.tobytes(), domain.upper.tobytes(), len(self._space.rows.local)))
+        extras.state = hash((domain.lower.tobytes(), domain.upper.tobytes(), self._space.here.x.round(9).tobytes()))
         above = node.parent.extras if node.parent is not None else None
         extras.repeats = above.repeats + 1 if above is not None and above.state == extras.state else 0
         if extras.repeats >= MOST_IDLE_GENERATIONS:
             raise ApplicationError(
-                f"branch: {extras.repeats} generations of children have changed no bound, row or column, so the "
+                f"branch: {extras.repeats} generations of children have changed no bound and left the LP point as it was, so the "
                 "branching would repeat forever. A child's data does nothing until `propagate` or `price` acts on it"
             )
 

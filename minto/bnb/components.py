@@ -31,21 +31,26 @@ def with_components_solved(model: Model, solve: SubMIPSolver, debug: DebugSoluti
     filled = where(model.matrix.lengths() > 0)
     row_labels = labels[model.matrix.index[model.matrix.start[filled]]]
     lower, upper, effort = model.lower.copy(), model.upper.copy(), EFFORT
+    row_lower, row_upper = model.row_lower.copy(), model.row_upper.copy()
+    # Each part is solved to the absolute tolerance. Magnified, all of them together miss by a fraction of it.
+    magnification = 2.0 ** (min(len(leaders), MOST_COMPONENTS).bit_length() + 3)
     for leader in leaders[np.argsort(sizes[leaders], kind="stable")][:-1][:MOST_COMPONENTS].tolist():
         own, rows = labels == leader, filled[row_labels == leader]
         sides = model.row_lower[rows], model.row_upper[rows]
         matrix = model.matrix.take_rows(rows).keep_columns(own)
-        part = Model(model.cost[own], matrix, *sides, lower[own], upper[own], model.integer[own])
+        part = Model(magnification * model.cost[own], matrix, *sides, lower[own], upper[own], model.integer[own])
         outcome = solve(part, math.inf, NODE_LIMIT, effort)
         effort -= outcome.effort
         if not outcome.finished or outcome.x is None:
             break  # the main search finds out for itself that it is hard, infeasible or unbounded
         lower[own] = upper[own] = outcome.x
+        # The solution meets them to within the checker's tolerance, which is wider than presolve's.
+        row_lower[rows], row_upper[rows] = -math.inf, math.inf
         if debug is not None:
             debug.x[own] = outcome.x
     if np.array_equal(lower, model.lower) and np.array_equal(upper, model.upper):
         return None
-    model = replace(model, lower=lower, upper=upper)
+    model = replace(model, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
     if debug is not None:
         debug.check_model(model, "solving independent components")
     return model

@@ -131,7 +131,7 @@ class Cutting:
     def _gain_in_all(self) -> float:
         """Since the first LP, restarts included."""
         first = self._stats.root_lp
-        return 0.0 if first is None else self._space.here.objective - self._run.original.sign * first
+        return 0.0 if first is None else self._space.here.objective - first / self._run.original.sign
 
     def _is_nth_node(self) -> bool:
         return (self._stats.nodes - 1) % (self._options.cut_frequency or 1) == 0

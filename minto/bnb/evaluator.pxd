@@ -13,6 +13,8 @@ cdef class NodeEvaluator:
     cdef object _run, _options, _stats, _hooks, _bypass, _user_rows, _candidates, _heuristics, _verdict
     cdef frozenset _overridden
     cdef dict _rules
+    cdef Bool _has_discarded
+    cdef Int _failures
     cdef Workspace _space
     cdef NodeState _here
     cdef Cutting _cutting

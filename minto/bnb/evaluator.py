@@ -9,6 +9,7 @@ from minto.bnb.children import split_on_unfixed
 from minto.bnb.debug_watch import DebugWatch
 from minto.bnb.events import Fate, NodeClosed
 from minto.bnb.gate import Verdict
+from minto.bnb.node_lp import LPFailure
 from minto.bnb.pricing import Pricing
 from minto.bnb.run import Run
 from minto.bnb.user_rows import UserRows
@@ -33,6 +34,7 @@ MOST_BYPASSES = 100  # passes over one node without an LP, after which it is sol
 RESTART_SHARE = 0.15  # of the integer columns, fixed at the root
 HASTY_RESTART_SHARE = 0.5  # with so many, the rest of the cutting is not waited for
 MOST_RESTARTS = 8
+MOST_FAILURES = 200  # LPs, after which a node whose LP fails is given up
 BRANCHED = Fate.BRANCHED
 
 
@@ -58,6 +60,7 @@ class NodeEvaluator:
         self._rules: dict[int, BranchingRule] = {}
         self._last_branched: Node | None = None
         self._verdict: Verdict | None = None  # of the gate, on the LP point at hand
+        self._failures = 0
         self.fate = BRANCHED
 
     def evaluate(self, node: Node) -> list[Node]:
@@ -76,6 +79,7 @@ class NodeEvaluator:
     def _enter(self, node: Node) -> None:
         space, stats, parent = self._space, self._stats, node.parent
         self.lp.state = None
+        self._has_discarded = False
         self._here.depth = node.depth
         basis = None
         if parent is not None:
@@ -109,10 +113,13 @@ class NodeEvaluator:
         while True:
             if self._hooks is not None and self._bypass.lp and (children := self._work_without_lp(node)):
                 return children
-            if is_first:
-                self._solve_first(node)
-            else:
-                self._solve(node)
+            try:
+                if is_first:
+                    self._solve_first(node)
+                else:
+                    self._solve(node)
+            except LPFailure:
+                return self._branch_blindly(node)
             is_first = False
             if self._needs_another_lp(node):
                 continue
@@ -128,6 +135,8 @@ class NodeEvaluator:
     def _needs_another_lp(self, node: Node) -> Bool:
         """All that follows an LP short of branching: the fathom test, the gate, solutions, bounds and rows."""
         self._space.fathom(node)
+        if self.lp.ray is not None and self.tightening.after_lp(node, False):
+            return True
         if self._here.count == 0 and not self._bypass.integral:
             self._verdict = self._candidates.judge_lp_point(node, False)
             if self._verdict is None:
@@ -242,6 +251,16 @@ class NodeEvaluator:
             return []
         return self._children.of_split(node, split, self.lp.proves)
 
+    def _branch_blindly(self, node: Node) -> list[Node]:
+        """The children of a node whose LP has failed may have LPs that do not."""
+        self.lp.stand_in(node)
+        self._failures += 1
+        split = split_on_unfixed(self._space) if self._failures <= MOST_FAILURES else None
+        if split is None:
+            self._run.leave_unsettled(node.bound, f"{self._run.backend} could not solve the LP of a node")
+            raise NodeClosed(Fate.UNSETTLED, "a failed LP")
+        return self._children.of_split(node, split, False)
+
     def _branch_on_integral(self, node: Node) -> list[Node]:
         """The point did not settle the node, and no row cuts it off."""
         if self._verdict is None or self._bypass.fathom:
@@ -251,6 +270,10 @@ class NodeEvaluator:
         split = split_on_unfixed(self._space)
         if split is not None:
             return self._children.of_split(node, split, False)
+        self._space.rows.discard_cuts()  # their rounding errors may be all that stands in the way
+        if self._verdict is not Verdict.REFUSED and self._space.rows.has_news() and not self._has_discarded:
+            self._has_discarded = self._cutting.has_ended = True
+            return []
         domain = self._space.domain
         is_one_point = self.pricing is None and bool((domain.lower == domain.upper).all())
         if is_one_point and self._verdict is not Verdict.BROKEN:

@@ -9,7 +9,7 @@ cdef class NodeLP:
     cdef object _run, _options, _pricing, _controls, _method
     cdef Workspace _space
     cdef Relaxation _relaxation
-    cdef Int _revision, _box
+    cdef Int _revision, _box, effort
     cdef Bool _is_watched, has_lost_cuts
     cdef readonly object state, ray
     cdef readonly Bool proves, any_solution_will_do

@@ -23,10 +23,14 @@ if not cython.compiled:
     from minto.branching.node import Node
 
 # While lazy rows may still bound an unbounded LP, its optimum within a box stands in. The box grows each time its
-# corner passes the gate, and the problem is unbounded if the last one does and a point far beyond it too.
+# corner passes the gate, and the problem is unbounded if the last one does and points far beyond it too.
 BOX_SIZES = (1e3, 1e6, 1e9)
-FAR_BEYOND = 1e12
+FAR_BEYOND = (1e12, 1e18)
 DUAL, OPTIMAL, OBJECTIVE_LIMIT, FAILED = Method.DUAL, LPStatus.OPTIMAL, LPStatus.OBJECTIVE_LIMIT, LPStatus.FAILED
+
+
+class LPFailure(Exception):
+    """The backend could not solve the node's LP."""
 
 
 class NodeLP:
@@ -43,6 +47,7 @@ class NodeLP:
         self._controls = LPControls()
         self._method: Method | None = None
         self._box = 0
+        self.effort = 0  # of the last solve
         self.has_lost_cuts = False  # at this node, whose cutting must then end
         self.state: LPState | None = None
         self.proves = False  # whether the solution's objective is a bound on the node
@@ -50,7 +55,7 @@ class NodeLP:
         self.any_solution_will_do = False  # the LP is unbounded, so the problem is too if it has a solution
 
     def solve(self, node: Node) -> None:
-        """Raises NodeClosed if the LP settles the node, or cannot be solved."""
+        """Raises NodeClosed if the LP settles the node, and LPFailure if it cannot be solved."""
         pricing = self._pricing
         is_feasible: Bool = self._solve_once(node, self._space.cutoff() if pricing is None else inf, DUAL)
         while pricing is not None and self.ray is None and self.state is not None and pricing.round(node, self.state):
@@ -87,7 +92,11 @@ class NodeLP:
         if self._pricing is not None:
             self._pricing.prepare_lp()
         self.ray = None
+        before = relaxation.effort
         status = relaxation.solve(cutoff, inf, method if self._method is None else self._method)
+        self.effort = relaxation.effort - before
+        if status is LPStatus.UNBOUNDED and self._pricing is not None and self._pricing.restore_own_bounds():
+            status = relaxation.solve()
         if status is FAILED:
             status = self._recover(cutoff)
         if status is not OPTIMAL:
@@ -98,10 +107,10 @@ class NodeLP:
                 self._record_infeasibility()
                 return False
             if status is LPStatus.UNBOUNDED and self._run.safeguards.lazy:
-                self._solve_in_box(node)
+                self._solve_in_box()
                 return True
             if status is not LPStatus.UNBOUNDED or node.bound > -inf or not self._solve_without_objective():
-                raise self._failure(node)
+                raise LPFailure
         self._space.rows.grow_older()
         self._record()
         return True
@@ -131,9 +140,14 @@ class NodeLP:
             ray = self._pricing.farkas_ray()
             self.state = LPState(np.zeros(len(self._relaxation.cost)), inf, True, ray, None, self._space.rows.in_lp)
 
-    def _failure(self, node: Node) -> NodeClosed:
-        self._run.leave_unsettled(node.bound, f"{self._run.backend} could not solve the LP of a node")
-        return NodeClosed(Fate.UNSETTLED, "a failed LP")
+    def stand_in(self, node: Node) -> None:
+        """After an LPFailure: any point within the bounds, from which nothing is concluded."""
+        domain, here = self._space.domain, self._space.here
+        self.proves, self.ray, self.state = False, None, None
+        here.take(
+            np.clip(0.0, domain.lower, domain.upper), np.zeros(len(domain.lower)), self._relaxation.integer_columns
+        )
+        here.objective = node.bound
 
     def _solve_without_objective(self) -> bool:
         if self._run.incumbents.pool:
@@ -145,13 +159,13 @@ class NodeLP:
             self._pricing.cost_factor = 0.0
         return self._relaxation.solve() is OPTIMAL
 
-    def _solve_in_box(self, node: Node) -> None:
+    def _solve_in_box(self) -> None:
         relaxation, domain = self._relaxation, self._space.domain
         self.ray = relaxation.spread(relaxation.lp.primal_ray())
         open_ended = where(np.isinf(domain.lower) | np.isinf(domain.upper))
         lower, upper = domain.lower[open_ended], domain.upper[open_ended]
         try:
-            for size in (*BOX_SIZES[self._box :], FAR_BEYOND):
+            for size in (*BOX_SIZES[self._box :], *FAR_BEYOND):
                 floor = np.where(np.isinf(lower), np.minimum(upper, 0) - size, lower)
                 ceiling = np.where(np.isinf(upper), np.maximum(lower, 0) + size, upper)
                 relaxation.set_bounds(open_ended, floor, ceiling)
@@ -160,7 +174,7 @@ class NodeLP:
                     return
         finally:
             relaxation.set_bounds(open_ended, lower, upper)
-        raise self._failure(node)
+        raise LPFailure
 
     def _follow_options(self) -> None:
         options = self._options

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,9 @@ from minto.model.checker import Violation
 from minto.model.generated import Column
 from minto.model.model import Model
 from minto.model.sparse import SparseRows
+
+SMALL_COST = 1e-3
+MOST_DOUBLINGS = 60
 
 
 @dataclass(slots=True)
@@ -28,7 +32,10 @@ class NewColumn:
 
 
 class Original:
-    """A minimisation, with the columns priced so far. A value times `sign` is the user's."""
+    """A minimisation, with the columns priced so far. A value times `sign` is the user's.
+
+    `sign` is ±1 whenever there are hooks, and may else undo a magnification.
+    """
 
     def __init__(
         self,
@@ -58,6 +65,15 @@ class Original:
         if self._model.num_columns < self.num_columns:
             self._fold_columns()
         return self._model
+
+    def magnify_small_costs(self) -> None:
+        """LP solvers take a reduced cost below 1e-7 for zero. A power of two changes no digit."""
+        model = self._model
+        largest = float(np.abs(model.cost).max(initial=0.0))
+        if 0 < largest < SMALL_COST:
+            factor = 2.0 ** min(-math.frexp(largest)[1], MOST_DOUBLINGS)
+            self._model = replace(model, cost=factor * model.cost, offset=factor * model.offset)
+            self.sign /= factor
 
     def variable_index(self, name: str) -> int | None:
         places = self._variable_places

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 # Bounded columns that are alike but for their name or data are different variables, up to a number that only a pricer
 # going round in circles reaches.
 MOST_TWINS = 100
+TELLING_APART = frozenset({"separate", "coefficient", "branch", "propagate", "tighten_bounds"})
 
 
 class Pricing:
@@ -53,9 +54,15 @@ class Pricing:
 
     def enter(self) -> None:
         self._dropped_here.clear()
-        self._restore_bounds(self._unbounded)
+        self.restore_own_bounds()
         self._tried_unbounded.clear()
         self.may_stop_early = True
+
+    def restore_own_bounds(self) -> bool:
+        """Put back the upper bounds that were kept out of the LP. Returns whether there were any."""
+        had_any = bool(self._unbounded)
+        self._restore_bounds(self._unbounded)
+        return had_any
 
     def prepare_lp(self) -> None:
         """Take out the dropped columns, and bring back any that this node's bounds keep from 0."""
@@ -125,9 +132,9 @@ class Pricing:
         """Which of the variables with its cost and entries this column already is. `new` are not in rows yet."""
         column, original = offer.column, self._run.original
         first_new = original.num_columns - len(new)
-        # A second copy of a column without an upper bound adds nothing, unless rows to come can tell the two apart.
+        # A second copy of a column without an upper bound adds nothing, unless some hook can tell the two apart.
         endless = column.lower == 0 and column.upper == math.inf
-        interchangeable = endless and self._run.overridden.isdisjoint({"separate", "coefficient"})
+        interchangeable = endless and self._run.overridden.isdisjoint(TELLING_APART)
         for j in twins:
             if original.column(j)[1:] != (column.lower, column.upper, column.integer):
                 continue
@@ -207,14 +214,17 @@ class Pricing:
             cost = 0.0 if state.infeasible else self.cost_factor * column.cost
             value = float(column.value @ duals[column.index])
             value += sum(entry * prices.get(row, 0.0) for row, entry in self._generated_entries(j).items())
-            upper = self._space.domain.upper[j]
-            if cost - value >= -OPTIMALITY * max(1.0, abs(cost)) or upper == math.inf:
+            lower, upper = self._space.domain.lower[j], self._space.domain.upper[j]
+            noise = OPTIMALITY * max(1.0, abs(cost))
+            would_rise = cost - value < -noise and upper < math.inf
+            would_fall = cost - value > noise and column.lower < 0 and lower > -math.inf
+            if not (would_rise or would_fall):
                 continue
             name = self._run.original.variable_names[j]
-            if upper < column.upper:
+            if upper < column.upper if would_rise else lower > column.lower:
                 cause = "that branching has bounded, so it cannot show that no other column would help. Make it respect"
                 cause += " the branching: define the children in `branch`, and read `ctx.node.decisions` in `price`"
-            elif j not in self._tried_unbounded:
+            elif would_rise and j not in self._tried_unbounded:
                 # The bound may be degenerate: if the LP leaves the room unused, its duals stop favouring the column.
                 self._tried_unbounded.add(j)
                 self._unbounded.add(j)
@@ -224,9 +234,7 @@ class Pricing:
                 )
                 return True
             else:
-                cause = (
-                    "that is at its own upper bound, so it cannot show that no other column would help. Make it skip"
-                )
+                cause = "that is at its own bound, so it cannot show that no other column would help. Make it skip"
                 cause += " such columns, or give a column that is really another one its own name or data"
             self._run.leave_unsettled(node.bound, f"price insists on a column ({name}) {cause}.", "insisting pricer")
             break

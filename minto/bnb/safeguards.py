@@ -14,7 +14,7 @@ RESTRICTING = frozenset({"separate", "is_feasible", "propagate", "tighten_bounds
 class Safeguards:
     watched: bool = False  # hooks see the search, so columns and rows must stay the user's
     gated: bool = False  # hooks judge each solution
-    lazy: bool = False  # the rows at hand may not be all there are
+    lazy: bool = False  # the rows and bounds at hand may not be all there are
     priced: bool = False  # nor the columns
     dual_reductions: bool = True
 
@@ -25,7 +25,7 @@ class Safeguards:
         return Safeguards(
             watched=bool(hooks - OUTSIDE_THE_SEARCH),
             gated=gated,
-            lazy=gated and not complete,
+            lazy=(gated or "tighten_bounds" in hooks) and not complete,
             priced=priced,
             dual_reductions=not priced and (complete or hooks.isdisjoint(RESTRICTING)),
         )

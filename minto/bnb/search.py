@@ -23,6 +23,7 @@ if not cython.compiled:
 # A young tree is given up for a restart once better solutions have fixed this share of the integer columns.
 RESTART_SHARE = 0.3
 YOUNG_TREE = 1000  # nodes
+SMOOTHING = 0.05  # the weight of the latest node in the running mean of effort
 
 
 class Search:
@@ -55,6 +56,8 @@ class Search:
             node, counted = self.node, stats.nodes
             self._check_limits(node)
             children = evaluator.evaluate(node)
+            if node.depth > 0:
+                self._progress.effort_per_node += SMOOTHING * (evaluator.lp.effort - self._progress.effort_per_node)
             if node.depth == 0:
                 if evaluator.fate is Fate.RESTARTED:
                     return False
@@ -82,8 +85,6 @@ class Search:
             raise run.limits.stop(Status.OPTIMAL)
         if self._stats.nodes >= options.node_limit and (node.depth > 0 or not self._stats.restarts):
             raise run.limits.stop(Status.NODE_LIMIT)
-        if self.space.relaxation.effort > run.effort_limit:
-            raise run.limits.stop(Status.NODE_LIMIT)
         run.limits.remaining()
 
     def _advance(self, children: list[Node]) -> None:
@@ -100,7 +101,11 @@ class Search:
                 self._rank(child)
             self._reorder()
             hooks.requests.rerank = False
-        following: Node | None = children.pop(0) if children and self._rule.plunges and not self._ranked else None
+        following: Node | None = None
+        if children and not self._ranked:
+            self._progress.bound = min(queue.least_bound(), children[0].bound)
+            if self._rule.stays_with(children[0], self._progress):
+                following = children.pop(0)
         for child in children:
             queue.push(child)
         if following is not None:
@@ -114,7 +119,7 @@ class Search:
         return [node for node in nodes if node.bound < cutoff]
 
     def _pop(self) -> Node | None:
-        if self._passed_by and not self._ranked and self._rule.backs_up():
+        if self._passed_by and not self._ranked and self._rule.backs_up(self._progress):
             sibling = self._passed_by.pop()
             self.queue.remove(sibling)
             return sibling

@@ -21,7 +21,7 @@ cdef class Workspace:
     cdef readonly Pseudocosts pseudocosts
     cdef DualProofs proofs
     cdef object _run, _reductions, _incumbents, _bypass
-    cdef Bool _asks_to_fathom
+    cdef Bool _asks_to_fathom, _wants_duals
     cdef double _cutoff, _cutoff_is_for
 
     cpdef double cutoff(self) except? -1

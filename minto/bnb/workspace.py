@@ -55,6 +55,8 @@ class Workspace:
             if priced
             else Relaxation(run.new_lp(), model, self.domain, run.limits, run.stats)
         )
+        self.relaxation.effort_limit = run.effort_limit
+        self._wants_duals = not run.original.model.integer.any()
         self.rows = ActiveRows(self.relaxation, options, run.stats)
         self.root = Node(None, 1)
         self.here = NodeState()
@@ -74,7 +76,9 @@ class Workspace:
         incumbent: float = self._incumbents.objective
         if incumbent != self._cutoff_is_for:
             self._cutoff, self._cutoff_is_for = self.step.cutoff(incumbent), incumbent
-        self.here.cutoff = inf if self._bypass.fathom else self._cutoff
+        # A pure LP is solved to the end even if a start is optimal, for its duals.
+        is_exempt: Bool = (self._wants_duals and self.here.depth == 0) or self._bypass.fathom
+        self.here.cutoff = inf if is_exempt else self._cutoff
         return self.here.cutoff
 
     def incumbent_objective(self) -> float:

@@ -9,10 +9,13 @@ from dataclasses import dataclass
 
 from minto.branching.node import Node
 
-# A plunge of the adaptive rule backs up to so many of the children that it passed by.
-MOST_RETURNS = 20
+# Where a node's LP takes less effort than this, a jump in the tree costs as much as a node. The adaptive rule then
+# plunges to the end, and backs up to so many of the children that it passed by.
+CHEAP_NODE, MOST_RETURNS = 30, 20
+# Elsewhere it stays with a child whose bound lies in this first share of the gap.
+PLUNGE_SHARE = 0.5
 # One of every so many plunges starts from the best bound, so that the bound keeps moving.
-BEST_BOUND_PERIOD = 4
+BEST_BOUND_PERIOD = 2
 # With no solution yet, best projection guesses that the optimum lies this far above the root, relatively.
 GUESSED_GAP = 0.1
 
@@ -22,18 +25,23 @@ class Progress:
     root_bound: float = -math.inf
     root_infeasibility: float = 1.0
     incumbent: float = math.inf
+    bound: float = -math.inf  # the least in the queue
+    effort_per_node: float = 0.0  # of late
 
 
 class BestBound:
     """The least LP bound: the fewest nodes, but late solutions and many open nodes."""
 
     follows_incumbent = False  # whether keys change with it
-    plunges = False  # whether a node's first child comes next, past the queue
 
     def key(self, node: Node, progress: Progress) -> float:
         return node.bound
 
-    def backs_up(self) -> bool:
+    def stays_with(self, child: Node, progress: Progress) -> bool:
+        """Whether to go straight on to a node's first child, past the queue."""
+        return False
+
+    def backs_up(self, progress: Progress) -> bool:
         """Whether, at the end of a plunge, to take up the last child that it passed by."""
         return False
 
@@ -71,14 +79,16 @@ class BestEstimate(BestBound):
 class Adaptive(BestEstimate):
     """Search depth first for a while, as neighbours' LPs are the cheapest; then go to the best estimate or bound."""
 
-    plunges = True
-
     def __init__(self) -> None:
         self._plunges = self._returns = 0
 
-    def backs_up(self) -> bool:
+    def stays_with(self, child: Node, progress: Progress) -> bool:
+        gap = progress.incumbent - progress.bound
+        return progress.effort_per_node < CHEAP_NODE or not child.bound - progress.bound > PLUNGE_SHARE * gap
+
+    def backs_up(self, progress: Progress) -> bool:
         self._returns += 1
-        return self._returns <= MOST_RETURNS
+        return progress.effort_per_node < CHEAP_NODE and self._returns <= MOST_RETURNS
 
     def wants_best_bound(self) -> bool:
         self._returns = 0

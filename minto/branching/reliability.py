@@ -5,10 +5,11 @@
 
 from minto.branching.strong import Strong
 
-RELIABLE_AFTER = 4  # samples in each direction
+RELIABLE_AFTER = 2  # samples in each direction
 # Past this share of the other LP effort, plus the allowance, only variables never tried are looked at.
 EFFORT_SHARE = 0.5
 EFFORT_ALLOWANCE = 10_000
+WORK_ALLOWANCE = 3e7  # and in iterations times nonzeros, as those of a large LP are dear
 # On an LP so degenerate that looking ahead hardly ever moves it, there is nothing to learn.
 FUTILE_SHARE, FUTILE_ALLOWANCE, FUTILE_PER_SPLIT = 0.85, 3, 0.05
 
@@ -20,5 +21,6 @@ class Reliability(Strong):
         self._splits += 1
         if self.futile_tries > FUTILE_SHARE * self.tries + FUTILE_ALLOWANCE + FUTILE_PER_SPLIT * self._splits:
             return 0
-        budget = EFFORT_SHARE * (self.relaxation.effort - self.effort) + EFFORT_ALLOWANCE
+        allowance = min(EFFORT_ALLOWANCE, WORK_ALLOWANCE / (self.relaxation.lp.rows.nonzeros + 1))
+        budget = EFFORT_SHARE * (self.relaxation.effort - self.effort) + allowance
         return RELIABLE_AFTER if self.effort < budget else 1 if self.effort < 2 * budget else 0

@@ -23,7 +23,7 @@ if not cython.compiled:
     from minto.structure.relaxation import Relaxation
 
 MOST_CANDIDATES = cython.declare(cython.Py_ssize_t, 100)
-PATIENCE = cython.declare(cython.Py_ssize_t, 8)  # candidates in a row that may fail to beat the best
+PATIENCE = cython.declare(cython.Py_ssize_t, 5)  # candidates in a row that may fail to beat the best
 ITERATION_LIMIT = 100
 NO_GAIN = cython.declare(cython.double, 1e-9)
 ENDLESS_GAIN = cython.declare(cython.double, 1e20)

@@ -28,9 +28,9 @@ HEURISTICS = tuple(kind.name for kind in ALL)
 # Each group may spend this share of the search's own effort; more while it succeeds.
 QUICK_SHARE, DIVE_SHARE, SUB_MIP_SHARE = 0.02, 0.05, 0.08
 URGENCY = 6  # times as much, until there is a solution
-ROOT_EFFORT = 2000  # for one call at the root, on top of what the root's LPs took
-ROOT_DIVES = 2
-ROOT_SHARE = 1.0
+# One call at the root may take this effort, and this share of what the root's own LPs took.
+ROOT_EFFORT, ROOT_SHARE = 2000, 0.4
+ROOT_DIVES = 2  # the others follow only while there is no solution
 EARLY_ROUND, EARLY_DIVES = 6, 2
 
 

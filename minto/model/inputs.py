@@ -21,6 +21,11 @@ Terms: TypeAlias = Mapping[int, float] | tuple[ArrayLike, ArrayLike]
 SENSES = ("<=", ">=", "==")
 MAX_NONZEROS = 200_000_000  # leaves 32-bit indices ample room for cuts
 MOST_CHOICES = 20_000  # a suggestion is not worth comparing more words than this
+_USUAL_SLIPS = {
+    **dict.fromkeys(("<", "=<", "≤", "L", "LE"), "<="),
+    **dict.fromkeys((">", "=>", "≥", "G", "GE"), ">="),
+    **dict.fromkeys(("=", "E", "EQ"), "=="),
+}
 _TERMS_FORM = "terms must be {index: coefficient} or (indices, values)"
 
 

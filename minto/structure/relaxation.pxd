@@ -11,6 +11,7 @@ cdef class Relaxation:
     cdef Ints integer_columns
     cdef readonly double offset
     cdef readonly Int effort
+    cdef public double effort_limit
     cdef object _limits, _stats
 
     cpdef object solve(self, double cutoff=*, double iteration_limit=*, object method=*)

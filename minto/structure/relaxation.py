@@ -14,7 +14,7 @@ from minto.backends import LPSolver, LPStatus, Method
 from minto.model import tolerances
 from minto.model.limits import Limits
 from minto.model.model import Model
-from minto.model.result import Stats
+from minto.model.result import Stats, Status
 from minto.model.sparse import SparseRows
 
 if not cython.compiled:
@@ -44,6 +44,7 @@ class Relaxation:
         self.set_columns(model.cost, model.integer)
         self.offset = model.offset
         self.effort: Int = 0  # in iterations
+        self.effort_limit = inf  # of a sub-MIP
         self._model = model
         self._limits = limits
         self._stats = stats
@@ -77,6 +78,8 @@ class Relaxation:
         return self.solve_as_it_is(cutoff, iteration_limit, method)
 
     def solve_as_it_is(self, cutoff: float = inf, iteration_limit: float = inf, method: Method = DUAL) -> LPStatus:
+        if self.effort > self.effort_limit:
+            raise self._limits.stop(Status.NODE_LIMIT)
         stats = self._stats
         iterations = None if iteration_limit == inf else int(iteration_limit)
         while True:

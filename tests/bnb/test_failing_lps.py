@@ -49,3 +49,8 @@ def test_a_tiny_dual_of_the_wrong_sign_gives_a_weaker_bound_and_no_false_proof(m
     with pytest.warns(minto.MintoWarning, match="arithmetic"):
         result = minto.solve(minto.Problem([2e-6, -2e-6], [[500, -500]], row_upper=0, upper=1000))
     assert (result.status, result.objective, result.bound) == ("unproven", 0, pytest.approx(-2e-3))
+
+
+def test_a_node_whose_lp_fails_is_settled_by_its_children(monkeypatch):
+    result = solve_failing_when(monkeypatch, lambda lp: (lp.lower == lp.upper).sum() < 2, "-s")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(oracle(MODEL)[1]))

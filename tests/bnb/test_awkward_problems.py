@@ -1,0 +1,142 @@
+"""Problems and applications at the edge of the tolerances, and of what the hooks promise."""
+
+import numpy as np
+import pytest
+
+import minto
+from minto import Application, Bound, Child, Column, Problem, Row
+from minto.backends.program import Certifier, Program
+from minto.bnb.components import with_components_solved
+from minto.heuristics.base import SubMIPOutcome
+from minto.presolve.driver import PresolveSettings, presolve
+from tests.bnb.test_shortcuts import side_by_side
+from tests.models import INF, dense_model, integer_points
+from tests.solving import hard_knapsack, problem_of
+
+
+def demand_of(amount):
+    problem = Problem()
+    problem.add_constraint({}, ">=", amount)
+    return problem
+
+
+def test_a_component_solved_to_the_checkers_tolerance_does_not_make_the_rest_infeasible():
+    model = side_by_side([dense_model([1, 1], [[1e6, 1e6]], 1e6, 1e6, integer=False), hard_knapsack()])
+    nearly = SubMIPOutcome(np.array([0.5, 0.5 + 1e-9]), True, 0)
+    fixed = with_components_solved(model, lambda *_: nearly, None)
+    assert fixed.lower[0] == 0.5
+    assert not presolve(fixed, PresolveSettings()).infeasible
+
+
+def test_the_tolerances_of_many_components_do_not_add_up():
+    parts = [hard_knapsack(seed, 10, 2) for seed in range(30)]
+    problem = problem_of(side_by_side(parts))
+    problem.c = 1e-7 * problem.c
+    problem.add_constraint({problem.add_variable(cost=1, upper=1): 1}, ">=", 0)  # so that the costs are not magnified
+    expected = 1e-7 * sum((integer_points(part) @ part.cost).min() for part in parts)
+    assert minto.solve(problem, "-h").objective == pytest.approx(expected, abs=1.2e-6)
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_tiny_costs_count(backend, maximize):
+    sign = -1 if maximize else 1
+    problem = Problem([-1e-8 * sign, 0], [[1, 1]], row_upper=1e9, maximize=maximize, offset=2)
+    result = minto.solve(problem, backend=backend)
+    assert (result.objective, result.bound, result.stats.root_lp) == pytest.approx([2 - 10 * sign] * 3)
+    assert result.duals == pytest.approx([-1e-8 * sign], abs=1e-15)
+    assert minto.solve(Problem([-1e-8]), backend=backend).status == "unbounded"
+
+
+def test_a_tiny_cost_counts_beside_a_large_one(backend):
+    problem = Problem([-5e-8, 1], [[1, -1], [1, 1]], row_upper=[5e5, 9e5])
+    assert minto.solve(problem, backend=backend).objective == pytest.approx(-0.025)
+
+
+def test_noise_in_a_direction_does_not_prove_an_lp_unbounded():
+    model = dense_model([-1, 0], [[0.01, 0]], row_upper=5, upper=INF)
+    certifier = Certifier(Program(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper))
+    assert not certifier.proves_unbounded(np.array([1e-20, 1.0]))
+
+
+def test_a_pure_lp_has_duals_even_if_its_start_is_optimal(backend):
+    result = minto.solve(Problem([1, 2], [[1, 1]], row_lower=1), backend=backend, start=[1, 0])
+    assert (result.duals, result.reduced_costs) == (pytest.approx([1]), pytest.approx([0, 1]))
+
+
+def test_a_bare_value_shows_a_problem_with_an_unbounded_lp_to_be_unbounded():
+    class Vouching(Application):
+        def find_solutions(self, ctx):
+            yield -5.0
+
+    problem = Problem([-1, 0, 0, 0], [[0, 3, 5, 7]], 11, 11, integer=True)
+    assert minto.solve(problem, "-s", app=Vouching()).status == "unbounded"
+
+
+def test_tighten_bounds_can_bound_an_unbounded_lp(backend):
+    class Capping(Application):
+        def tighten_bounds(self, ctx):
+            yield Bound(0, upper=5)
+
+    assert minto.solve(Problem([-1], integer=True), app=Capping(), backend=backend).objective == -5
+
+
+def test_a_lazy_row_far_out_is_found(backend):
+    class Distant(Application):
+        def separate(self, ctx, x):
+            if x[0] > 5.001e12:
+                yield Row({0: 1}, "<=", 5e12)
+
+    assert minto.solve(Problem([-1]), app=Distant(), backend=backend).objective == pytest.approx(-5e12)
+
+
+def test_a_column_whose_own_bound_holds_the_lp_is_not_taken_for_a_ray(backend):
+    class Textbook(Application):
+        def price(self, ctx):
+            if (0 if ctx.lp.infeasible else -1) - ctx.lp.duals[0] < -1e-6:
+                yield Column(-1, {0: 1}, upper=1)
+
+    with pytest.warns(minto.MintoWarning, match="at its own bound"):
+        result = minto.solve(demand_of(0.5), app=Textbook(), backend=backend)
+    assert (result.status, result.objective) == ("unproven", -1)
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_an_insisting_pricer_is_noticed_whichever_way_its_columns_go(way):
+    class BestOnly(Application):
+        def price(self, ctx):
+            dual, weight = ctx.lp.duals[0], 0 if ctx.lp.infeasible else 1
+            cost, entry = min([(2, 2), (1.1, 1)], key=lambda column: weight * column[0] - dual * column[1])
+            if weight * cost - dual * entry < -1e-6:
+                yield Column(way * cost, {0: way * entry}, min(0, way * INF), max(0, way * INF), integer=True)
+
+    with pytest.warns(minto.MintoWarning, match="that branching has bounded"):
+        result = minto.solve(demand_of(3), app=BestOnly())
+    assert result.status == "unproven" and result.bound <= 3.1
+
+
+def test_columns_that_differ_only_in_data_are_two_if_branching_tells_them_apart():
+    class Routes(Application):
+        def price(self, ctx):
+            if (0 if ctx.lp.infeasible else 1) - ctx.lp.duals[0] < -1e-6:
+                yield Column(1, {0: 2}, integer=True, data="b" if "a" in ctx.node.decisions else "a")
+
+        def propagate(self, ctx):
+            return [Bound(each.index, upper=0) for each in ctx.formulation.variables if each.data in ctx.node.decisions]
+
+        def is_feasible(self, ctx, x):
+            return not any(each.data == "a" and x[each.index] for each in ctx.formulation.variables)
+
+        def branch(self, ctx):
+            return [Child(data="a")]
+
+    result = minto.solve(demand_of(2), app=Routes())
+    assert (result.status, result.x.tolist(), result.columns[1].data) == ("optimal", [0, 1], "b")
+
+
+def test_a_branch_whose_rows_cut_nothing_off_is_an_error():
+    class Idle(Application):
+        def branch(self, ctx):
+            yield Child(rows=[Row({0: 1}, "<=", 100 + ctx.node.depth)])
+
+    with pytest.raises(minto.ApplicationError, match="repeat forever"):
+        minto.solve(problem_of(hard_knapsack()), "-s", app=Idle())
