@@ -23,7 +23,9 @@ def split_reference(reference: str | os.PathLike[str]) -> tuple[Path, str | None
 
 def load_module(path: Path) -> ModuleType:
     """Run the file as Python would run a script's import: its folder is searched for what it imports."""
-    spec = importlib.util.spec_from_file_location(f"_minto_app_{path.stem}", path) if path.is_file() else None
+    if not path.is_file():
+        raise OptionError(f"app: no such file: {path}")
+    spec = importlib.util.spec_from_file_location(f"_minto_app_{path.stem}", path)
     if spec is None or spec.loader is None:
         raise OptionError(f"app: {str(path)!r} is not a Python file")
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)

@@ -61,7 +61,7 @@ def use_start(run: Run, values: Floats) -> None:
                 break
     if violation and not candidates:
         run.warn(f"the start solution is not used: {run.original.describe(violation)}, and it cannot be completed")
-    if run.safeguards.watched:
+    if run.safeguards.gated:
         run.starts = candidates
         return
     for x in candidates:

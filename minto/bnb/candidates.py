@@ -57,7 +57,8 @@ class Candidates:
         """Show an integral LP point to the gate. None says that the LP must be solved again."""
         space, lp, here = self._space, self._lp, self._space.here
         integer, revision = space.relaxation.integer, space.rows.revision
-        verdict = self._submit(space.to_original(np.where(integer, np.round(here.x), here.x)), "lp")
+        rounded = np.where(integer, np.round(here.x), here.x)
+        verdict = self._submit(space.to_original(rounded), "lp")
         if verdict is Verdict.CUT_OFF and space.rows.revision != revision:
             return None
         if verdict not in (Verdict.ACCEPTED, Verdict.NO_BETTER):
@@ -70,7 +71,10 @@ class Candidates:
             space.fathom(node)
             self._pricing.may_stop_early = False
             return None
-        allowed = max(OPTIMALITY, LP_ERROR * max(abs(here.objective), abs(space.relaxation.offset)))
+        allowed = OPTIMALITY
+        # If neither rounding nor repair has changed the value, any more of a difference is that of two long sums.
+        if not self._gate.has_repaired and space.relaxation.cost @ (rounded - here.x) <= OPTIMALITY:
+            allowed += LP_ERROR * max(abs(here.objective), abs(space.relaxation.offset))
         if self._gate.objective <= here.objective + allowed and (last_chance or not self._run.bypass.fathom):
             if node.depth == 0 and not integer.any():
                 self._keep_duals()
@@ -80,6 +84,7 @@ class Candidates:
 
     def submit_starts(self) -> None:
         run = self._run
+        run.announce_solutions()
         while run.starts:
             if self._submit(padded(run.starts.pop(), run.original.num_columns), "start") in RULED_OUT:
                 run.warn("the start solution is not used: the application rules it out")

@@ -81,7 +81,7 @@ class Children:
         extras.repeats = above.repeats + 1 if above is not None and above.state == extras.state else 0
         if extras.repeats >= MOST_IDLE_GENERATIONS:
             raise ApplicationError(
-                f"branch: {extras.repeats} generations of children have changed no bound and left the LP point as it was, so the "
+                f"branch: {extras.repeats} generations of children have moved no bound and not the LP point, so the "
                 "branching would repeat forever. A child's data does nothing until `propagate` or `price` acts on it"
             )
 

@@ -33,12 +33,13 @@ class Gate:
         self._run = run
         self._user_rows = user_rows
         self.objective = math.inf  # of the last candidate
+        self.has_repaired = False
         self.violation: Violation | None = None  # and why it was BROKEN
 
     def submit(self, x: Floats, source: str, repair: bool = True) -> Verdict:
         """`x` is in the original columns. With `repair`, a continuous part that rounding has broken is re-solved."""
         run, model = self._run, self._run.original.model
-        self.objective = math.inf
+        self.objective, self.has_repaired = math.inf, False
         self.violation = None if repair else worst_violation(model, x)
         if self.violation is not None:
             return Verdict.BROKEN
@@ -52,7 +53,7 @@ class Gate:
                 repaired = self._repaired(model, x)
                 if repaired is None:
                     return Verdict.BROKEN
-                x = repaired
+                x, self.has_repaired = repaired, True
         self.objective = model.objective(x)
         if not run.incumbents.is_improved_by(self.objective):
             return Verdict.NO_BETTER

@@ -44,6 +44,7 @@ class Run:
         self.overridden: frozenset[str] = frozenset()
         self.search: Search | None = None
         self.starts: list[Floats] = []  # still to pass the gate
+        self._unannounced: list[tuple[Floats, float]] = []
         self.proven_bound = -math.inf  # by searches that have ended
         self.unsettled_bound = math.inf  # the least of the nodes that could not be settled
         self.warnings: dict[str, str] = {}
@@ -83,8 +84,14 @@ class Run:
         self.incumbents.add(objective, x)
         self.stats.solutions[source] = self.stats.solutions.get(source, 0) + 1
         self.listener.improved(source)
-        if self.hooks is not None and x is not None and "new_solution" in self.overridden:
-            self.hooks.new_solution(x, objective)
+        if x is not None and "new_solution" in self.overridden:
+            self._unannounced.append((x, objective))
+            self.announce_solutions()
+
+    def announce_solutions(self) -> None:
+        """A start waits for the root, so that the hook always has a node."""
+        while self._unannounced and self.hooks is not None and self.search is not None:
+            self.hooks.new_solution(*self._unannounced.pop(0))
 
     def leave_unsettled(self, bound: float, why: str, topic: str | None = None) -> None:
         """Part of the search is given up, with only this bound known for it."""

@@ -52,6 +52,35 @@ def test_a_tiny_cost_counts_beside_a_large_one(backend):
     assert minto.solve(problem, backend=backend).objective == pytest.approx(-0.025)
 
 
+def test_a_large_offset_does_not_excuse_a_repaired_point(backend):
+    rows = [[-1e7, 1, 0], [0, 1, 1]]
+    problem = Problem([0.2, 0, 0.9], rows, [-INF, 1], [0, INF], upper=[1, INF, INF], integer=[1, 0, 0], offset=1e9)
+    assert minto.solve(problem, "-s", backend=backend).objective == pytest.approx(1e9 + 0.2, abs=1e-6)
+
+
+def test_a_start_outlasts_a_limit_that_comes_before_the_root_is_priced_out():
+    class Watching(Application):
+        def price(self, ctx):
+            assert ctx.incumbent.objective == 7
+            ctx.stop()
+
+    result = minto.solve(Problem([7], [[1]], row_lower=1, integer=True), app=Watching(), start=[1])
+    assert (result.status, result.objective) == ("stopped", 7)
+
+
+def test_a_backends_ray_is_joined_by_every_row_that_cannot_be_met(backend):
+    rays = []
+
+    class Singletons(Application):
+        def price(self, ctx):
+            if ctx.lp.infeasible:
+                rays.append(ctx.lp.duals)
+                yield Column(1, {int(ctx.lp.duals.argmax()): 1})
+
+    assert minto.solve(Problem(A=np.zeros((4, 0)), row_lower=1), app=Singletons(), backend=backend).objective == 4
+    assert [np.count_nonzero(ray) for ray in rays] == [4, 3, 2, 1]
+
+
 def test_noise_in_a_direction_does_not_prove_an_lp_unbounded():
     model = dense_model([-1, 0], [[0.01, 0]], row_upper=5, upper=INF)
     certifier = Certifier(Program(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper))
