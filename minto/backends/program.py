@@ -22,7 +22,9 @@ if not cython.compiled:
 
 INFINITE = cython.declare(cython.double, tolerances.INFINITE)
 FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
-# Backends hold reduced costs to 1e-7 on the scaled LP; unscaled, one this small still counts as zero.
+# A reduced cost this small counts as zero. Backends let larger ones pass, which over a wide range can hide a better
+# point; so an answer that needs more is retried with a tighter tolerance, and only then gets the wider allowance.
+STRICT_DUAL_FEASIBILITY = cython.declare(cython.double, 1e-8)
 DUAL_FEASIBILITY = cython.declare(cython.double, 1e-6)
 # The share of its terms' sizes that a sum may be off by when it comes out of a factorisation,
 NOISE = cython.declare(cython.double, 1e-9)
@@ -199,7 +201,7 @@ class Certifier:
         self.bound = -inf
         self.gap = inf
         self.dropped_dual = 0.0  # the largest that had the wrong sign, and was set to zero
-        self.forgiven_dual = 0.0  # up to this size, such a dual excuses a gap
+        self.forgiven_dual = 0.0  # in the careful retries: up to this size, such a dual excuses a gap
         self.is_loose = False  # then only `bound` is proven, and not `objective`
         self.sized = False
         self.has_columns = False
@@ -292,10 +294,7 @@ class Certifier:
             limit = lp.lb[j] if d > 0.0 else lp.ub[j]
             if x != limit:
                 is_far: Bool = fabs(limit - x) > FAR
-                is_noise: Bool = fabs(d) <= DUAL_FEASIBILITY
-                # A tiny cost is no noise. A tighter tolerance, in the careful retries, makes the backend see it.
-                if self.forgiven_dual == 0.0 and NOISE < fabs(lp.c[j]) <= 2 * fabs(d):
-                    is_noise = False
+                is_noise: Bool = fabs(d) <= (DUAL_FEASIBILITY if self.forgiven_dual > 0 else STRICT_DUAL_FEASIBILITY)
                 if is_far and not is_noise:
                     if not self.sized:
                         self._measure(self.y, 0.0)

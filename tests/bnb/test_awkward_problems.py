@@ -81,6 +81,13 @@ def test_a_backends_ray_is_joined_by_every_row_that_cannot_be_met(backend):
     assert [np.count_nonzero(ray) for ray in rays] == [4, 3, 2, 1]
 
 
+def test_a_reduced_cost_within_the_backends_tolerance_does_not_prove_an_optimum():
+    model = dense_model([1, -1 - 1e-7], [[1, -1]], 0, 0, upper=1e9)
+    certifier = Certifier(Program(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper))
+    certifier.duals[0] = 1.0
+    assert not certifier.is_optimal()
+
+
 def test_noise_in_a_direction_does_not_prove_an_lp_unbounded():
     model = dense_model([-1, 0], [[0.01, 0]], row_upper=5, upper=INF)
     certifier = Certifier(Program(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper))

@@ -5,7 +5,7 @@ from examples import bin_packing, tsp
 
 
 def assert_same(ours, theirs):
-    assert ours.keys() == theirs.keys() >= {"status", "objective", "bound", "nodes", "seconds"}
+    assert ours.keys() - {"lp_seconds"} == theirs.keys() >= {"status", "objective", "bound", "nodes", "seconds"}
     assert ours["status"] == theirs["status"] == "optimal"
     assert ours["objective"] == round(theirs["objective"]) == round(theirs["bound"])
 
