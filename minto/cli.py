@@ -57,9 +57,8 @@ def _run(arguments: list[str]) -> int:
     as_json = "--json" in arguments
     settings, names = parse_arguments([word for word in arguments if word != "--json"])
     if len(names) != 1:
-        raise OptionError(
-            f"{'name one problem, not ' + str(len(names)) if names else 'name a problem'}\n{USAGE}; see --help"
-        )
+        wanted = f"name one problem, not {len(names)}" if names else "name a problem"
+        raise OptionError(f"{wanted}\n{USAGE}; see --help")
     options = resolve(keywords={"output": 1, **settings})
     # An application's own prints must not spoil the JSON either.
     with contextlib.redirect_stdout(sys.stderr) if as_json else contextlib.nullcontext():

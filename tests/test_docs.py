@@ -8,8 +8,9 @@ import pytest
 import minto
 from minto.bnb.application import HOOKS
 from minto.bnb.context import Context, NodeView
-from minto.bnb.formulation import Constraint, Formulation, Variable
+from minto.bnb.formulation import Formulation
 from minto.bnb.lp_view import LPView, Probe
+from minto.bnb.members import Constraint, Variable
 
 ROOT = Path(__file__).parent.parent
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)

@@ -13,7 +13,7 @@ from minto.model.result import Result
 
 if TYPE_CHECKING:
     from minto.bnb.context import Context, NodeView
-    from minto.bnb.formulation import Constraint, Variable
+    from minto.bnb.members import Constraint, Variable
 
 
 class Application:

@@ -20,6 +20,7 @@ from minto.model.debug_solution import DebugSolution
 from minto.model.limits import SearchStopped
 from minto.model.model import Model
 from minto.model.result import Status, relative_gap
+from minto.options import DEFAULTS
 from minto.presolve.driver import REDUCTIONS, Presolved, PresolveSettings, presolve
 from minto.structure.relaxation import SOLVE_OVERHEAD
 
@@ -100,7 +101,7 @@ def solve_sub_mip(outer: Run, model: Model, cutoff: float, node_limit: int, effo
     options.output, options.node_limit, options.gap = 0, node_limit, 0.0
     options.time_limit = options.cpu_limit = math.inf
     options.presolve = 1
-    options.branching, options.node_selection = 4, 4
+    options.branching, options.node_selection = DEFAULTS["branching"], DEFAULTS["node_selection"]
     options.cut_frequency = options.dive_frequency = None
     options.lp_method = "auto"
     options.seed = int(outer.random.integers(2**31))

@@ -16,8 +16,9 @@ from minto.arrays import Floats
 from minto.bnb.application import Application
 from minto.bnb.context import Context, NodeView
 from minto.bnb.events import Fate, NodeClosed
-from minto.bnb.formulation import Constraint, Variable, frozen
+from minto.bnb.formulation import frozen
 from minto.bnb.incumbents import padded
+from minto.bnb.members import Constraint, Variable
 from minto.bnb.original import NewColumn
 from minto.bnb.requests import Requests
 from minto.bnb.run import Run

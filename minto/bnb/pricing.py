@@ -28,6 +28,14 @@ if TYPE_CHECKING:
 # Bounded columns that are alike but for their name or data are different variables, up to a number that only a pricer
 # going round in circles reaches.
 MOST_TWINS = 100
+BOUNDED_BY_BRANCHING = (
+    "that branching has bounded, so it cannot show that no other column would help. Make it respect the branching: "
+    "define the children in `branch`, and read `ctx.node.decisions` in `price`"
+)
+AT_ITS_OWN_BOUND = (
+    "that is at its own bound, so it cannot show that no other column would help. Make it skip such columns, or give "
+    "a column that is really another one its own name or data"
+)
 TELLING_APART = frozenset({"separate", "coefficient", "branch", "propagate", "tighten_bounds"})
 
 
@@ -222,8 +230,7 @@ class Pricing:
                 continue
             name = self._run.original.variable_names[j]
             if upper < column.upper if would_rise else lower > column.lower:
-                cause = "that branching has bounded, so it cannot show that no other column would help. Make it respect"
-                cause += " the branching: define the children in `branch`, and read `ctx.node.decisions` in `price`"
+                cause = BOUNDED_BY_BRANCHING
             elif would_rise and j not in self._tried_unbounded:
                 # The bound may be degenerate: if the LP leaves the room unused, its duals stop favouring the column.
                 self._tried_unbounded.add(j)
@@ -234,8 +241,7 @@ class Pricing:
                 )
                 return True
             else:
-                cause = "that is at its own bound, so it cannot show that no other column would help. Make it skip"
-                cause += " such columns, or give a column that is really another one its own name or data"
+                cause = AT_ITS_OWN_BOUND
             self._run.leave_unsettled(node.bound, f"price insists on a column ({name}) {cause}.", "insisting pricer")
             break
         return False

@@ -1,7 +1,7 @@
 """Large neighbourhood search: fix most integer variables, and solve what is left as a small MIP.
 
-Each heuristic says which variables it would fix, at what, and in which order. How many are fixed adapts: more after a
-sub-MIP that ran out of effort, fewer after one that finished with nothing.
+Each heuristic says which variables it would fix, and at what. After a sub-MIP that finished with nothing, fewer of them
+are fixed; after one that ran out of effort, more again.
 """
 
 from __future__ import annotations
@@ -18,12 +18,12 @@ from minto.structure.node_state import NodeState
 
 NODE_LIMIT = 500
 SETUP_EFFORT = 300  # presolving and loading a sub-MIP, in LP iterations
-LEAST_SHARE, MOST_SHARE = 0.3, 0.95  # of the integer variables to fix
-FIRST_SHARE = 0.6
+LEAST_SHARE = 0.3  # of the integer variables; with fewer fixed, the sub-MIP would be as hard as the problem
+STEP = 0.85  # by which the share that is fixed shrinks
 
 
 class Neighbourhood(Heuristic):
-    share = FIRST_SHARE
+    share = 1.0  # of the variables that could be fixed
 
     @abstractmethod
     def targets(self, node: NodeState, integers: Ints) -> tuple[Floats, Floats] | None:
@@ -42,21 +42,16 @@ class Neighbourhood(Heuristic):
         if len(agreeing) < LEAST_SHARE * len(integers):
             return None
         # Those that the LP would be most reluctant to move go first.
-        reluctance = np.abs(tools.relaxation.reduced_costs()[integers[agreeing]]) + 1e-9 * tools.random.random(
-            len(agreeing)
-        )
-        wanted = max(int(self.share * len(integers)), int(self.share * len(agreeing)))
-        chosen = agreeing[
-            np.argsort(-reluctance, kind="stable")[: len(agreeing) if self.share >= FIRST_SHARE else wanted]
-        ]
+        reluctance = np.abs(tools.relaxation.reduced_costs()[integers[agreeing]])
+        order = np.lexsort((tools.random.random(len(agreeing)), -reluctance))
+        chosen = agreeing[order[: int(max(self.share * len(agreeing), LEAST_SHARE * len(integers)))]]
         lower, upper = stated.lower.copy(), stated.upper.copy()
         lower[integers[chosen]] = upper[integers[chosen]] = values[chosen]
         model = replace(stated, lower=lower, upper=upper)
         outcome = tools.solve_sub_mip(model, node.cutoff, NODE_LIMIT, effort)
         tools.other_effort += outcome.effort + SETUP_EFFORT
         if outcome.x is None:
-            change = -0.1 if outcome.finished else 0.1
-            self.share = min(max(self.share + change, LEAST_SHARE), MOST_SHARE)
+            self.share = max(self.share * STEP, LEAST_SHARE) if outcome.finished else min(self.share / STEP, 1.0)
         return outcome.x
 
 

@@ -39,7 +39,6 @@ class _Record:
     heuristic: Heuristic
     calls: int = 0
     successes: int = 0
-    effort: int = 0
 
 
 class _Group:
