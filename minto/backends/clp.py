@@ -21,6 +21,8 @@ from minto.backends.clp_plain import (
     AUTOMATIC_SCALING,
     CLAIMS,
     FROM_CLP,
+    PERTURB_IF_DEGENERATE,
+    PERTURB_WHEN_STALLED,
     TO_CLP,
     PlainClpSolver,
     new_model,
@@ -49,6 +51,7 @@ PRICING_OBJECT_WORDS = 256
 DEFAULT_UPDATE_LIMIT, LARGEST_UPDATE_LIMIT = 200, 1000
 FEW_UPDATES = 20  # what TRUST_FEW_UPDATES means by few
 REUSABLE_UPDATES = 60
+SHORT_SOLVE = 40  # iterations; in fewer, perturbing and cleaning up cost more than stalling can
 # A barrier run that takes this long, plus this multiple of the simplex's time, is taken to be looping.
 BARRIER_SECONDS, BARRIER_SLOWNESS = 60.0, 1000.0
 
@@ -87,6 +90,7 @@ class ClpSolver(LPSolver):
         clp.setObjectiveOffset(model, 0.0)
         self._reusable = 0
         self._updates = 0  # at least as many as the factorisation has had
+        self._typical = 0.0  # iterations of a solve, of late
         self._is_factorised = False
         self._options = -1
         self._iteration_limit = -1
@@ -219,7 +223,8 @@ class ClpSolver(LPSolver):
         if options != self._options:
             clp.setSpecialOptions(self._simplex, options)
             self._options = options
-        clp.setPerturbation(model, self._perturbation)
+        is_short = self._perturbation == PERTURB_IF_DEGENERATE and not self._is_cold and self._typical < SHORT_SOLVE
+        clp.setPerturbation(model, PERTURB_WHEN_STALLED if is_short else self._perturbation)
         if not (self._is_cold and self.controls.presolve):
             simplex = clp.dual if method is DUAL else clp.primal
             code = simplex(self._simplex, 0, KEEP_WORK_AREAS | self._reusable)
@@ -228,6 +233,7 @@ class ClpSolver(LPSolver):
             code = self._solve_from_scratch(method)
         used = clp.numberIterations(model)
         self._updates += used
+        self._typical += (used - self._typical) / 8
         self._is_factorised = code == 0
         if code and clp.algorithm(model) > 0:
             self._restore_costs()

@@ -22,7 +22,8 @@ CLAIMS = {0: LPStatus.OPTIMAL, 1: LPStatus.INFEASIBLE, 2: LPStatus.UNBOUNDED, 3:
 FROM_CLP = np.array([3, 1, 2, 0, 3, 0, 0, 0], np.int8)
 TO_CLP = np.array([3, 1, 2, 0], np.int8)
 AUTOMATIC_SCALING = 3
-PERTURB_AT_START, PERTURB_WHEN_STALLED, NEVER_PERTURB = 50, 100, 102
+# Clp's own default, which waits until it stalls, takes many times as long on degenerate LPs.
+PERTURB_AT_START, PERTURB_IF_DEGENERATE, PERTURB_WHEN_STALLED, NEVER_PERTURB = -6, 50, 100, 102
 ITERATIONS_PER_SLICE = 1000
 
 
@@ -37,7 +38,7 @@ def new_model() -> Any:
 def perturbation_code(controls: LPControls) -> int:
     """Clp takes a constant as its power of ten, and then perturbs from the start."""
     if controls.perturbation is None:
-        return PERTURB_AT_START if controls.perturb_at_start else PERTURB_WHEN_STALLED
+        return PERTURB_AT_START if controls.perturb_at_start else PERTURB_IF_DEGENERATE
     if controls.perturbation == 0:
         return NEVER_PERTURB
     return int(np.clip(np.round(np.log10(controls.perturbation)), -9, -1))

@@ -72,8 +72,9 @@ class Candidates:
             self._pricing.may_stop_early = False
             return None
         allowed = OPTIMALITY
-        # If neither rounding nor repair has changed the value, any more of a difference is that of two long sums.
-        if not self._gate.has_repaired and space.relaxation.cost @ (rounded - here.x) <= OPTIMALITY:
+        # If neither rounding nor repair has really changed the value, more of a difference is that of two long sums.
+        noise = OPTIMALITY + LP_ERROR * abs(here.objective - space.relaxation.offset)
+        if not self._gate.has_repaired and space.relaxation.cost @ (rounded - here.x) <= noise:
             allowed += LP_ERROR * max(abs(here.objective), abs(space.relaxation.offset))
         if self._gate.objective <= here.objective + allowed and (last_chance or not self._run.bypass.fathom):
             if node.depth == 0 and not integer.any():

@@ -44,6 +44,7 @@ ROOT_AGE_LIMIT, TREE_AGE_LIMIT = 3, 30
 # In the tree, the nodes between two rounds halve when a round closes this share of its node's gap, and else double.
 PAYING_SHARE = 0.3
 SHORTEST_PERIOD, LONGEST_PERIOD = 4, 2048
+ROOT_PAYING_SHARE = 0.15  # there are no rounds in the tree unless the root gained this share of the gap that it left
 # An LP's cost, in nonzeros: each row adds so many, and so many are there to begin with.
 ROW_WEIGHT, FIXED_WEIGHT = 5, 500
 # Closing a share s of the gap is taken to shrink the tree by this to the power s.
@@ -112,10 +113,12 @@ class Cutting:
         """Before the first branching: keep only the cuts that hold the bound up, and none if they slow the LP by more
         than they are likely to shrink the tree. Returns whether the LP must be solved again."""
         space, rows, here, options = self._space, self._space.rows, self._space.here, self._options
-        if self._has_reviewed or not self._may_cut or not rows.in_lp or not options.row_management:
+        if self._has_reviewed or not self._may_cut:
             return False
         self._has_reviewed = self.has_ended = True
-        if options.cut_age_limit is not None:
+        gap: float = space.cutoff() - here.objective
+        self._cuts_in_tree &= self._gain_in_all() > (ROOT_PAYING_SHARE * gap if gap < inf else 1e-6)
+        if not rows.in_lp or not options.row_management or options.cut_age_limit is not None:
             return False
         rows.retire_idle(1, at_once=True)
         model, first = space.structure.model, self._values[0]
@@ -125,7 +128,6 @@ class Cutting:
         closed = gained / max(space.cutoff() - first, 1e-9) if space.cutoff() < inf else 1.0 * (gained > 1e-6)
         if slowdown > TYPICAL_TREE**closed:
             rows.discard_cuts()
-            self._cuts_in_tree &= self._gain_in_all() >= PAYING_SHARE * (space.cutoff() - here.objective)
         return rows.has_news()
 
     def _gain_in_all(self) -> float:

@@ -5,6 +5,7 @@ import pytest
 
 import minto
 from minto import Application, Bound, Child, Column, Problem, Row
+from minto.backends.glpk import GlpkSolver
 from minto.backends.program import Certifier, Program
 from minto.bnb.components import with_components_solved
 from minto.heuristics.base import SubMIPOutcome
@@ -86,6 +87,17 @@ def test_a_reduced_cost_within_the_backends_tolerance_does_not_prove_an_optimum(
     certifier = Certifier(Program(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper))
     certifier.duals[0] = 1.0
     assert not certifier.is_optimal()
+
+
+def test_noise_in_an_integer_value_times_a_large_cost_does_not_leave_a_node_unsettled(monkeypatch):
+    class Noisy(GlpkSolver):
+        def _read_solution(self, values, duals):
+            super()._read_solution(values, duals)
+            values -= 1e-11
+
+    monkeypatch.setattr(minto.backends, "create", lambda name: Noisy())
+    problem = Problem([1e7, 1], [[1, 1]], row_lower=2.5, lower=[2, 0], upper=[2, 9], integer=[True, False])
+    assert minto.solve(problem, "-s").status == "optimal"
 
 
 def test_noise_in_a_direction_does_not_prove_an_lp_unbounded():
