@@ -49,6 +49,7 @@ ROOT_PAYING_SHARE = 0.15  # there are no rounds in the tree unless the root gain
 ROW_WEIGHT, FIXED_WEIGHT = 5, 500
 # Closing a share s of the gap is taken to shrink the tree by this to the power s.
 TYPICAL_TREE = 30.0
+LEAST_CLOSED = 0.1  # cuts that close less tend to make the tree larger
 
 
 class Cutting:
@@ -126,7 +127,7 @@ class Cutting:
         slowdown = 1 + sum([len(row.index) + ROW_WEIGHT for row in rows.in_lp if row.active and is_cut(row)]) / size
         gained = here.objective - first
         closed = gained / max(space.cutoff() - first, 1e-9) if space.cutoff() < inf else 1.0 * (gained > 1e-6)
-        if slowdown > TYPICAL_TREE**closed:
+        if closed < LEAST_CLOSED or slowdown > TYPICAL_TREE**closed:
             rows.discard_cuts()
         return rows.has_news()
 
