@@ -57,3 +57,9 @@ def test_no_quick_problem_gets_a_wrong_answer_or_bound(backend, row):
 def test_each_family_cuts_a_real_instance_unless_it_is_turned_off(family, flag, name):
     assert minto.solve(read("mip", name), "-m1").stats.cuts[family] > 0
     assert minto.solve(read("mip", name), f"-m1 {flag}").stats.cuts[family] == 0
+
+
+@needs_instances
+def test_root_cuts_that_a_poor_incumbent_made_look_useless_return():
+    result = minto.solve(read("mip", "10teams"), node_limit=2500)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(924))

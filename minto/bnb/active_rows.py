@@ -141,7 +141,7 @@ class ActiveRows:
         return [not is_cut(row) or self._ages[k] == 0 for k, row in enumerate(self.in_lp)]
 
     def discard_cuts(self) -> None:
-        """Take all of MINTO's own cuts out of the LP, for good."""
+        """Take all of MINTO's own cuts out of the LP, past the pool."""
         for row in self.in_lp:
             if row.active and is_cut(row):
                 self.deactivate(row)

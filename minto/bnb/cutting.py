@@ -69,6 +69,8 @@ class Cutting:
         self._due_at: Int = 0
         self._is_on_trial = False
         self._has_reviewed = False
+        self._shelved: list[GeneratedRow] = []  # the root's cuts, which return once the cutoff is this low:
+        self._wanted_below = -inf
         self._cuts_in_tree = not self._is_nested
         self.enter()
 
@@ -78,6 +80,10 @@ class Cutting:
     def enter(self) -> None:
         if self._is_on_trial:
             self._judge_trial(True)  # the cuts closed the last node
+        # The gap by which the root's cuts were judged was too wide, if the incumbent was poor.
+        if self._shelved and self._space.cutoff() <= self._wanted_below:
+            while self._shelved:
+                self._space.rows.activate(self._shelved.pop())
         self._values.clear()
         self._own_rounds = 0
         self._retired_at = -inf
@@ -128,6 +134,8 @@ class Cutting:
         gained = here.objective - first
         closed = gained / max(space.cutoff() - first, 1e-9) if space.cutoff() < inf else 1.0 * (gained > 1e-6)
         if closed < LEAST_CLOSED or slowdown > TYPICAL_TREE**closed:
+            self._shelved = [row for row in rows.in_lp if row.active and is_cut(row)]
+            self._wanted_below = first + gained / PAYING_SHARE
             rows.discard_cuts()
         return rows.has_news()
 
