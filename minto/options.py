@@ -130,9 +130,11 @@ class Options:
     # The run.
     backend: str | None = _option(None, Kind("NAME", "a name", _text), "LP solver: highs, clp (default) or glpk", "L", ("MINTO_BACKEND",))
     time_limit: float = _option(math.inf, SECONDS, "most seconds of wall clock")
+    memory_limit: float = _option(math.inf, _number(0, endless=True), "most megabytes that the process may hold")
     gap: float = _option(0.0, _number(0), "relative gap at which a solution counts as optimal")
     seed: int = _option(0, _number(0, whole=True), "seed of all random choices")
     solution: str | None = _option(None, FILE, "write the best solution to this file")
+    report: str | None = _option(None, FILE, "write a page on the search to this HTML file")
     start: Any = _option(None, FILE_OR_OBJECT, "a whole or partial solution to start from")
     app: Any = _option(None, FILE_OR_OBJECT, "the application: FILE.py:CLASS, or FILE.py for a classic module")
     debug_solution: Any = _option(None, FILE_OR_OBJECT, "a known optimum: name the first step that loses it")

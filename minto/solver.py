@@ -28,7 +28,7 @@ from minto.model.problem import Problem, to_model
 from minto.model.result import Result, Solution, Status
 from minto.options import Options, resolve
 from minto.presolve.driver import REDUCTIONS
-from minto.report.log import Log
+from minto.report.listeners import listener_for
 
 BACKEND_PREFERENCE = ("clp", "highs", "glpk")  # the first does best in the benchmark
 
@@ -65,7 +65,7 @@ def solve_with(
     debug = options.debug_solution
     debug = None if debug is None else starts.given_values(debug, problem, "debug_solution")
     run = _new_run(problem, options, app)
-    run.listener = Log(run, screen, log_file)
+    run.listener = listener_for(run, screen, log_file)
 
     def prepare() -> DebugSolution | None:
         run.listener.started()
@@ -81,7 +81,7 @@ def solve_with(
 
     token = _running.set(run)
     try:
-        with run.limits.catching_ctrl_c():
+        with run.limits.catching_signals():
             try:
                 status = optimise(run, prepare)
             except KeyboardInterrupt:
@@ -109,8 +109,9 @@ def _check(problem: Problem, options: Options, app: Application | None) -> None:
         raise InputError("an application cannot be attached to a problem with semi-continuous variables")
     if "price" in hooks and options.debug_solution is not None:
         raise OptionError("debug_solution cannot be used with pricing, as it cannot name the columns still to come")
-    if options.solution is not None:
-        check_writable(options.solution)
+    for path in (options.solution, options.report):
+        if path is not None:
+            check_writable(path)
 
 
 def _new_run(problem: Problem, options: Options, app: Application | None) -> Run:

@@ -23,11 +23,14 @@ LAYERS = [
     ("heuristics",),
     ("branching",),
     ("bnb",),
+    ("parallel",),
     ("report",),
     ("starts", "app_loader"),
     ("solver",),
+    ("analysis",),
     ("classic",),
     ("cli", "__init__"),
+    ("integrations",),
     ("__main__",),
 ]
 

@@ -12,6 +12,7 @@ from minto import backends
 from minto.arrays import Floats
 from minto.bnb.events import Listener
 from minto.bnb.incumbents import Incumbents
+from minto.bnb.ledger import Ledger
 from minto.bnb.original import Original
 from minto.bnb.requests import Bypass
 from minto.bnb.safeguards import Safeguards
@@ -37,6 +38,7 @@ class Run:
         self.nesting = 0  # of sub-MIPs
         self.random = default_rng(options.seed)
         self.stats = Stats()
+        self.ledger = Ledger()
         self.incumbents = Incumbents()
         self.listener = Listener()
         self.safeguards = Safeguards()

@@ -71,7 +71,7 @@ class Limits:
         return SearchStopped(self, status)
 
     @contextmanager
-    def catching_ctrl_c(self) -> Iterator[None]:
+    def catching_signals(self) -> Iterator[None]:
         """Turn the first Ctrl-C into an orderly end. A second one is raised where the program stands."""
         in_main_thread = threading.current_thread() is threading.main_thread()
         if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:

@@ -21,6 +21,7 @@ class Status(StrEnum):
     UNBOUNDED = "unbounded"
     TIME_LIMIT = "time_limit"
     NODE_LIMIT = "node_limit"
+    MEMORY_LIMIT = "memory_limit"
     INTERRUPTED = "interrupted"
     STOPPED = "stopped"  # by the application
     UNPROVEN = "unproven"  # the search ended, but some node could not be settled
