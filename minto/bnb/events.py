@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from enum import StrEnum
 
-from minto.branching.node import Node
 from minto.model.result import Result
 from minto.presolve.driver import Presolved
 
@@ -30,6 +29,8 @@ class NodeClosed(Exception):
 class Listener:
     """Hears nothing. Values are the engine's: minimising."""
 
+    wants_nodes = False  # every one of them, also from workers
+
     def started(self) -> None: ...
 
     def presolved(self, presolved: Presolved, seconds: float) -> None: ...
@@ -37,7 +38,8 @@ class Listener:
     def root_round(self, number: int) -> None:
         """The root LP has been solved, after so many rounds of cuts."""
 
-    def node_done(self, node: Node, fate: Fate) -> None: ...
+    def node_done(self, number: int, parent_number: int, depth: int, bound: float, fate: Fate) -> None:
+        """A root's parent is 0. A parent may be one never told of, as after a checkpoint is resumed."""
 
     def improved(self, source: str) -> None: ...
 

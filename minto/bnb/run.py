@@ -57,6 +57,12 @@ class Run:
         open_bound = self.proven_bound if self.search is None else max(self.proven_bound, self.search.bound())
         return min(open_bound, self.unsettled_bound, self.incumbents.objective)
 
+    def open_nodes(self) -> int:
+        return 0 if self.search is None else self.search.open_nodes()
+
+    def lp_rows(self) -> int:
+        return 0 if self.search is None else self.search.space.relaxation.lp.num_rows
+
     def refresh_stats(self) -> Stats:
         """The statistics, with those brought up to date that nobody counts as they happen."""
         self.stats.seconds = self.limits.seconds()

@@ -67,7 +67,8 @@ class Search:
                 waiting: Int = len(self.queue) + (self.node is not None)
                 stats.max_open_nodes = max(stats.max_open_nodes, waiting)
                 stats.average_open_nodes += (waiting - stats.average_open_nodes) / max(stats.nodes, 1)
-                run.listener.node_done(node, evaluator.fate)
+                parent_number: Int = 0 if node.parent is None else node.parent.number
+                run.listener.node_done(node.number, parent_number, node.depth, node.bound, evaluator.fate)
             if run.incumbents.objective < self._progress.incumbent and not self._use_new_incumbent():
                 return False
         return True

@@ -11,7 +11,6 @@ import numpy as np
 
 from minto.bnb.events import Fate, Listener
 from minto.bnb.run import Run
-from minto.branching.node import Node
 from minto.model.classes import count_classes
 from minto.model.model import Model
 from minto.model.result import Result, relative_gap
@@ -86,14 +85,14 @@ class Log(Listener):
         else:
             self._progress(NORMAL if number % 5 == 0 else EXTENSIVE, f"cut round {number}" if number else "root LP")
 
-    def node_done(self, node: Node, fate: Fate) -> None:
+    def node_done(self, number: int, parent_number: int, depth: int, bound: float, fate: Fate) -> None:
         level = self._level()
         if level == 0:
             return
-        if node.depth == 0:
+        if depth == 0:
             self._progress(BRIEF, "root done")
         elif level == EXTENSIVE:
-            self._progress(EXTENSIVE, f"node {node.number}, depth {node.depth}: {fate}")
+            self._progress(EXTENSIVE, f"node {number}, depth {depth}: {fate}")
         elif self._run.stats.nodes % 8 == 0:
             now = self._run.limits.seconds()
             for due, interval in SECONDS_BETWEEN_LINES.items():
@@ -113,9 +112,8 @@ class Log(Listener):
         run, sign, stats = self._run, self._run.original.sign, self._run.stats
         now, bound, best = run.limits.seconds(), run.bound(), run.incumbents.objective
         self._last_line.update((each, now) for each in self._last_line if each >= level)
-        open_nodes, rows = (run.search.open_nodes(), run.search.space.relaxation.lp.num_rows) if run.search else (0, 0)
         line = (
-            f"{now:8.2f} {stats.nodes:9} {open_nodes:8} {stats.lp_iterations:10} {rows:7} "
+            f"{now:8.2f} {stats.nodes:9} {run.open_nodes():8} {stats.lp_iterations:10} {run.lp_rows():7} "
             f"{_value(sign * bound):>15} {_value(sign * best):>15} {_percent(relative_gap(best, bound)):>8}  {note}"
         )
         self._say(level, line.rstrip(), in_table=True)
