@@ -8,6 +8,7 @@ import numbers
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from time import perf_counter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -89,7 +90,7 @@ class Hooks:
 
     def find_solutions(self) -> list[Floats | float]:
         """The caller judges them first, and only then calls `obey`: a solution is not lost to a stop."""
-        self.requests.hook = "find_solutions"
+        outer, started = self._begin("find_solutions")
         try:
             found = self._app.find_solutions(self._ctx)
             size = self._run.original.num_columns
@@ -97,7 +98,7 @@ class Hooks:
                 "find_solutions", [found] if _is_one(found) else found, lambda each: self._solution(each, size)
             )
         finally:
-            self.requests.hook = None
+            self._end("find_solutions", outer, started)
             self.requests.defer()
 
     def should_fathom(self, bound: float) -> bool:
@@ -141,12 +142,22 @@ class Hooks:
             requests.prune = False
             raise NodeClosed(Fate.PRUNED, f"the application's {hook}")
 
-    def _call(self, hook: str, *arguments: Any) -> Any:
+    def _begin(self, hook: str) -> tuple[str | None, float]:
         outer, self.requests.hook = self.requests.hook, hook
+        return outer, perf_counter()
+
+    def _end(self, hook: str, outer: str | None, started: float) -> None:
+        self.requests.hook = outer
+        account = self._run.ledger.hooks[hook]
+        account.calls += 1
+        account.seconds += perf_counter() - started
+
+    def _call(self, hook: str, *arguments: Any) -> Any:
+        outer, started = self._begin(hook)
         try:
             answer = getattr(self._app, hook)(self._ctx, *arguments)
         finally:
-            self.requests.hook = outer
+            self._end(hook, outer, started)
         if inspect.isgenerator(answer):
             raise ApplicationError(f"{hook}: this hook must not yield; it was never run")
         return answer
@@ -157,12 +168,12 @@ class Hooks:
         return answer
 
     def _collect(self, hook: str, kind: type, parse: Callable[[Any], _T], *arguments: Any) -> list[_T]:
-        outer, self.requests.hook = self.requests.hook, hook
+        outer, started = self._begin(hook)
         try:
             given = getattr(self._app, hook)(self._ctx, *arguments)
             parsed = self._parse_each(hook, [given] if isinstance(given, kind) else given, parse)
         finally:
-            self.requests.hook = outer
+            self._end(hook, outer, started)
         self.obey(hook)
         return parsed
 
@@ -172,7 +183,9 @@ class Hooks:
             return []
         if not isinstance(given, Iterable):
             raise ApplicationError(f"{hook}: it must yield, or return a list or None, not {given!r}")
-        return [self._parsed(hook, parse, item) for item in given]
+        parsed = [self._parsed(hook, parse, item) for item in given]
+        self._run.ledger.hooks[hook].found += len(parsed)
+        return parsed
 
     def _parsed(self, hook: str, parse: Callable[[Any], _T], item: Any) -> _T:
         try:

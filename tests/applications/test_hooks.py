@@ -304,3 +304,23 @@ def test_a_solution_that_comes_with_a_stop_is_kept(case):
 def test_a_misspelt_hook_is_pointed_out(case):
     with pytest.warns(minto.MintoWarning, match="seperate.*separate"):
         case.plain(seperate=without_favourite)
+
+
+def test_each_hook_is_charged_its_calls_its_finds_and_the_time_in_its_generator(case, monkeypatch):
+    clock, ledgers = [0.0], []
+    monkeypatch.setattr("minto.bnb.hooks.perf_counter", lambda: clock[0])
+
+    def propagate(ctx):
+        ledgers.append(ctx._run.ledger)
+        yield Bound(0, upper=1)
+        clock[0] += 1
+        yield Bound(1, upper=1)
+
+    result = case.plain(propagate=propagate, enter_node=lambda ctx: None)
+    charged, calls = ledgers[0].hooks, len(ledgers)
+    assert (charged["propagate"].calls, charged["propagate"].found, charged["propagate"].seconds) == (
+        calls,
+        2 * calls,
+        calls,
+    )
+    assert (charged["enter_node"].calls, charged["enter_node"].seconds) == (result.stats.nodes, 0)
