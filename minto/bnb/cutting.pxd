@@ -9,6 +9,7 @@ cdef class Cutting:
     cdef Workspace _space
     cdef Bool _may_cut, _is_priced, _is_nested, _is_on_trial, _has_reviewed, _cuts_in_tree
     cdef list _values, _shelved
+    cdef dict _violations
     cdef Int _own_rounds, _period, _due_at
     cdef double _retired_at, _wanted_below
     cdef Bool has_ended

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import cython
 import numpy as np
 
@@ -10,7 +12,7 @@ from minto.bnb.debug_watch import DebugWatch
 from minto.bnb.run import Run
 from minto.bnb.user_rows import UserRows
 from minto.cuts.pool import GeneratedRow
-from minto.cuts.separation import LPPoint, Separation
+from minto.cuts.separation import FAMILIES, LPPoint, Separation
 
 if not cython.compiled:
     from math import fabs, inf
@@ -19,17 +21,7 @@ if not cython.compiled:
     from minto.bnb.workspace import Workspace
     from minto.branching.node import Node
 
-SWITCHES = {
-    "clique": "clique_cuts",
-    "implication": "implication_cuts",
-    "knapsack_cover": "knapsack_cuts",
-    "surrogate_knapsack": "knapsack_cuts",
-    "gub_cover": "gub_cuts",
-    "flow_cover": "flow_cuts",
-    "mir": "mir_cuts",
-    "gomory": "gomory_cuts",
-    "zero_half": "zero_half_cuts",
-}
+SWITCHES = FAMILIES
 WINDOW = 3  # rounds over which progress is measured
 # At the root, cutting has tailed off when the window adds less than this share to what all rounds have gained,
 ROOT_SHARE = 0.015
@@ -72,6 +64,8 @@ class Cutting:
         self._shelved: list[GeneratedRow] = []  # the root's cuts, which return once the cutoff is this low:
         self._wanted_below = -inf
         self._cuts_in_tree = not self._is_nested
+        self._violations: dict[GeneratedRow, float] = {}  # of the root's latest cuts, when they were found
+        run.ledger.close_round(run.proven_bound)  # one that a restart has cut short
         self.enter()
 
     def rounds(self) -> Int:
@@ -92,6 +86,8 @@ class Cutting:
     def round(self, node: Node, lp_is_current: Bool) -> Bool:
         """Returns whether the LP must be solved again. `lp_is_current` says that it still holds the node's solution."""
         here = self._space.here
+        if self._violations and lp_is_current and node.depth == 0:
+            self._credit_families()
         if self.has_ended:
             return False
         if self._is_on_trial:
@@ -192,19 +188,34 @@ class Cutting:
         self._due_at += self._period
 
     def _separate(self, node: Node) -> int:
-        space, rows, counts = self._space, self._space.rows, self._stats.cuts
-        families = [family for family, switch in SWITCHES.items() if getattr(self._options, switch)]
+        space, rows, counts, ledger = self._space, self._space.rows, self._stats.cuts, self._run.ledger
+        families = [name for name, family in FAMILIES.items() if getattr(self._options, family.switch)]
         if not families:
             return 0
         if self._separation is None:
-            self._separation = Separation(space.structure)
+            self._separation = Separation(space.structure, charge=ledger.charge_cuts)
         self._separation.debug = None if self._watch is None else self._watch.still_wanted()
         usable = np.ones(space.relaxation.lp.num_rows, np.bool_)
         if self._user_rows is not None:
             usable[rows.first :] = [not row.local for row in rows.in_lp]
         point = LPPoint(space.here.x, space.global_lower, space.global_upper, space.relaxation.lp, usable, node.depth)
         cuts = self._separation.separate(point, families)
-        for k, family in enumerate(cuts.families):
-            rows.activate(GeneratedRow(*cuts.rows.row(k), -inf, float(cuts.rhs[k]), family))
-            counts[family] += 1
-        return len(cuts.families)
+        new = [GeneratedRow(*cuts.rows.row(k), -inf, float(cuts.rhs[k]), name) for k, name in enumerate(cuts.families)]
+        for row in new:
+            rows.activate(row)
+            counts[row.family] += 1
+            ledger.cuts[row.family].found += 1
+        if new and node.depth == 0 and not self._is_nested:
+            self._violations = dict(zip(new, (cuts.rows.dot(np.asarray(point.x)) - cuts.rhs).tolist(), strict=True))
+            ledger.open_round(space.here.objective, Counter(cuts.families))
+        return len(new)
+
+    def _credit_families(self) -> None:
+        """The LP's value has risen by at most Σ |dual| × violation over the new cuts. Those terms share the credit."""
+        rows, duals = self._space.rows, np.abs(self._space.relaxation.lp.duals()).tolist()
+        weights: dict[str, float] = {}
+        for row, dual in zip(rows.in_lp, duals[rows.first :], strict=False):
+            if row in self._violations:
+                weights[row.family] = weights.get(row.family, 0.0) + dual * self._violations[row]
+        self._run.ledger.close_round(self._space.here.objective, weights)
+        self._violations = {}

@@ -46,3 +46,6 @@ class Listener:
     def warning(self, message: str) -> None: ...
 
     def finished(self, result: Result) -> None: ...
+
+    def close(self) -> None:
+        """The last event, after the application's `finish`. It also comes if an error has ended the solve."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container
 from dataclasses import dataclass
+from time import perf_counter
 from typing import Protocol
 
 import numpy as np
@@ -32,18 +33,23 @@ class Separator(Protocol):
         """Submit cuts to the buffer, stopping soon after the relaxation's work count has passed the limit."""
 
 
-SEPARATORS: dict[str, Callable[[Relaxation, CutBuffer], Separator]] = {
-    "clique": CliqueCuts,
-    "implication": ImplicationCuts,
-    "knapsack_cover": KnapsackCovers,
-    "surrogate_knapsack": SurrogateKnapsackCovers,
-    "gub_cover": GubCovers,
-    "flow_cover": FlowCovers,
-    "mir": MirCuts,
-    "gomory": GomoryCuts,
-    "zero_half": ZeroHalfCuts,
+@dataclass(frozen=True)
+class Family:
+    separator: Callable[[Relaxation, CutBuffer], Separator]
+    switch: str = "system_functions"  # the option that turns it off
+
+
+FAMILIES = {
+    "clique": Family(CliqueCuts, "clique_cuts"),
+    "implication": Family(ImplicationCuts, "implication_cuts"),
+    "knapsack_cover": Family(KnapsackCovers, "knapsack_cuts"),
+    "surrogate_knapsack": Family(SurrogateKnapsackCovers, "knapsack_cuts"),
+    "gub_cover": Family(GubCovers, "gub_cuts"),
+    "flow_cover": Family(FlowCovers, "flow_cuts"),
+    "mir": Family(MirCuts, "mir_cuts"),
+    "gomory": Family(GomoryCuts, "gomory_cuts"),
+    "zero_half": Family(ZeroHalfCuts, "zero_half_cuts"),
 }
-FAMILIES = tuple(SEPARATORS)
 
 
 @dataclass(frozen=True)
@@ -146,17 +152,22 @@ class Workshop:
     def run(self, family: str, work: int) -> int:
         """Run a family's separator, and return how many cuts it added to the buffer."""
         if family not in self._separators:
-            self._separators[family] = SEPARATORS[family](self.relaxation, self.buffer)
+            self._separators[family] = FAMILIES[family].separator(self.relaxation, self.buffer)
         before = self.buffer.count
         self._separators[family].run(self.relaxation.work + work)
         return self.buffer.count - before
 
 
 class Separation:
-    """`work` counts the nonzeros touched so far. With `debug`, every cut found is checked against that solution."""
+    """With `debug`, every cut found is checked against that solution. `charge` hears each family's seconds."""
 
-    def __init__(self, structure: Structure, debug: DebugSolution | None = None) -> None:
-        self.work = 0
+    def __init__(
+        self,
+        structure: Structure,
+        debug: DebugSolution | None = None,
+        charge: Callable[[str, float], None] = lambda family, seconds: None,
+    ) -> None:
+        self._charge = charge
         self._structure = structure
         self.debug = debug
         self._records = {family: Record() for family in FAMILIES}
@@ -188,7 +199,9 @@ class Separation:
         origins: list[str] = []
         for family in families:
             earned = effort.work_per_success * self._records[family].selected
+            started = perf_counter()
             origins += [family] * workshop.run(family, allowance + earned)
+            self._charge(family, perf_counter() - started)
         found = Cuts(*workshop.buffer.take(), origins)
         if self.debug is not None:
             _check(found, self.debug)
@@ -199,7 +212,6 @@ class Separation:
             found = Cuts(found.rows.take_rows(taken), found.rhs[taken], [origins[cut] for cut in taken.tolist()])
         for family in families:
             self._records[family].note(found.families.count(family), effort)
-        self.work += workshop.relaxation.work
         return found
 
     def _workshop_for(self, point: LPPoint) -> Workshop:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from time import perf_counter
 
 from minto.arrays import Floats
 from minto.heuristics.base import Heuristic, Tools
@@ -60,7 +61,17 @@ class _Group:
 
 
 class Schedule:
-    def __init__(self, tools: Tools, options: Options, stats: Stats, nesting: int) -> None:
+    """`charge` hears of each call: the heuristic's name, its seconds, and whether it came up with a point."""
+
+    def __init__(
+        self,
+        tools: Tools,
+        options: Options,
+        stats: Stats,
+        nesting: int,
+        charge: Callable[[str, float, bool], None] = lambda name, seconds, found: None,
+    ) -> None:
+        self._charge = charge
         self._tools = tools
         self._options = options
         self._stats = stats
@@ -132,7 +143,11 @@ class Schedule:
         tools, relaxation = self._tools, self._tools.relaxation
         before, lp_effort, mark = tools.effort, relaxation.effort, relaxation.domain.size
         basis = relaxation.lp.get_basis() if effort and relaxation.lp.has_basis else None
-        x = record.heuristic.run(node, effort)
+        x, started = None, perf_counter()
+        try:
+            x = record.heuristic.run(node, effort)
+        finally:  # a limit may end the solve in the middle of a long call
+            self._charge(record.heuristic.name, perf_counter() - started, x is not None)
         relaxation.domain.backtrack(mark)
         if relaxation.effort > lp_effort:
             if basis is not None:

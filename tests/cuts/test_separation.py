@@ -30,9 +30,10 @@ def test_only_the_families_asked_for_are_run(family):
 
 
 def test_with_no_families_there_are_no_cuts_and_no_work():
-    separation = Separation(Structure.bare(KNAPSACK))
+    calls = []
+    separation = Separation(Structure.bare(KNAPSACK), charge=lambda family, seconds: calls.append(family))
     cuts = separation.separate(cutting.point_of(solved(KNAPSACK), KNAPSACK), [])
-    assert (cuts.rows.height, len(cuts.rhs), separation.work) == (0, 0, 0)
+    assert (cuts.rows.height, len(cuts.rhs), calls) == (0, 0, [])
 
 
 def test_a_cut_that_loses_the_debug_solution_is_reported_by_its_family():
@@ -77,12 +78,11 @@ def test_the_lp_may_grow_far_beyond_its_first_size():
 
 def test_in_the_tree_a_family_that_keeps_failing_is_seldom_run():
     point = cutting.point_of(solved(KNAPSACK), KNAPSACK, depth=3)
-    separation = Separation(Structure.bare(KNAPSACK))
-    separation.separate(point, ["flow_cover"])
-    one_round = separation.work
+    calls = []
+    separation = Separation(Structure.bare(KNAPSACK), charge=lambda family, seconds: calls.append(family))
     for _ in range(200):
         separation.separate(point, ["flow_cover"])
-    assert 2 * one_round < separation.work < 20 * one_round
+    assert 2 < len(calls) < 20
 
 
 def test_at_the_root_no_round_ends_empty_while_a_resting_family_has_a_cut():
@@ -103,7 +103,7 @@ def test_the_work_of_a_round_grows_no_faster_than_the_nonzeros():
         model = dataclasses.replace(block, matrix=tiled, **arrays)
         separation = Separation(Structure.bare(model))
         assert separation.separate(cutting.point_of(solved(model), model), FAMILIES).families
-        return separation.work
+        return separation._workshop.relaxation.work
 
     assert work(500) < 12 * work(50)
 
