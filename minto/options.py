@@ -6,6 +6,7 @@ import math
 import numbers
 import os
 import shlex
+import sys
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -76,6 +77,10 @@ def _words(value: Any) -> frozenset[str]:
     return frozenset(map(_text, filter(None, value.split(",")) if isinstance(value, str) else value))
 
 
+def _finite(value: Any) -> float:
+    return float(_number(-sys.float_info.max).convert(value))
+
+
 SWITCH = Kind("", "True or False", _truth)
 FILE = Kind("FILE", "a path", _text)
 FILE_OR_OBJECT = Kind("FILE", "a path", lambda value: value)
@@ -132,6 +137,9 @@ class Options:
     time_limit: float = _option(math.inf, SECONDS, "most seconds of wall clock")
     memory_limit: float = _option(math.inf, _number(0, endless=True), "most megabytes that the process may hold")
     gap: float = _option(0.0, _number(0), "relative gap at which a solution counts as optimal")
+    cutoff: float | None = _option(None, Kind("X", "a finite number", _finite), "look only for solutions at least this good")
+    priorities: Any = _option(None, FILE_OR_OBJECT, "a number for each variable: the highest are branched on first")
+    pool_size: int = _option(10, _number(1, whole=True), "most solutions to keep")
     seed: int = _option(0, _number(0, whole=True), "seed of all random choices")
     solution: str | None = _option(None, FILE, "write the best solution to this file")
     report: str | None = _option(None, FILE, "write a page on the search to this HTML file")

@@ -65,6 +65,8 @@ def solve_with(
     debug = options.debug_solution
     debug = None if debug is None else starts.given_values(debug, problem, "debug_solution")
     run = _new_run(problem, options, app)
+    if options.priorities is not None:
+        run.priorities = starts.priorities(options.priorities, problem, run.original.num_columns)
     run.listener = listener_for(run, screen, log_file)
 
     def prepare() -> DebugSolution | None:
@@ -75,6 +77,8 @@ def solve_with(
             run.warn(message)
         if run.hooks is not None:
             run.hooks.prepare()
+        if options.cutoff is not None:
+            run.set_cutoff(options.cutoff / run.original.sign)
         if start is not None:
             starts.use_start(run, start)
         return None if debug is None else starts.debug_solution(run, debug)
@@ -88,6 +92,8 @@ def solve_with(
                 if run.level:
                     raise
                 status = Status.INTERRUPTED
+        if status is Status.INFEASIBLE and options.cutoff is not None:
+            run.warn(f"no solution is as good as the cutoff, {options.cutoff:.12g}; worse ones may exist")
         result = _result(run, status, problem.num_variables)
         run.listener.finished(result)
         if options.solution is not None and result.x is not None and result.objective is not None:

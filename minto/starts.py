@@ -1,4 +1,4 @@
-"""Solutions that the user brings: a start, whole or partial, and a debug solution."""
+"""Values for variables that the user brings: a start, whole or partial, a debug solution, and priorities."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ import numpy as np
 from minto.arrays import Flags, Floats
 from minto.bnb.driver import solve_sub_mip
 from minto.bnb.gate import Gate
+from minto.bnb.incumbents import padded
 from minto.bnb.run import Run
 from minto.errors import InputError
 from minto.formats.solution import read_solution
@@ -45,6 +46,12 @@ def given_values(given: Any, problem: Problem, argument: str) -> Floats:
     return values
 
 
+def priorities(given: Any, problem: Problem, num_columns: int) -> Floats:
+    """A variable that is given none has 0."""
+    values = np.nan_to_num(given_values(given, problem, "priorities"))
+    return padded(values, num_columns)
+
+
 def use_start(run: Run, values: Floats) -> None:
     """What is missing is first taken as 0, as solution files mean it, and then left for a short search to fill in."""
     model = run.original.model
@@ -61,6 +68,9 @@ def use_start(run: Run, values: Floats) -> None:
                 break
     if violation and not candidates:
         run.warn(f"the start solution is not used: {run.original.describe(violation)}, and it cannot be completed")
+    if candidates and not any(run.incumbents.is_improved_by(model.objective(x)) for x in candidates):
+        if not run.incumbents.pool:
+            run.warn("the start solution is not used: it is worse than the cutoff")
     if run.safeguards.gated:
         run.starts = candidates
         return

@@ -7,7 +7,7 @@ from minto.branching.node cimport Node
 cdef class Children:
     cdef object _run, _user_rows
     cdef Workspace _space
-    cdef Int _created
+    cdef public Int last_number
 
     cdef list of_split(self, Node node, object split, Bool bounds_hold)
     cdef list _make(self, Node node, Int count)

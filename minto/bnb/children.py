@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import zlib
 
 import cython
 import numpy as np
@@ -31,7 +32,7 @@ class Children:
         self._run = run
         self._space = space
         self._user_rows = user_rows
-        self._created = 1
+        self.last_number = 1
 
     def of_split(self, node: Node, split: Split, bounds_hold: Bool) -> list[Node]:
         pseudocosts, here = self._space.pseudocosts, self._space.here
@@ -76,7 +77,7 @@ class Children:
 
     def _count_idle_generations(self, node: Node) -> None:
         domain, extras = self._space.domain, node.with_extras()
-        extras.state = hash((domain.lower.tobytes(), domain.upper.tobytes(), self._space.here.x.round(9).tobytes()))
+        extras.state = zlib.crc32(np.concatenate((domain.lower, domain.upper, self._space.here.x.round(9))).tobytes())
         above = node.parent.extras if node.parent is not None else None
         extras.repeats = above.repeats + 1 if above is not None and above.state == extras.state else 0
         if extras.repeats >= MOST_IDLE_GENERATIONS:
@@ -93,8 +94,8 @@ class Children:
             infeasibility += fabs(here.values[here.candidates[k]] - rint(here.values[here.candidates[k]]))
         children = []
         for _ in range(count):
-            self._created += 1
-            child = Node(node, self._created)
+            self.last_number += 1
+            child = Node(node, self.last_number)
             child.estimate, child.infeasibility = estimate, infeasibility
             children.append(child)
         node.basis = self._space.rows.save_basis()

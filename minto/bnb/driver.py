@@ -39,7 +39,7 @@ def optimise(run: Run, prepare: Callable[[], DebugSolution | None] = lambda: Non
     run.proven_bound = math.inf
     incumbent = run.incumbents.objective
     if run.unsettled_bound < (run.search.space.step.cutoff(incumbent) if run.search else incumbent):
-        return Status.OPTIMAL if relative_gap(incumbent, run.bound()) <= run.options.gap else Status.UNPROVEN
+        return Status.OPTIMAL if relative_gap(run.incumbents.best, run.bound()) <= run.options.gap else Status.UNPROVEN
     run.unsettled_bound = math.inf
     return Status.OPTIMAL if run.incumbents.pool else Status.INFEASIBLE
 

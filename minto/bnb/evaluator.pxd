@@ -10,19 +10,19 @@ from minto.branching.node cimport Node
 from minto.structure.node_state cimport NodeState
 
 cdef class NodeEvaluator:
-    cdef object _run, _options, _stats, _hooks, _bypass, _user_rows, _candidates, _heuristics, _verdict
+    cdef object _run, _options, _stats, _hooks, _bypass, _candidates, _heuristics, _verdict, _priorities
     cdef frozenset _overridden
     cdef dict _rules
     cdef Bool _has_discarded
     cdef Int _failures
     cdef Workspace _space
     cdef NodeState _here
-    cdef Cutting _cutting
-    cdef Children _children
+    cdef readonly Cutting cutting
+    cdef readonly Children children
     cdef Node _last_branched
     cdef readonly NodeLP lp
     cdef readonly Tightening tightening
-    cdef readonly object watch, pricing, fate
+    cdef readonly object user_rows, watch, pricing, fate
 
     cpdef list evaluate(self, Node node)
     cdef void _enter(self, Node node) except *

@@ -22,7 +22,7 @@ from minto.model.debug_solution import DebugSolution
 if not cython.compiled:
     from math import inf
 
-    from minto.arrays import Bool
+    from minto.arrays import Bool, Int
     from minto.bnb.children import Children
     from minto.bnb.cutting import Cutting
     from minto.bnb.node_lp import NodeLP
@@ -49,15 +49,16 @@ class NodeEvaluator:
         self._space = space
         self._here = space.here
         self.watch = None if debug is None else DebugWatch(debug, space)
-        self._user_rows = UserRows(run, space, self.watch) if run.safeguards.watched else None
-        self.pricing = Pricing(run, space, self._user_rows) if self._user_rows and run.safeguards.priced else None
+        self.user_rows = UserRows(run, space, self.watch) if run.safeguards.watched else None
+        self.pricing = Pricing(run, space, self.user_rows) if self.user_rows and run.safeguards.priced else None
         self.lp = NodeLP(run, space, self.pricing)
         self.tightening = Tightening(run, space, self.watch)
-        self._candidates = Candidates(run, space, self.lp, self._user_rows, self.pricing, solve_sub_mip)
+        self._candidates = Candidates(run, space, self.lp, self.user_rows, self.pricing, solve_sub_mip)
         self._heuristics = self._candidates.heuristics
-        self._cutting = Cutting(run, space, self._user_rows, self.watch)
-        self._children = Children(run, space, self._user_rows)
+        self.cutting = Cutting(run, space, self.user_rows, self.watch)
+        self.children = Children(run, space, self.user_rows)
         self._rules: dict[int, BranchingRule] = {}
+        self._priorities = None if run.priorities is None else run.priorities[space.source_columns]
         self._last_branched: Node | None = None
         self._verdict: Verdict | None = None  # of the gate, on the LP point at hand
         self._failures = 0
@@ -91,8 +92,8 @@ class NodeEvaluator:
             self.watch.enter(node)
         if not space.path.move_to(node):
             raise NodeClosed(Fate.INFEASIBLE, "propagation")
-        if self._user_rows is not None:
-            self._user_rows.enter(node)
+        if self.user_rows is not None:
+            self.user_rows.enter(node)
         if self.pricing is not None:
             self.pricing.enter()
         space.fathom(node)
@@ -103,7 +104,7 @@ class NodeEvaluator:
         if self._hooks is not None and "enter_node" in self._overridden:
             self._hooks.enter_node()
         self.tightening.propagate_entry(node)
-        self._cutting.enter()
+        self.cutting.enter()
         if basis is not None:
             space.rows.load_basis(basis)
 
@@ -127,7 +128,7 @@ class NodeEvaluator:
                 has_searched = True
                 if self._search_for_solutions(node):
                     continue
-            if node.depth == 0 and self._cutting.review_root_cuts():
+            if node.depth == 0 and self.cutting.review_root_cuts():
                 continue
             if children := self._branch(node):
                 return children
@@ -145,7 +146,7 @@ class NodeEvaluator:
         has_moved: Bool = self.tightening.after_lp(node, self.lp.proves)
         if node.depth == 0:
             self._consider_restart(node, HASTY_RESTART_SHARE)
-        return self._cutting.round(node, self.lp.proves) or has_moved
+        return self.cutting.round(node, self.lp.proves) or has_moved
 
     def _work_without_lp(self, node: Node) -> list[Node]:
         """While the LP is bypassed, the hooks run on the last solution, and nothing is concluded from it."""
@@ -156,11 +157,11 @@ class NodeEvaluator:
             if "find_solutions" in self._overridden:
                 self._candidates.ask_application(node)
             self.tightening.after_lp(node, False)
-            self._cutting.round(node, False)
+            self.cutting.round(node, False)
             if not self._bypass.lp:
                 break
             if before == (space.domain.size, space.rows.revision, len(space.relaxation.cost)):
-                return self._children.of_application(node) if "branch" in self._overridden else []
+                return self.children.of_application(node) if "branch" in self._overridden else []
         return []
 
     def _solve_first(self, node: Node) -> None:
@@ -184,13 +185,15 @@ class NodeEvaluator:
         self._verdict = None
         self.lp.solve(node)
         if self.lp.has_lost_cuts:
-            self.lp.has_lost_cuts, self._cutting.has_ended = False, True
+            self.lp.has_lost_cuts, self.cutting.has_ended = False, True
+        if self.lp.any_solution_will_do and not self._run.nesting:
+            self._run.incumbents.objective = self._run.incumbents.best  # an unbounded problem meets any cutoff
         node.objective = self._here.objective if self.lp.proves else -inf
         if self.watch is not None:
             self.watch.check_bound(node.bound, "the LP bound")
         if node.depth == 0:
             self._run.note_root_bound(node.bound)
-            self._run.listener.root_round(self._cutting.rounds())
+            self._run.listener.root_round(self.cutting.rounds())
             self._candidates.submit_starts()
 
     def _look_for_solutions(self, node: Node) -> None:
@@ -225,7 +228,7 @@ class NodeEvaluator:
         if (
             self._hooks is not None
             and "branch" in self._overridden
-            and (children := self._children.of_application(node))
+            and (children := self.children.of_application(node))
         ):
             culprit = "the application's branch"
         elif self._here.count > 0:
@@ -242,14 +245,18 @@ class NodeEvaluator:
         if number not in self._rules:
             rule = BRANCHING_RULES[number]
             self._rules[number] = rule(space.relaxation, space.pseudocosts, space.structure.cliques, not self.pricing)
+        count: Int = self._here.count
+        if self._priorities is not None:
+            self._here.narrow_to_highest(self._priorities)
         split = self._rules[number].split(self._here)
+        self._here.count = count
         if split.solutions:
             self._candidates.submit_all(node, [("strong_branching", x) for x in split.solutions])
         if split.deduced:
-            self._cutting.has_ended = True
+            self.cutting.has_ended = True
             self.tightening.impose(node, split.deduced, Cause.MINTO, "strong branching")
             return []
-        return self._children.of_split(node, split, self.lp.proves)
+        return self.children.of_split(node, split, self.lp.proves)
 
     def _branch_blindly(self, node: Node) -> list[Node]:
         """The children of a node whose LP has failed may have LPs that do not."""
@@ -259,7 +266,7 @@ class NodeEvaluator:
         if split is None:
             self._run.leave_unsettled(node.bound, f"{self._run.backend} could not solve the LP of a node")
             raise NodeClosed(Fate.UNSETTLED, "a failed LP")
-        return self._children.of_split(node, split, False)
+        return self.children.of_split(node, split, False)
 
     def _branch_on_integral(self, node: Node) -> list[Node]:
         """The point did not settle the node, and no row cuts it off."""
@@ -269,10 +276,10 @@ class NodeEvaluator:
                 return []
         split = split_on_unfixed(self._space)
         if split is not None:
-            return self._children.of_split(node, split, False)
+            return self.children.of_split(node, split, False)
         self._space.rows.discard_cuts()  # their rounding errors may be all that stands in the way
         if self._verdict is not Verdict.REFUSED and self._space.rows.has_news() and not self._has_discarded:
-            self._has_discarded = self._cutting.has_ended = True
+            self._has_discarded = self.cutting.has_ended = True
             return []
         domain = self._space.domain
         is_one_point = self.pricing is None and bool((domain.lower == domain.upper).all())

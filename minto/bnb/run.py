@@ -19,11 +19,14 @@ from minto.bnb.safeguards import Safeguards
 from minto.errors import MintoWarning
 from minto.model.limits import Limits
 from minto.model.result import Stats, relative_gap
+from minto.model.tolerances import OPTIMALITY
 from minto.options import Options
 
 if TYPE_CHECKING:
     from minto.bnb.hooks import Hooks
     from minto.bnb.search import Search
+
+CUTOFF_MARGIN = 1e-8  # relative; more than pruning by the objective's step allows for rounding
 
 
 class Run:
@@ -39,7 +42,7 @@ class Run:
         self.random = default_rng(options.seed)
         self.stats = Stats()
         self.ledger = Ledger()
-        self.incumbents = Incumbents()
+        self.incumbents = Incumbents(options.pool_size)
         self.listener = Listener()
         self.safeguards = Safeguards()
         self.hooks: Hooks | None = None
@@ -52,10 +55,19 @@ class Run:
         self.warnings: dict[str, str] = {}
         self.effort_limit = math.inf  # of a sub-MIP
         self.bypass = Bypass()
+        self.cutoff = math.inf  # the user's
+        self.priorities: Floats | None = None  # of the original columns, for branching
+
+    def set_cutoff(self, cutoff: float) -> None:
+        """Before any solution is known. One that only equals the cutoff is still wanted."""
+        largest_cost = float(abs(self.original.model.cost).max(initial=0.0))
+        self.cutoff = cutoff
+        self.incumbents.objective = cutoff + 10 * OPTIMALITY + CUTOFF_MARGIN * max(abs(cutoff), largest_cost)
 
     def bound(self) -> float:
         open_bound = self.proven_bound if self.search is None else max(self.proven_bound, self.search.bound())
-        return min(open_bound, self.unsettled_bound, self.incumbents.objective)
+        ceiling = self.incumbents.objective if self.incumbents.pool else min(self.incumbents.objective, self.cutoff)
+        return min(open_bound, self.unsettled_bound, ceiling)
 
     def open_nodes(self) -> int:
         return 0 if self.search is None else self.search.open_nodes()
@@ -67,7 +79,7 @@ class Run:
         """The statistics, with those brought up to date that nobody counts as they happen."""
         self.stats.seconds = self.limits.seconds()
         self.stats.cpu_seconds = self.limits.cpu_seconds()
-        self.stats.gap = relative_gap(self.incumbents.objective, self.bound())
+        self.stats.gap = relative_gap(self.incumbents.best, self.bound())
         return self.stats
 
     def note_root_bound(self, bound: float) -> None:

@@ -82,7 +82,7 @@ class Search:
 
     def _check_limits(self, node: Node) -> None:
         run, options = self._run, self._options
-        if options.gap and relative_gap(run.incumbents.objective, run.bound()) <= options.gap:
+        if options.gap and relative_gap(run.incumbents.best, run.bound()) <= options.gap:
             raise run.limits.stop(Status.OPTIMAL)
         if self._stats.nodes >= options.node_limit and (node.depth > 0 or not self._stats.restarts):
             raise run.limits.stop(Status.NODE_LIMIT)

@@ -6,7 +6,7 @@ cdef class NodeState:
     cdef readonly object x
     cdef Floats values, reduced_costs, scores
     cdef Ints candidates
-    cdef readonly Int count
+    cdef public Int count
     cdef public double objective, cutoff
     cdef public Int depth
 

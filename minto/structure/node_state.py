@@ -61,6 +61,25 @@ class NodeState:
     def fractional(self) -> NDArray[np.int32]:
         return np.array(self.candidates[: self.count])
 
+    def narrow_to_highest(self, priorities: Floats) -> None:
+        """Move the candidates of the highest priority to the front, and count only them. Later columns have 0."""
+        highest: float = 0.0
+        kept: Int = 0
+        for k in range(self.count):
+            column: Int = self.candidates[k]
+            priority: float = priorities[column] if column < len(priorities) else 0.0
+            if kept == 0 or priority > highest:
+                highest, kept = priority, 0
+            if priority == highest:
+                self.candidates[k] = self.candidates[kept]
+                self.candidates[kept] = column
+                kept += 1
+        self.count = kept
+
+    def as_table(self) -> NDArray[np.float64]:
+        """Two rows: the values and the reduced costs."""
+        return np.array([self.x, np.asarray(self.reduced_costs)])
+
     def next_best(self) -> Int:
         """The place of the highest score that is not negative, or -1. Make a score negative to pass it over."""
         best: Int = -1
