@@ -21,6 +21,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 STANDARD_INPUT = STANDARD_OUTPUT = "-"
 MAX_BYTES = 2**30  # of a file, once unpacked
 TRUSTED_BYTES = 2**26  # a file that unpacks to more is measured before any memory is spent on it
+MAX_RATIO = 1000  # by which such a file may have been packed; models reach about 100
 BLOCK = 2**20
 MAX_LAYERS = 2  # browsers sometimes compress a download again
 
@@ -204,6 +205,10 @@ def _unpack(data: bytes, file: str) -> bytes:
                     raise _too_large(file)
                 if size <= TRUSTED_BYTES:
                     unpacked.write(block)
+                elif compression == "gzip" and int.from_bytes(data[-4:], "little") > MAX_BYTES:  # the size it declares
+                    raise InputError(f"{_too_large(file).cause}, or it is cut short", file)
+                elif size > MAX_RATIO * len(data):
+                    raise InputError(f"the file unpacks to more than the limit of {MAX_RATIO:,} times its size", file)
             stream.seek(unpacked.tell())
             while block := stream.read(BLOCK):
                 unpacked.write(block)

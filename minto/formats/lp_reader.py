@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import re
-from array import array
-from functools import lru_cache
+from bisect import bisect_right
 from itertools import chain, islice
 from math import inf
 
+import cython
 import numpy as np
 
+from minto.arrays import grown
 from minto.errors import InputError
-from minto.formats.files import line_blocks
+from minto.formats.files import TRUSTED_BYTES, line_blocks
 from minto.formats.lp_sections import Section, sections
 from minto.formats.text import Fault, Remark, checked_name, error_at, not_solved, quoted, to_finite, to_number
 from minto.model import inputs
 from minto.model.problem import Problem
 from minto.model.sparse import SparseRows
 from minto.model.tolerances import INFINITE
+
+if not cython.compiled:
+    from minto.arrays import Bool, Floats, Int, Ints
 
 SENSES = {"<=": "<=", "=<": "<=", "<": "<=", ">=": ">=", "=>": ">=", ">": ">=", "=": "==", "==": "=="}
 SIGNS = {"+": 1.0, "-": -1.0}
@@ -31,6 +35,7 @@ REFUSED_SECTIONS = {
 REFUSED_TOKENS = {**dict.fromkeys("[]^*", "quadratic terms"), "->": "indicator constraints"}
 END = " "  # stands after the last token of a section
 LOOKAHEAD = 3
+MOST_REMEMBERED = 4096  # coefficients
 
 _NUMBER_START = frozenset("0123456789.")
 _NOT_NAME_START = _NUMBER_START | frozenset("+-*^<>=:[], ")
@@ -40,7 +45,9 @@ _GLPK_CONSTANT = re.compile(r"^\\\* constant term = (\S+) \*\\$", re.MULTILINE)
 
 
 def read_lp(text: str, file: str) -> tuple[Problem, list[Remark]]:
-    reader = _Reader()
+    if len(text) > TRUSTED_BYTES and text.count("+") + text.count("-") > inputs.MAX_NONZEROS:
+        raise InputError(f"the file has more terms than the limit of {inputs.MAX_NONZEROS:,} nonzeros", file)
+    reader: _Reader = _Reader()
     try:
         for section in sections(text, reader.remarks):
             reader.take_section(section)
@@ -61,25 +68,40 @@ def read_lp(text: str, file: str) -> tuple[Problem, list[Remark]]:
         raise InputError(str(error), file) from None
 
 
+@cython.final
+@cython.cclass
 class _Reader:
+    section: Section
+    tokens: list[str]
+    at: Int  # the position of the next token
+    remarks: dict[str, Remark]  # the first of each kind
+    maximize: object
+    offset: float
+    coefficients: dict[str, float]  # they repeat
+
+    columns: dict[str, int]
+    lower: dict[int, float]
+    upper: dict[int, float]
+    listed: dict[str, list[int]]
+
+    labels: set[str]
+    row_names: list[str | None]
+    row_sides: list[tuple[float, float]]
+    row_ends: list[int]  # in the entries; the objective comes first
+    num_entries: Int
+    entry_column: Ints
+    entry_value: Floats
+
     def __init__(self) -> None:
-        self.section = Section("", 1)
-        self.tokens: list[str] = []
-        self.at = 0
-        self.remarks: dict[str, Remark] = {}  # the first of each kind
-        self.maximize: bool | None = None
-        self.offset = 0.0
-        self.columns: dict[str, int] = {}
-        self.lower: dict[int, float] = {}
-        self.upper: dict[int, float] = {}
-        self.listed: dict[str, list[int]] = {"integers": [], "binaries": [], "semicontinuous": []}
-        self.labels: set[str] = set()
-        self.row_names: list[str | None] = []
-        self.row_sides: list[tuple[float, float]] = []
-        self.row_ends: list[int] = []  # in the entries; the objective comes first
-        self.entry_column = array("i")
-        self.entry_value = array("d")
-        self.to_finite = lru_cache(1024)(to_finite)  # coefficients repeat
+        self.section, self.tokens = Section("", 1), []
+        self.at = self.num_entries = 0
+        self.maximize, self.offset = None, 0.0
+        self.remarks, self.coefficients = {}, {}
+        self.columns, self.lower, self.upper = {}, {}, {}
+        self.listed = {"integers": [], "binaries": [], "semicontinuous": []}
+        self.labels, self.row_names, self.row_sides, self.row_ends = set(), [], [], []
+        self.entry_column = np.zeros(1024, np.int32)
+        self.entry_value = np.zeros(1024)
 
     def take_section(self, section: Section) -> None:
         self.section, self.at = section, 0
@@ -131,6 +153,7 @@ class _Reader:
         self.at += 2
         return label
 
+    @cython.cfunc
     def take_row(self) -> None:
         start = self.at
         label = self.take_label()
@@ -148,9 +171,10 @@ class _Reader:
         self.row_names.append(label)
         self.row_sides.append((-inf if lower is None else lower - constant, inf if upper is None else upper - constant))
 
+    @cython.cfunc
     def take_leading_side(self) -> list[tuple[str, float]]:
         """The "2 <=" of "2 <= x + y <= 5", as a side that x + y has."""
-        k = self.at + (self.tokens[self.at] in SIGNS)
+        k: Int = self.at + (self.tokens[self.at] in SIGNS)
         if self.tokens[k + 1] not in SENSES or not _is_value(self.tokens[k]):
             return []
         if self.section.kind == "constraints" and self.is_only_a_value(k + 2):
@@ -158,34 +182,42 @@ class _Reader:
         value = self.take_value()
         return [(MIRRORED[self.take_sense("a sense")], value)]
 
-    def is_only_a_value(self, k: int) -> bool:
+    @cython.cfunc
+    def is_only_a_value(self, k: Int) -> Bool:
         """Whether a number stands at k with nothing after it on its line, as in the empty row "0 >= -1"."""
         k += self.tokens[k] in SIGNS
         return _is_value(self.tokens[k]) and self.is_line_end(k + 1)
 
-    def is_line_end(self, k: int) -> bool:
-        return self.tokens[k] == END or self.section.line_of(k) != self.section.line_of(k - 1)
+    @cython.cfunc
+    def is_line_end(self, k: Int) -> Bool:
+        starts = self.section.line_starts
+        return self.tokens[k] == END or starts[bisect_right(starts, k) - 1] == k
 
+    @cython.cfunc
     def end_statement(self) -> None:
         """What trails a row must not pass for the start of the next one."""
         if not self.is_line_end(self.at) and self.tokens[self.at + 1] != ":":
             raise self.unexpected("the end of the line (the right-hand side is a single number)")
 
+    @cython.cfunc
     def take_sense(self, wanted: str) -> str:
         if self.tokens[self.at] not in SENSES:
             raise self.unexpected(wanted)
         self.at += 1
         return SENSES[self.tokens[self.at - 1]]
 
+    @cython.cfunc
     def take_value(self) -> float:
         sign = SIGNS.get(self.tokens[self.at], 1.0)
         self.at += self.tokens[self.at] in SIGNS
         if not _is_value(self.tokens[self.at]):
             raise self.unexpected("a number")
-        value = sign * to_number(self.tokens[self.at])
+        token = self.tokens[self.at]
+        value: float = sign * (self.coefficients[token] if token in self.coefficients else to_number(token))
         self.at += 1
         return value if abs(value) < INFINITE else value * inf
 
+    @cython.cfunc
     def interval(self, sides: list[tuple[str, float]]) -> tuple[float | None, float | None]:
         """The lower and upper bound that the sides just read give, if they do."""
         lower = [value for sense, value in sides if sense != "<="]
@@ -196,40 +228,60 @@ class _Reader:
         if inf in lower or -inf in upper:
             self.at -= 1
             raise Fault("an infinite bound is on the wrong side")
-        return next(iter(lower), None), next(iter(upper), None)
+        return lower[0] if lower else None, upper[0] if upper else None
 
+    @cython.cfunc
     def take_expression(self) -> float:
         """Store the terms of a sum as the next row, and return its constant."""
-        tokens, columns, at = self.tokens, self.columns, self.at  # locals, since this loop sees every nonzero
-        constant = 0.0
-        unsigned = tokens[at] != END and tokens[at] not in SENSES  # only the first term may lack a sign
-        while tokens[at] in SIGNS or unsigned:
-            unsigned = False
-            coefficient = 1.0
-            while tokens[at] in SIGNS:
-                coefficient *= SIGNS[tokens[at]]
+        tokens: list[str] = self.tokens
+        at: Int = self.at
+        constant: float = 0.0
+        is_first: Bool = tokens[at] != END and tokens[at] not in SENSES  # only the first term may lack a sign
+        while tokens[at] in ("+", "-") or is_first:
+            is_first = False
+            coefficient: float = 1.0
+            while tokens[at] in ("+", "-"):
+                coefficient *= 1.0 if tokens[at] == "+" else -1.0
                 at += 1
-            if tokens[at][0] in _NUMBER_START:
+            if tokens[at] in self.coefficients or tokens[at][0] in _NUMBER_START:
                 self.at = at
-                coefficient *= self.to_finite(tokens[at])
+                coefficient *= self.coefficient(tokens[at])
                 at += 1
                 if tokens[at] == "*":
                     at += 1
                 elif tokens[at][0] in _NOT_NAME_START or tokens[at + 1] == ":":
                     constant += coefficient
                     continue
-            column = columns.get(tokens[at])
+            column = self.columns.get(tokens[at])
             if column is None:
                 self.at = at
                 column = self.new_column()
-            self.entry_column.append(column)
-            self.entry_value.append(coefficient)
+            self.add_entry(column, coefficient)
             at += 1
         self.at = at
-        if len(self.entry_column) > inputs.MAX_NONZEROS:
+        if self.num_entries > inputs.MAX_NONZEROS:
             raise Fault(f"the model has more nonzeros than the limit of {inputs.MAX_NONZEROS:,}")
-        self.row_ends.append(len(self.entry_column))
+        self.row_ends.append(self.num_entries)
         return constant
+
+    @cython.cfunc
+    def coefficient(self, token: str) -> float:
+        if token in self.coefficients:
+            return self.coefficients[token]
+        value = to_finite(token)
+        if len(self.coefficients) < MOST_REMEMBERED:
+            self.coefficients[token] = value
+        return value
+
+    @cython.cfunc
+    def add_entry(self, column: Int, value: float) -> None:
+        k = self.num_entries
+        if k == len(self.entry_column):
+            self.entry_column = grown(self.entry_column, k + 1)
+            self.entry_value = grown(self.entry_value, k + 1)
+        self.entry_column[k] = column
+        self.entry_value[k] = value
+        self.num_entries += 1
 
     def new_column(self) -> int:
         name = self.tokens[self.at]
@@ -240,6 +292,7 @@ class _Reader:
         self.columns[checked_name(name)] = len(self.columns)
         return len(self.columns) - 1
 
+    @cython.cfunc
     def take_variable(self) -> int:
         """A variable that is named in a bound or a list."""
         name = self.tokens[self.at]
@@ -252,6 +305,7 @@ class _Reader:
         self.at += 1
         return column
 
+    @cython.cfunc
     def take_bound(self) -> None:
         sides = self.take_leading_side()
         column = self.take_variable()
@@ -263,7 +317,8 @@ class _Reader:
         if not self.is_line_end(self.at) and self.tokens[self.at] not in self.columns:
             if not _is_value(self.tokens[self.at + (self.tokens[self.at] in SIGNS)]):
                 raise self.unexpected("the end of the line")
-        for bounds, value in zip((self.lower, self.upper), self.interval(sides), strict=True):
+        lower, upper = self.interval(sides)
+        for bounds, value in ((self.lower, lower), (self.upper, upper)):
             if value is not None:
                 if bounds.get(column, value) != value:
                     line = self.section.line_of(self.at - 1)
@@ -273,7 +328,8 @@ class _Reader:
     def problem(self, name: str) -> Problem:
         height, width = len(self.row_names), len(self.columns)
         rows = np.repeat(np.arange(height + 1), np.diff([0, *self.row_ends]))
-        matrix = SparseRows.from_triplets(rows, self.entry_column, self.entry_value, height + 1, width)
+        columns, values = np.asarray(self.entry_column)[: len(rows)], np.asarray(self.entry_value)[: len(rows)]
+        matrix = SparseRows.from_triplets(rows, columns, values, height + 1, width)
         cost, lower, upper = np.zeros(width), np.zeros(width), np.full(width, inf)
         cost[matrix.row(0)[0]] = matrix.row(0)[1]
         lower[list(self.lower)] = list(self.lower.values())
@@ -307,5 +363,6 @@ class _Reader:
         )
 
 
-def _is_value(token: str) -> bool:
+@cython.cfunc
+def _is_value(token: str) -> Bool:
     return token[0] in _NUMBER_START or token.lower() in INFINITIES

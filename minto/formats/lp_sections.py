@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterator
 from itertools import chain
+
+import cython
 
 from minto.formats.files import line_blocks
 from minto.formats.text import MINUS_SIGNS, Remark, quoted
@@ -38,13 +39,13 @@ _RESPELLED = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"≤": "<=", "≥"
 _OBJECTIVES = ("minimize", "maximize")
 
 
-@dataclass
 class Section:
-    kind: str  # a key of _HEADERS, or "" for what stands above the first header
-    line: int
-    tokens: list[str] = field(default_factory=list)
-    line_starts: list[int] = field(default_factory=list)  # for each line with tokens, the position of its first
-    line_numbers: list[int] = field(default_factory=list)
+    def __init__(self, kind: str, line: int) -> None:
+        self.kind = kind  # a key of _HEADERS, or "" for what stands above the first header
+        self.line = line
+        self.tokens: list[str] = []
+        self.line_starts: list[int] = []  # for each line with tokens, the position of its first
+        self.line_numbers: list[int] = []
 
     def line_of(self, position: int) -> int:
         return self.line_numbers[bisect_right(self.line_starts, position) - 1] if self.line_numbers else self.line
@@ -52,7 +53,7 @@ class Section:
 
 def sections(text: str, remarks: dict[str, Remark]) -> Iterator[Section]:
     section = Section("", 1)
-    seen: set[str] = set()
+    seen: dict[str, str] = {}  # each token, as the one string that all its uses share
     first_header = ""
     for number, line in enumerate(chain.from_iterable(line_blocks(text)), 1):
         line, _, comment = line.partition("\\")
@@ -60,7 +61,7 @@ def sections(text: str, remarks: dict[str, Remark]) -> Iterator[Section]:
             remarks.setdefault("comment", Remark("a comment runs to the end of its line, even past *\\", number))
         if not line.isascii():
             line = line.translate(_RESPELLED)
-        header = _HEADER.match(line)
+        header = _HEADER.match(line) if line.lstrip()[:1].isalpha() else None
         if header and _opens_section(header, section, seen, first_header):
             if header[0].strip() in seen:
                 doubt = f"{quoted(header[0].strip())} is taken for a keyword here, though it is a name elsewhere"
@@ -70,16 +71,29 @@ def sections(text: str, remarks: dict[str, Remark]) -> Iterator[Section]:
             first_header = first_header or header[0]
             line = line[header.end() :].lstrip().removeprefix(":")
         label = _LABEL.match(line) if ":" in line else None
-        tokens = [label[1], ":", *_TOKEN.findall(line, label.end())] if label else _TOKEN.findall(line)
-        if tokens:
-            seen.update(tokens[2:] if label else tokens)
-            section.line_starts.append(len(section.tokens))
+        start = len(section.tokens)
+        if label:
+            section.tokens += [label[1], ":"]
+        _add_tokens(line[label.end() :] if label else line, section.tokens, seen)
+        if len(section.tokens) > start:
+            section.line_starts.append(start)
             section.line_numbers.append(number)
-            section.tokens += tokens
     yield section
 
 
-def _opens_section(header: re.Match[str], section: Section, seen: set[str], first_header: str) -> bool:
+@cython.cfunc
+def _add_tokens(text: str, tokens: list[str], seen: dict[str, str]) -> None:
+    """Most words are a token that has been seen before, and need no pattern."""
+    for word in text.split():
+        known = seen.get(word)
+        if known is not None:
+            tokens.append(known)
+        else:
+            for token in _TOKEN.findall(word):
+                tokens.append(seen.setdefault(token, token))
+
+
+def _opens_section(header: re.Match[str], section: Section, seen: Container[str], first_header: str) -> bool:
     """Whether a keyword at the start of a line is one: variables and rows are named "bin", "gen" or "end" too."""
     kind, word, rest = header.lastgroup, header[0].strip(), header.string[header.end() :].strip()
     if section.kind == "":
@@ -90,7 +104,7 @@ def _opens_section(header: re.Match[str], section: Section, seen: set[str], firs
         return section.kind in _OBJECTIVES or word[0] not in "sS"  # Subject To comes straight after the objective
     if kind in _OBJECTIVES:
         return not rest and word not in seen and len(word) > 3
-    if section.tokens and section.tokens[-1] in ("+", "-", "*"):
+    if section.tokens and section.tokens[len(section.tokens) - 1] in ("+", "-", "*"):
         return False
     if kind == "constraints":
         return section.kind in _OBJECTIVES

@@ -137,6 +137,7 @@ def parse_matrix(matrix: Any, argument: str, width: int | None) -> SparseRows:
     elif hasattr(matrix, "tocoo"):
         if matrix.ndim > 2:
             raise InputError(f"{argument} must have two dimensions, not shape {matrix.shape}")
+        _check_nonzeros(matrix.nnz, argument)
         entries = (matrix.reshape(1, -1) if matrix.ndim == 1 else matrix).tocoo()
         result = SparseRows.from_triplets(entries.row, entries.col, _floats(entries.data, argument), *entries.shape)
     else:
@@ -145,13 +146,17 @@ def parse_matrix(matrix: Any, argument: str, width: int | None) -> SparseRows:
             dense = dense.reshape((1, len(dense)) if len(dense) else (0, width or 0))
         if dense.ndim != 2:
             raise InputError(f"{argument} must have two dimensions, not shape {dense.shape}")
+        _check_nonzeros(int(np.count_nonzero(dense)), argument)
         rows, columns = dense.nonzero()
         result = SparseRows.from_triplets(rows, columns, dense[rows, columns], dense.shape[0], dense.shape[1])
-    if result.nonzeros > MAX_NONZEROS:
-        raise InputError(f"{argument} has more nonzeros than the limit of {MAX_NONZEROS:,}")
     for k in np.flatnonzero(~(np.abs(result.value) < INFINITE)):
         raise _not_finite(f"{argument}[{result.entry_rows()[k]}, {result.index[k]}]", result.value[k])
     return result
+
+
+def _check_nonzeros(count: int, argument: str) -> None:
+    if count > MAX_NONZEROS:
+        raise InputError(f"{argument} has more nonzeros than the limit of {MAX_NONZEROS:,}")
 
 
 def vector_length(arguments: Mapping[str, object]) -> int | None:

@@ -77,13 +77,28 @@ def test_lines_keep_their_numbers_across_blocks(files, monkeypatch):
 def test_a_file_that_unpacks_beyond_the_limit_is_refused_without_being_kept(files, monkeypatch):
     monkeypatch.setattr(files_module, "MAX_BYTES", 2**25)
     monkeypatch.setattr(files_module, "TRUSTED_BYTES", 2**20)
-    bomb = gzip.compress(b" " * 2**20) * 33
+    bomb = gzip.compress(b"* a comment\n" * 2**16) * 43
     tracemalloc.start()
     try:
         assert "limit of 33,554,432 bytes" in files.error(bomb).cause
         assert tracemalloc.get_traced_memory()[1] < 2**23
     finally:
         tracemalloc.stop()
+
+
+def test_a_gzip_file_that_declares_too_much_is_refused_before_its_end_is_reached(files, monkeypatch):
+    monkeypatch.setattr(files_module, "TRUSTED_BYTES", 2**20)
+    packed = gzip.compress(b"* a comment\n" * 2**19)
+    declared = packed[:-4] + (2**30 + 1).to_bytes(4, "little")  # to unpack all of it would find it damaged
+    assert "limit of 1,073,741,824 bytes" in files.error(declared).cause
+
+
+@pytest.mark.parametrize("pack", [bz2.compress, lzma.compress])
+def test_only_a_large_file_is_refused_for_being_packed_too_well(files, monkeypatch, pack):
+    packed = pack(SHOP_MPS.encode() + b" " * 2**22)
+    assert_same(files.read(packed), shop())
+    monkeypatch.setattr(files_module, "TRUSTED_BYTES", 2**20)
+    assert "limit of 1,000 times its size" in files.error(packed).cause
 
 
 def test_a_name_gets_a_suffix_only_if_it_is_not_a_file(tmp_path):

@@ -153,3 +153,10 @@ def test_an_error_gives_the_line_its_text_and_the_cause(files, old, new, line, c
 def test_too_many_nonzeros_are_refused(files, monkeypatch):
     monkeypatch.setattr(inputs, "MAX_NONZEROS", 4)
     assert "limit of 4" in files.error(SHOP).cause
+
+
+def test_a_large_file_with_too_many_terms_is_refused_before_it_is_cut_into_tokens(files, monkeypatch):
+    monkeypatch.setattr("minto.formats.lp_reader.TRUSTED_BYTES", 100)
+    monkeypatch.setattr("minto.formats.lp_reader.sections", None)
+    monkeypatch.setattr("minto.model.inputs.MAX_NONZEROS", 99)
+    assert "more terms than the limit of 99" in files.error("min\n" + "+x-y" * 50 + "\nend").cause

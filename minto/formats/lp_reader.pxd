@@ -1,0 +1,1 @@
+from minto.arrays cimport Bool, Floats, Int, Ints
