@@ -1,0 +1,26 @@
+"""A short run of the readers' fuzzer, and proof that it can find something."""
+
+import minto
+from ci.fuzz import fuzz
+
+
+def test_a_seeded_slice_finds_nothing():
+    counts = fuzz(seed=0, cases=1000)
+    assert counts.keys() == {"read", "refused"}
+    assert min(counts.values()) > 100
+
+
+def test_a_reader_that_crashes_is_found_and_its_file_is_shrunk(monkeypatch, capsys):
+    def fragile(path, warn, read=minto.read):
+        if b"nan" in path.read_bytes():
+            raise IndexError
+        return read(path, warn)
+
+    monkeypatch.setattr(minto, "read", fragile)
+    assert any(outcome.startswith("IndexError") for outcome in fuzz(seed=0, cases=500))
+    assert "    b'nan'\n" in capsys.readouterr().out
+
+
+def test_a_writer_that_changes_the_model_is_found(monkeypatch):
+    monkeypatch.setattr("minto.formats.lp_writer.number_text", lambda value: f"{value:.0f}")
+    assert any(outcome.startswith("AssertionError") for outcome in fuzz(seed=0, cases=20))
