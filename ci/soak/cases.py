@@ -1,0 +1,124 @@
+"""A case: one solve of one problem. To try a new feature, add a line to OPTIONS or a function to WAYS."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+import minto
+from ci.soak.instance import PROMISED, Instance
+from minto.heuristics.schedule import HEURISTICS
+from minto.options import LP_METHODS, LP_PRICING, TABLE
+from minto.presolve.driver import REDUCTIONS
+
+BACKENDS = ("clp", "highs", "glpk")
+NODE_LIMIT = 500  # some problems with free integers never end
+DEFAULT_SHARE = 0.25  # of the cases, which set no option but the backend, the seed and the node limit
+
+
+@dataclass
+class Case:
+    instance: Instance
+    options: dict = field(default_factory=dict)  # keywords of minto.solve
+    way: str = "plain"  # a key of WAYS
+    point: np.ndarray | None = None  # an exact solution, if one is known
+
+
+def one_of(*values):
+    return lambda rng, case: values[rng.integers(len(values))]
+
+
+def some_techniques(rng, case):
+    return ",".join(name for name in (*REDUCTIONS, *HEURISTICS) if rng.random() < 0.3)
+
+
+# For each option: the share of the other cases that set it, and what draws its value.
+OPTIONS = {
+    "system_functions": (0.05, one_of(False)),
+    **{name: (0.15, one_of(False)) for name, entry in TABLE.items() if entry.plain is False},
+    "heuristics": (0.4, one_of(False)),  # an early optimum would hide an invalid cut
+    "branching": (0.4, one_of(*range(6))),
+    "node_selection": (0.4, one_of(*range(5))),
+    "presolve": (0.4, one_of(*range(4))),
+    "forced_branching": (0.3, one_of(*range(3))),
+    "advanced_basis": (0.15, one_of(True)),
+    "disable": (0.25, some_techniques),
+    "gap": (0.08, one_of(1e-4, 0.01, 0.1)),
+    "node_limit": (0.08, one_of(0, 1, 2, 5, 20)),
+    "cut_pool_size": (0.1, one_of(0, 1, 5)),
+    "cut_age_limit": (0.1, one_of(1, 2, 5)),
+    "cut_frequency": (0.1, one_of(1, 3, 10)),
+    "dive_frequency": (0.1, one_of(1, 3, 10)),
+    "lp_method": (0.1, one_of(*LP_METHODS)),
+    "lp_presolve": (0.05, one_of(True)),
+    "lp_dual_pricing": (0.05, one_of(*LP_PRICING)),
+    "lp_perturb_at_start": (0.05, one_of(True)),
+    "lp_refactor_frequency": (0.05, one_of(1, 10)),
+}
+
+
+def plain(case):
+    return minto.solve(case.instance.problem(), **case.options)
+
+
+def from_a_start(case):
+    return minto.solve(case.instance.problem(), start=case.point, **case.options)
+
+
+def with_lazy_rows(case):
+    whole = case.instance
+    held = whole.take(rows=whole.lazy)
+
+    class LazyRows(minto.Application):
+        def separate(self, ctx, x):
+            excess, terms = held.row_excess(x)
+            for i in np.flatnonzero(excess > PROMISED * terms.max(1, initial=1)):
+                side = ("<=", held.row_upper[i]) if held.A[i] @ x > held.row_upper[i] else (">=", held.row_lower[i])
+                yield minto.Row(_terms(held.A[i]), *side)
+
+    return minto.solve(whole.take(rows=~whole.lazy).problem(), app=LazyRows(), **case.options)
+
+
+def with_priced_columns(case):
+    whole = case.instance
+    is_held = whole.priced & (whole.lower == 0) & (whole.upper > 0)
+    order = np.flatnonzero(~is_held).tolist()
+
+    class Pricer(minto.Application):
+        def price(self, ctx):
+            reduced = whole.sign * ((0 if ctx.lp.infeasible else whole.c) - ctx.lp.duals @ whole.A)
+            for j in [j for j in np.argsort(reduced) if reduced[j] < 0 and is_held[j] and j not in order][:3]:
+                order.append(j)
+                yield minto.Column(whole.c[j], _terms(whole.A[:, j]), 0, whole.upper[j], whole.integer[j], f"p{j}")
+
+    result = minto.solve(whole.take(columns=~is_held).problem(), app=Pricer(), **case.options)
+    return result if result.x is None else replace(result, x=np.bincount(order, result.x, len(whole.c)))
+
+
+def _terms(vector):
+    return np.flatnonzero(vector), vector[vector != 0]
+
+
+# Each way to solve a case, with how often it is drawn.
+WAYS = {
+    "plain": (plain, 78),
+    "start": (from_a_start, 4),
+    "lazy": (with_lazy_rows, 13),
+    "priced": (with_priced_columns, 5),
+}
+
+
+def draw_case(rng, instance, point, backend):
+    case = Case(instance, {"backend": backend, "seed": int(rng.integers(100)), "node_limit": NODE_LIMIT}, point=point)
+    if not instance.semicontinuous.any():  # these take no application
+        case.way = weighted(rng, {name: weight for name, (_, weight) in WAYS.items()})
+    if rng.random() >= DEFAULT_SHARE:
+        case.options |= {name: draw(rng, case) for name, (share, draw) in OPTIONS.items() if rng.random() < share}
+    return case
+
+
+def weighted(rng, weights):
+    return list(weights)[rng.choice(len(weights), p=np.divide(list(weights.values()), sum(weights.values())))]
+
+
+def solve(case):
+    return WAYS[case.way][0](case)

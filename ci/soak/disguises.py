@@ -1,0 +1,71 @@
+"""Changes that leave a problem the same in all but its numbers. Those that change the objective are kept apart."""
+
+from dataclasses import replace
+
+import numpy as np
+
+
+def shuffled(rng, instance):
+    return instance.take(*map(rng.permutation, instance.A.shape))
+
+
+def negated(rng, instance):
+    return replace(instance, c=0.0 - instance.c, offset=0.0 - instance.offset, maximize=not instance.maximize)
+
+
+def rows_scaled(rng, instance):
+    return _rows_times(instance, rng.choice([1, -1, 1 / 3, 7.1, 100, -0.02], len(instance.A)))
+
+
+def rows_badly_scaled(rng, instance):
+    largest = np.abs(instance.A).max(1, initial=1)
+    return _rows_times(instance, np.minimum(10.0 ** rng.integers(-6, 7, len(largest)), 1e10 / largest))
+
+
+def columns_mirrored(rng, instance):
+    return _columns_times(instance, rng.choice([1, -1], len(instance.c)))
+
+
+def columns_scaled(rng, instance):
+    return _columns_times(instance, np.where(instance.integer, 1, 10.0 ** rng.integers(-2, 3, len(instance.c))))
+
+
+def columns_shifted(rng, instance):
+    shift = rng.integers(-3, 4, len(instance.c)) * rng.choice([1, 50]) * ~instance.semicontinuous
+    shift *= np.abs(instance.A).max(0, initial=0) < 1e6  # or the sides would lose their digits
+    moved = instance.A @ shift
+    sides = {"row_lower": instance.row_lower + moved, "row_upper": instance.row_upper + moved}
+    bounds = {"lower": instance.lower + shift, "upper": instance.upper + shift}
+    return replace(instance, offset=instance.offset - float(instance.c @ shift), **sides, **bounds)
+
+
+def costs_scaled(rng, instance):
+    return replace(instance, c=instance.c * rng.choice([0.1, 1 / 3, 1e-3, np.pi, 1e4, 1e6]))
+
+
+def constant_added(rng, instance):
+    return replace(instance, offset=instance.offset + float(rng.choice([0.37, -12, 1e7, -1e9])))
+
+
+def _rows_times(instance, factors):
+    lower, upper = np.sort([instance.row_lower * factors, instance.row_upper * factors], axis=0)
+    return replace(instance, A=instance.A * factors[:, None], row_lower=lower, row_upper=upper)
+
+
+def _columns_times(instance, factors):
+    lower, upper = np.sort([instance.lower / factors, instance.upper / factors], axis=0)
+    return replace(instance, c=instance.c * factors, A=instance.A * factors, lower=lower, upper=upper)
+
+
+# In the order in which they are applied, with the share of problems that get each.
+KEEPING_THE_OPTIMUM = {columns_shifted: 0.2, columns_mirrored: 0.3, columns_scaled: 0.15, rows_scaled: 0.25}
+KEEPING_THE_OPTIMUM |= {negated: 0.5, shuffled: 0.8}
+ALL = {costs_scaled: 0.35, **KEEPING_THE_OPTIMUM, rows_badly_scaled: 0.1, constant_added: 0.3}
+
+
+def disguised(rng, instance, disguises):
+    """Also gives the names of those that were drawn."""
+    drawn = [disguise for disguise, share in disguises.items() if rng.random() < share]
+    for disguise in drawn:
+        instance = disguise(rng, instance)
+    return instance, [disguise.__name__ for disguise in drawn]

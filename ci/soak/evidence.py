@@ -1,0 +1,88 @@
+"""What is known of a problem for certain, and whether a result contradicts it. All values are of a minimisation."""
+
+from dataclasses import dataclass, field
+from math import inf, isfinite
+
+import numpy as np
+
+from ci.soak.instance import Instance
+
+PUBLISHED = 1e-6  # how far off a published optimum may be, relative to its size
+AGREEMENT = 1e-6  # likewise, between two solvers that have the same answer
+
+
+@dataclass(frozen=True)
+class Fault:
+    kind: str  # which shrinking must keep
+    detail: str = ""
+
+    def __str__(self):
+        return f"{self.kind}: {self.detail}" if self.detail else self.kind
+
+
+@dataclass
+class Evidence:
+    instance: Instance
+    has_ray: bool | None = None
+    published: float | None = None
+    point: np.ndarray | None = None  # the best exact solution, whoever found it
+    opinions: list[float] = field(default_factory=list)  # the optima that the oracles claim
+
+    def admit(self, x):
+        if x is None or len(x) != len(self.instance.c) or not self.instance.is_exact(x := self.instance.snapped(x)):
+            return
+        if self.point is None or self.instance.value(x) < self.instance.value(self.point):
+            self.point = x
+
+    def hear(self, opinion):
+        self.admit(opinion.x)
+        if opinion.optimum is not None:
+            self.opinions.append(opinion.optimum)
+
+    def attained(self):
+        """A value that the optimum certainly does not exceed by more than MINTO's tolerance."""
+        if self.point is not None:
+            return -inf if self.has_ray else self.instance.value(self.point) + self._slack(self.point)
+        return inf if self.published is None else self.published + PUBLISHED * max(1, abs(self.published))
+
+    def matched(self):
+        """The least value that is as good as the best exact solution's."""
+        return inf if self.point is None else self.instance.value(self.point) - self._margin(self.point)
+
+    def agrees(self, result):
+        """Whether an oracle, or the published optimum, gives the answer that `result` claims."""
+        claim = {"infeasible": inf, "unbounded": -inf}.get(result.status) or self.instance.sign * result.objective
+        if claim == -inf:
+            return self.attained() == -inf or -inf in self.opinions
+        margin = self._margin(result.x) if isfinite(claim) else 0
+        known = self.opinions if self.published is None else [self.published]
+        return any(claim == value or abs(claim - value) <= margin for value in known)
+
+    def fault(self, result, gap):
+        instance, status, x = self.instance, result.status, result.x
+        bound, attained = instance.sign * result.bound, self.attained()
+        if x is not None:
+            objective = instance.sign * result.objective
+            if not instance.is_tolerated(x):
+                return Fault("the solution is not feasible")
+            if not abs(objective - instance.value(x)) <= self._slack(x):
+                return Fault("the objective is not the solution's", f"{objective!r} for {instance.value(x)!r}")
+            if status == "optimal" and objective - bound > self._slack(x) + gap * abs(objective):
+                return Fault("optimal with a gap", f"from {bound!r} to {objective!r}")
+        if status in ("optimal", "infeasible") and (x is None) == (status == "optimal"):
+            return Fault("the status does not fit the solution")
+        if status == "unbounded" and (self.has_ray is False or self.published is not None):
+            return Fault("unbounded without a ray")
+        if status == "infeasible" and attained < inf:
+            return Fault("infeasible, but there is a solution")
+        if not bound <= attained:
+            return Fault(
+                "the bound cuts off a solution", f"{status} with bound {bound!r}, but {attained!r} is attained"
+            )
+        return None
+
+    def _margin(self, x):
+        return self._slack(x) + AGREEMENT * float(np.abs(self.instance.c * x).sum())
+
+    def _slack(self, x):
+        return 2e-6 + 1e-8 * float(np.abs(self.instance.c * x).sum()) + 2e-12 * abs(self.instance.offset)

@@ -1,0 +1,100 @@
+"""A problem as dense arrays, with a checker that shares no code with MINTO's."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+import minto
+
+PROMISED = 1e-6  # the tolerance that MINTO states
+EXACT = 1e-11  # what an LP solver's vertex may be off by, relative to a row's continuous terms
+ROUNDING = 1e-15  # and relative to all of them
+OF_ROWS = ("row_lower", "row_upper", "lazy")
+OF_COLUMNS = ("c", "lower", "upper", "integer", "semicontinuous", "priced")
+FLAGS = ("lazy", "integer", "semicontinuous", "priced")
+
+
+@dataclass
+class Instance:
+    """As `minto.Problem`. An application, in a case that has one, holds back the `lazy` rows or `priced` columns."""
+
+    c: np.ndarray
+    A: np.ndarray
+    row_lower: np.ndarray = -np.inf
+    row_upper: np.ndarray = np.inf
+    lower: np.ndarray = 0.0
+    upper: np.ndarray = np.inf
+    integer: np.ndarray = False
+    semicontinuous: np.ndarray = False
+    lazy: np.ndarray = False
+    priced: np.ndarray = False
+    maximize: bool = False
+    offset: float = 0.0
+
+    def __post_init__(self):
+        self.A = np.array(self.A, float).reshape(len(self.A), len(self.c))
+        for names, size in zip((OF_ROWS, OF_COLUMNS), self.A.shape, strict=True):
+            for name in names:
+                setattr(self, name, np.full(size, getattr(self, name), bool if name in FLAGS else float))
+
+    @property
+    def sign(self):
+        return -1.0 if self.maximize else 1.0
+
+    def problem(self):
+        arrays = self.c, self.A, self.row_lower, self.row_upper, self.lower, self.upper, self.integer
+        return minto.Problem(*arrays, self.maximize, self.offset, semicontinuous=self.semicontinuous)
+
+    def value(self, x):
+        """The objective, as a minimisation."""
+        return self.sign * (float(self.c @ x) + self.offset)
+
+    def take(self, rows=slice(None), columns=slice(None)):
+        picked = {name: getattr(self, name)[rows] for name in OF_ROWS}
+        picked |= {name: getattr(self, name)[columns] for name in OF_COLUMNS}
+        return replace(self, A=self.A[rows][:, columns], **picked)
+
+    def fixed(self, columns, x):
+        """Without the flagged columns, whose values in `x` go into the sides and the offset."""
+        rest, moved = self.take(columns=~columns), self.A[:, columns] @ x[columns]
+        offset = self.offset + float(self.c[columns] @ x[columns])
+        return replace(rest, row_lower=rest.row_lower - moved, row_upper=rest.row_upper - moved, offset=offset)
+
+    def row_excess(self, x):
+        """How far each row is from its range, and the sizes of its terms."""
+        terms = self.A * x
+        activity = terms.sum(1)
+        return np.maximum(self.row_lower - activity, activity - self.row_upper), np.abs(terms)
+
+    def is_tolerated(self, x):
+        """Whether `x` is a solution as MINTO's documentation defines one."""
+        excess, terms = self.row_excess(x)
+        return self._fits_columns(x, PROMISED) and bool((excess <= 1.001 * PROMISED * terms.max(1, initial=1)).all())
+
+    def is_exact(self, x):
+        """Whether `x` is a solution whatever the tolerance, so that no solver may overlook it."""
+        excess, terms = self.row_excess(x)
+        unit = np.minimum(np.abs(self.A).max(1, initial=0), 1)
+        allowed = EXACT * np.maximum(unit, terms[:, ~self.integer].max(1, initial=0)) + ROUNDING * terms.sum(1)
+        return self._fits_columns(x, 0.0) and bool((excess <= allowed).all())
+
+    def snapped(self, x):
+        """With whole integers, and within the bounds."""
+        x = np.where(self.integer, np.round(x), np.clip(x, self.lower, self.upper)) * ~self._is_off(x, PROMISED)
+        return x + 0.0
+
+    def _is_off(self, x, tolerance):
+        return self.semicontinuous & (np.abs(x) <= tolerance)
+
+    def _fits_columns(self, x, tolerance):
+        slack = tolerance * np.where(self.semicontinuous, np.maximum(np.abs(x), 1), 1)  # their bounds are rows
+        inside = (self.lower - slack <= x) & (x <= self.upper + slack) | self._is_off(x, tolerance)
+        return bool(np.isfinite(x).all() and inside.all() and (x == np.round(x))[self.integer].all())
+
+    def source(self):
+        """The arguments that make this instance, as Python, less those that have their default."""
+        given = {each.name: np.array(getattr(self, each.name)) for each in fields(self)}
+        needed = [
+            each.name for each in fields(self) if each.name in ("c", "A") or (given[each.name] != each.default).any()
+        ]
+        return [f"{name}={given[name].tolist()}" for name in needed]
