@@ -118,10 +118,8 @@ class Master:
         self.rows = [model.addCons(scip.Expr() >= 1, modifiable=True, separate=False) for _ in instance.sizes]
         self.columns: list[scip.Variable] = []
         self.decisions_at: dict[int, tuple[bin_packing.Decision, ...]] = {}
-        self._holds = np.zeros((len(self.rows), 1024), bool)
-
-    def holds(self) -> np.ndarray:
-        return self._holds[:, : len(self.columns)]
+        self.holding: list[set[int]] = [set() for _ in self.rows]  # for each item, the columns that it is in
+        self.items: dict[int, list[int]] = {}  # of each column, by SCIP's pointer to it
 
     def decisions(self) -> tuple[bin_packing.Decision, ...]:
         return self.decisions_at.get(self.model.getCurrentNode().getNumber(), ())
@@ -131,9 +129,8 @@ class Master:
             column = self.model.addVar(vtype="I", obj=1.0, pricedVar=True)
             for item in items:
                 self.model.addConsCoeff(self.rows[item], column, 1.0)
-            if len(self.columns) == self._holds.shape[1]:
-                self._holds = np.hstack((self._holds, np.zeros_like(self._holds)))
-            self._holds[items, len(self.columns)] = True
+                self.holding[item].add(len(self.columns))
+            self.items[column.ptr()] = items
             self.columns.append(column)
 
 
@@ -162,7 +159,8 @@ class RyanFoster(scip.Branchrule):
 
     def branchexeclp(self, may_add_constraints: bool) -> Outcome:
         master = self.master
-        pair = bin_packing.undecided_pair(master.holds(), np.array(list(map(scip.Variable.getLPSol, master.columns))))
+        columns, shares, *_ = self.model.getLPBranchCands()
+        pair = bin_packing.undecided_pair(zip([master.items[column.ptr()] for column in columns], shares, strict=True))
         for together in (True, False):
             child = self.model.createChild(float(together), self.model.getLocalEstimate())
             master.decisions_at[child.getNumber()] = (*master.decisions(), bin_packing.Decision(*pair, together))
@@ -172,15 +170,16 @@ class RyanFoster(scip.Branchrule):
 class BarColumns(scip.Eventhdlr):
     def __init__(self, master: Master) -> None:
         self.master = master
+        self.barred_at: dict[int, set[int]] = {}
 
     def eventinit(self) -> None:
         self.model.catchEvent(scip.SCIP_EVENTTYPE.NODEFOCUSED, self)
 
     def eventexec(self, event: Any) -> None:
-        master = self.master
-        for j in np.flatnonzero(bin_packing.breaks_decisions(master.holds(), master.decisions())).tolist():
-            if master.columns[j].getUbLocal() > 0:
-                self.model.chgVarUb(master.columns[j], 0.0)
+        master, node = self.master, self.model.getCurrentNode()
+        barred = self.barred_at[node.getNumber()] = bin_packing.barred_columns(master.holding, master.decisions())
+        for j in barred - self.barred_at[node.getParent().getNumber()] if barred else ():
+            self.model.chgVarUb(master.columns[j], 0.0)
 
 
 def _bin_packing_model(instance: bin_packing.Instance) -> scip.Model:

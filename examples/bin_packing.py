@@ -10,8 +10,9 @@ share a bin in one child, and are kept apart in the other. `propagate` bars the 
 
 import argparse
 import math
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,8 +36,12 @@ class Decision(NamedTuple):
 
 
 class BinPacking(minto.Application):
+    dual_smoothing = 0.5
+
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
+        self.holding: list[set[int]] = [set() for _ in instance.sizes]  # for each item, the columns that it is in
+        self.columns_seen = 0
 
     def price(self, ctx: minto.Context) -> Iterator[minto.Column]:
         cost = 0 if ctx.lp.infeasible else 1
@@ -44,14 +49,21 @@ class BinPacking(minto.Application):
             yield minto.Column(1, (items, 1), integer=True, data=items)
 
     def branch(self, ctx: minto.Context) -> Iterator[minto.Child]:
-        if pair := undecided_pair(contents(ctx), ctx.lp.x):
+        x, variables = ctx.lp.x, ctx.formulation.variables
+        fractional = np.flatnonzero(abs(x - x.round()) > TINY)
+        if pair := undecided_pair((variables[j].data, x[j]) for j in fractional.tolist()):
             yield minto.Child(data=Decision(*pair, together=True))
             yield minto.Child(data=Decision(*pair, together=False))
 
     def propagate(self, ctx: minto.Context) -> Iterator[minto.Bound]:
-        barred = breaks_decisions(contents(ctx), ctx.node.decisions)
-        for j in np.flatnonzero(barred & (ctx.formulation.upper > 0)):
-            yield minto.Bound(j, upper=0)
+        for column in ctx.formulation.variables[self.columns_seen :]:
+            for item in column.data:
+                self.holding[item].add(column.index)
+            self.columns_seen += 1
+        upper = ctx.formulation.upper.tolist()
+        for j in barred_columns(self.holding, ctx.node.decisions):
+            if upper[j] > 0:
+                yield minto.Bound(j, upper=0)
 
     # The rest only saves time. MINTO cannot know that all columns to come cost 1, so we round the bound ourselves.
     def stop_pricing(self, ctx: minto.Context) -> float | None:
@@ -62,29 +74,30 @@ class BinPacking(minto.Application):
         return ctx.incumbent is not None and bins_needed(self.instance, bound) >= ctx.incumbent.objective
 
 
-def contents(ctx: minto.Context) -> np.ndarray:
-    """Whether item i is in column j."""
-    return ctx.formulation.A.astype(bool).toarray()
-
-
 def bins_needed(instance: Instance, bound: float) -> int:
     return math.ceil(max(bound, instance.sizes.sum() / instance.capacity) - TINY)
 
 
-def breaks_decisions(holds: np.ndarray, decisions: Sequence[Decision]) -> np.ndarray:
-    broken = np.zeros(holds.shape[1], bool)
+def barred_columns(holding: Sequence[set[int]], decisions: Sequence[Decision]) -> set[int]:
+    """The columns that break a decision. `holding` has, for each item, those that it is in."""
+    barred: set[int] = set()
     for first, second, together in decisions:
-        broken |= holds[first] ^ holds[second] if together else holds[first] & holds[second]
-    return broken
+        barred |= holding[first] ^ holding[second] if together else holding[first] & holding[second]
+    return barred
 
 
-def undecided_pair(holds: np.ndarray, x: np.ndarray) -> tuple[int, int] | None:
-    """Of the pairs that x packs both together and apart, the one most together. A fractional optimum has one."""
-    used = holds[:, x > TINY].astype(float)
-    together = (used * x[x > TINY]) @ used.T
-    apart = together.diagonal()[:, None] - together
-    score = np.where(apart > TINY / 2, together, 0)
-    return divmod(int(score.argmax()), len(score)) if score.any() else None
+def undecided_pair(fractional_bins: Iterable[tuple[list[int], float]]) -> tuple[int, int] | None:
+    """Of the pairs that these bins pack both together and apart, the one most together. An optimum has one."""
+    packed, together = defaultdict(float), defaultdict(float)
+    for items, share in fractional_bins:
+        for item in items:
+            packed[item] += share
+        for pair in combinations(items, 2):
+            together[pair] += share
+    for first, second in sorted(together, key=together.get, reverse=True):
+        if max(packed[first], packed[second]) > together[first, second] + TINY / 2:
+            return first, second
+    return None
 
 
 def bins_worth_more(
@@ -95,47 +108,47 @@ def bins_worth_more(
     Items that must stay together become one group. A knapsack table, which ignores "apart", bounds a depth-first search
     that does not. So if there is such a filling, at least one is found.
     """
-    label = np.arange(len(prices))
+    label, members, enemies = np.arange(len(prices)), [[item] for item in range(len(prices))], defaultdict(set)
     for first, second, together in decisions:
-        if together:
-            label[label == label[first]] = label[second]
-    members: dict[int, list[int]] = {}
-    for item, group in enumerate(label.tolist()):
-        members.setdefault(group, []).append(item)
-    enemies: dict[int, set[int]] = {}
+        if together and label[first] != label[second]:
+            joining = members[label[first]]
+            members[label[second]] += joining
+            label[joining] = label[second]
     for first, second, together in decisions:
         if not together:
-            enemies.setdefault(label[first], set()).add(label[second])
-            enemies.setdefault(label[second], set()).add(label[first])
-    size, price, capacity = (
-        np.bincount(label, instance.sizes).astype(int),
-        np.bincount(label, prices),
-        instance.capacity,
-    )
-    groups = np.flatnonzero((price > 0) & (size <= capacity))
-    groups = groups[size[groups].argsort(kind="stable")]
-    size, price = size[groups], price[groups]
+            enemies[label[first]].add(label[second])
+            enemies[label[second]].add(label[first])
+    capacity = instance.capacity
+    size, price = np.bincount(label, instance.sizes).astype(int), np.bincount(label, prices)
+    useful = np.flatnonzero((price > 0) & (size <= capacity))
+    useful = useful[size[useful].argsort(kind="stable")]
+    groups, size, price = useful.tolist(), size[useful].tolist(), price[useful].tolist()
 
     # leading[k, room] is the most that fits in `room` if k is the last group taken.
     leading = np.full((len(groups), capacity + 1), -np.inf)
     best = np.zeros(capacity + 1)
     for k, row in enumerate(leading):
-        row[size[k] :] = best[: capacity + 1 - size[k]] + price[k]
+        np.add(best[: capacity + 1 - size[k]], price[k], row[size[k] :])
         np.maximum(best, row, out=best)
 
-    def fillings(end: int, room: int, needed: float, taken: list[int]) -> Iterator[list[int]]:
-        """For each group before `end`, the first way found to add it, and earlier ones, for more than `needed`."""
-        bounds = leading[:end, room]
-        for k in (-bounds).argsort(kind="stable").tolist():
-            if bounds[k] <= max(needed, 0):
-                break
-            if groups[k] not in enemies or enemies[groups[k]].isdisjoint([*taken, groups[k]]):
-                yield from islice(fillings(k, room - size[k], needed - price[k], [*taken, groups[k]]), 1)
-        if needed < 0:
-            yield taken
+    def filling(k: int, room: int, needed: float, taken: list[int]) -> list[int] | None:
+        """The first way found to add group k, and earlier ones, for more than `needed`."""
+        if groups[k] in enemies and not enemies[groups[k]].isdisjoint([*taken, groups[k]]):
+            return None
+        room, needed, taken = room - size[k], needed - price[k], [*taken, groups[k]]
+        if k and room >= size[0]:
+            bounds = leading[:k, room].copy()
+            while bounds[earlier := bounds.argmax()] > max(needed, 0):
+                if found := filling(earlier, room, needed, taken):
+                    return found
+                bounds[earlier] = 0
+        return taken if needed < 0 else None
 
-    for taken in islice(fillings(len(groups), capacity, cost + TINY, []), COLUMNS_PER_ROUND):
-        yield [item for group in taken for item in members[group]]
+    bounds = leading[:, capacity]
+    promising = (-bounds).argsort(kind="stable")[: np.count_nonzero(bounds > cost + TINY)]
+    found = filter(None, (filling(k, capacity, cost + TINY, []) for k in promising.tolist()))
+    for taken in islice(found, COLUMNS_PER_ROUND):
+        yield sorted([item for group in taken for item in members[group]])
 
 
 def packing(result: minto.Result) -> list[list[int]]:

@@ -24,7 +24,7 @@ def elastic(lp: Program) -> LPData:
         np.concatenate((np.zeros(lp.num_columns), np.full(count, MAGNIFICATION))),
         np.concatenate((lp.lower, np.zeros(count))),
         np.concatenate((lp.upper, np.full(count, np.inf))),
-        lp.rows.transposed().stacked(stretch).transposed(),
+        lp.rows.with_columns(stretch),
         lp.row_lower,
         lp.row_upper,
     )

@@ -85,6 +85,10 @@ class LPSolver(Adapter):
         self._adopt(*_no_lp())
         self._answer = Certifier(self._lp)
 
+    def version(self) -> str:
+        """The library's name and version, or "" if they are not known."""
+        return ""
+
     # The LP
 
     def load(
@@ -136,7 +140,7 @@ class LPSolver(Adapter):
                 np.concatenate((self.cost, cost)),
                 np.concatenate((self.lower, lower)),
                 np.concatenate((self.upper, upper)),
-                self.rows.beside(columns.transposed()),
+                self.rows.with_columns(columns),
                 self.row_lower,
                 self.row_upper,
             )

@@ -30,7 +30,6 @@ from minto.backends.clp_plain import (
 )
 from minto.backends.conventions import NO_ITERATION_LIMIT, BasisStatus, Care, LPControls, LPStatus, Method
 from minto.backends.isolation import run_isolated
-from minto.backends.program import transposed
 from minto.model.sparse import SparseRows
 
 FAILED, INFEASIBLE, ITERATION_LIMIT = LPStatus.FAILED, LPStatus.INFEASIBLE, LPStatus.ITERATION_LIMIT
@@ -73,6 +72,9 @@ class ClpSolver(LPSolver):
         self._delete = weakref.finalize(self, library.deleteModel, wrapper)
         self._attach(wrapper)
         self._load()
+
+    def version(self) -> str:
+        return f"Clp {self._clp.VersionMajor()}.{self._clp.VersionMinor()}"
 
     def _attach(self, wrapper: int) -> None:
         self._model = wrapper
@@ -128,7 +130,7 @@ class ClpSolver(LPSolver):
         self._reusable = 0
 
     def _load(self) -> None:
-        columns = transposed(self.rows)
+        columns = self.rows.transposed()
         arrays = columns.start, columns.index, columns.value, self.lower, self.upper, self.cost
         sides = self.row_lower.ctypes, self.row_upper.ctypes
         self._clp.scaling(self._model, AUTOMATIC_SCALING)  # Clp switches it off for good on an LP that needs none

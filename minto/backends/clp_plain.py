@@ -51,6 +51,11 @@ class PlainClpSolver(LPSolver):
         super().__init__()
         self._cylp = new_model()
 
+    def version(self) -> str:
+        from importlib.metadata import version
+
+        return f"Clp of cylp {version('cylp')}"
+
     def _native(self) -> Any:
         return self._cylp
 

@@ -58,6 +58,9 @@ class GlpkSolver(LPSolver):
         self._asked: tuple[Method, int, float] | None = None
         self._is_timed = False
 
+    def version(self) -> str:
+        return f"GLPK {glp.glp_version()}"
+
     def _native(self) -> Any:
         return self._problem
 

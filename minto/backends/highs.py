@@ -60,6 +60,9 @@ class HighsSolver(LPSolver):
         self._forget()
         self._configure(self.controls)
 
+    def version(self) -> str:
+        return f"HiGHS {self._highs.version()}"
+
     def _set_options(self, **options: Any) -> None:
         for option, value in options.items():
             self._check(self._highs.setOptionValue(option, value))

@@ -1,19 +1,26 @@
 """Checked private copies of what callers hand in: bad numbers and indices make backends abort, hang or lie."""
 
+from __future__ import annotations
+
+import cython
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from minto.arrays import Floats, Ints
-from minto.backends.program import first_bad_row
 from minto.errors import BackendError
+from minto.model import tolerances
 from minto.model.sparse import SparseRows
-from minto.model.tolerances import INFINITE
 
+if not cython.compiled:
+    from math import fabs, inf
+
+    from minto.arrays import Floats, Int, Ints
+
+INFINITE = cython.declare(cython.double, tolerances.INFINITE)
 # HiGHS cannot hold a coefficient this small, so no backend gets one.
 NEGLIGIBLE_COEFFICIENT = 1e-12
 
 
-def numbers(given: ArrayLike, count: int, what: str) -> Floats:
+def numbers(given: ArrayLike, count: Int, what: str) -> NDArray[np.float64]:
     """A single number stands for `count` equal ones."""
     try:
         result = np.array(given, np.float64)
@@ -26,24 +33,27 @@ def numbers(given: ArrayLike, count: int, what: str) -> Floats:
     return result
 
 
-def costs(given: ArrayLike, count: int) -> Floats:
+def costs(given: ArrayLike, count: Int) -> NDArray[np.float64]:
     result = numbers(given, count, "costs")
-    _require_finite(result, "cost")
+    _smallest_size(result, "cost")
     return result
 
 
-def bounds(lower: ArrayLike, upper: ArrayLike, count: int) -> tuple[Floats, Floats]:
-    low, high = numbers(lower, count, "lower bounds"), numbers(upper, count, "upper bounds")
-    usable = (low < INFINITE) & (high > -INFINITE)
-    if not usable.all():
-        k = usable.argmin()
-        raise BackendError(f"entry {k} cannot have the bounds [{low[k]}, {high[k]}]")
-    low[low <= -INFINITE] = -np.inf
-    high[high >= INFINITE] = np.inf
-    return low, high
+def bounds(lower: ArrayLike, upper: ArrayLike, count: Int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    result = numbers(lower, count, "lower bounds"), numbers(upper, count, "upper bounds")
+    low: Floats = result[0]
+    high: Floats = result[1]
+    for k in range(count):
+        if not (low[k] < INFINITE and high[k] > -INFINITE):
+            raise BackendError(f"entry {k} cannot have the bounds [{low[k]}, {high[k]}]")
+        if low[k] <= -INFINITE:
+            low[k] = -inf
+        if high[k] >= INFINITE:
+            high[k] = inf
+    return result
 
 
-def indices(given: ArrayLike, limit: int, what: str) -> Ints:
+def indices(given: ArrayLike, limit: Int, what: str) -> NDArray[np.int32]:
     result = np.asarray(given)
     if result.size == 0:
         return np.zeros(0, np.int32)
@@ -55,23 +65,43 @@ def indices(given: ArrayLike, limit: int, what: str) -> Ints:
     return result.astype(np.int32)
 
 
-def matrix(given: SparseRows, width: int) -> SparseRows:
+def matrix(given: SparseRows, width: Int) -> SparseRows:
     start, index = np.array(given.start, np.int32), np.array(given.index, np.int32)
     value = numbers(given.value, len(index), "coefficients")
-    if len(start) == 0 or start[0] != 0 or start[-1] != len(index):
+    if len(start) == 0 or start[0] != 0 or start[len(start) - 1] != len(index):
         raise BackendError("the starts of the matrix do not span its entries")
-    bad = first_bad_row(start, index, width)
+    bad = _first_bad_row(start, index, width)
     if bad >= 0:
         raise BackendError(f"vector {bad} of the matrix repeats an index, or has one outside 0 to {width - 1}")
-    _require_finite(value, "coefficient")
-    kept = np.abs(value) > NEGLIGIBLE_COEFFICIENT
-    if not kept.all():
+    if _smallest_size(value, "coefficient") <= NEGLIGIBLE_COEFFICIENT:
+        kept = np.abs(value) > NEGLIGIBLE_COEFFICIENT
         start = np.concatenate(([0], np.cumsum(kept)))[start].astype(np.int32)
         index, value = index[kept], value[kept]
     return SparseRows(start, index, value, width)
 
 
-def _require_finite(values: Floats, what: str) -> None:
-    usable = np.abs(values) < INFINITE
-    if not usable.all():
-        raise BackendError(f"a {what} must be a number below {INFINITE:g} in size, not {values[usable.argmin()]}")
+@cython.cfunc
+def _smallest_size(values: Floats, what: str) -> float:
+    """Refuses any that is not finite."""
+    smallest: float = inf
+    for k in range(len(values)):
+        if not fabs(values[k]) < INFINITE:
+            raise BackendError(f"a {what} must be a number below {INFINITE:g} in size, not {values[k]}")
+        smallest = min(smallest, fabs(values[k]))
+    return smallest
+
+
+@cython.cfunc
+def _first_bad_row(start: Ints, index: Ints, width: Int) -> Int:
+    """The first row that names a column twice or out of range, or whose extent is impossible; -1 if there is none."""
+    last_seen: Ints = np.zeros(width, np.int32)  # counting rows from 1
+    entries: Int = len(index)
+    for i in range(len(start) - 1):
+        if not 0 <= start[i] <= start[i + 1] <= entries:
+            return i
+        for k in range(start[i], start[i + 1]):
+            j = index[k]
+            if not 0 <= j < width or last_seen[j] == i + 1:
+                return i
+            last_seen[j] = i + 1
+    return -1

@@ -242,7 +242,7 @@ class Certifier:
         lp = self.lp
         self.products += 1
         if self.products == PRODUCTS_BEFORE_TRANSPOSING:
-            columns = transposed(lp.rows)
+            columns = lp.rows.transposed()
             self.column_start: Ints = columns.start
             self.column_index: Ints = columns.index
             self.column_value: Floats = columns.value
@@ -399,42 +399,3 @@ class Certifier:
         for i in range(len(basic)):
             basis[basic[i]] = BASIC
         return result
-
-
-def transposed(rows: SparseRows) -> SparseRows:
-    """As `rows.transposed()`, in linear time."""
-    result = SparseRows(
-        np.zeros(rows.width + 1, np.int32), np.empty_like(rows.index), np.empty_like(rows.value), rows.height
-    )
-    start: Ints = rows.start
-    index: Ints = rows.index
-    value: Floats = rows.value
-    new_start: Ints = result.start
-    new_index: Ints = result.index
-    new_value: Floats = result.value
-    for k in range(len(index)):
-        new_start[index[k] + 1] += 1
-    for j in range(1, len(new_start)):
-        new_start[j] += new_start[j - 1]
-    place: Ints = result.start.copy()
-    for i in range(len(start) - 1):
-        for k in range(start[i], start[i + 1]):
-            new_index[place[index[k]]] = i
-            new_value[place[index[k]]] = value[k]
-            place[index[k]] += 1
-    return result
-
-
-def first_bad_row(start: Ints, index: Ints, width: Int) -> int:
-    """The first row that names a column twice or out of range, or whose extent is impossible; -1 if there is none."""
-    last_seen: Ints = np.full(width, -1, np.int32)
-    entries: Int = len(index)
-    for i in range(len(start) - 1):
-        if not 0 <= start[i] <= start[i + 1] <= entries:
-            return i
-        for k in range(start[i], start[i + 1]):
-            j = index[k]
-            if not 0 <= j < width or last_seen[j] == i:
-                return i
-            last_seen[j] = i
-    return -1

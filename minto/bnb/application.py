@@ -27,6 +27,11 @@ class Application:
     """True says that the problem as given is the whole problem, and your rows and bounds only cuts. That lets presolve
     use the reductions that keep some optimum but not every solution."""
 
+    dual_smoothing: float = 0.0
+    """From 0 to below 1. `price` is first shown, as `ctx.lp.duals`, a running mean of this node's duals in which the
+    past has this weight, and the LP's own only if that brings no new column. It saves rounds on a degenerate master.
+    Leave it 0 if you work out a bound from the duals together with `ctx.lp.objective`."""
+
     def start(self, ctx: Context) -> None:
         """Once, before anything else."""
 

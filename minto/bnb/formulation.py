@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -45,7 +45,7 @@ class Formulation:
         self._requests = requests
         original = run.original
         self.variables: Members[Variable] = Members(
-            "variable", lambda: original.num_columns, lambda j: Variable(self, j), original.variable_index, requests
+            "variable", lambda: original.num_columns, partial(Variable, self), original.variable_index, requests
         )
         self.constraints: Members[Constraint] = Members(
             "constraint", self._count_constraints, self._constraint, self._find_constraint, requests

@@ -7,7 +7,6 @@ import math
 import numbers
 import operator
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from time import perf_counter
 from typing import Any, TypeVar
 
@@ -19,8 +18,8 @@ from minto.bnb.context import Context, NodeView
 from minto.bnb.events import Fate, NodeClosed
 from minto.bnb.formulation import frozen
 from minto.bnb.incumbents import padded
+from minto.bnb.intake import NewColumn, plain_changes, plain_column
 from minto.bnb.members import Constraint, Variable
-from minto.bnb.original import NewColumn
 from minto.bnb.requests import Requests
 from minto.bnb.run import Run
 from minto.branching.base import Change
@@ -36,19 +35,14 @@ _T = TypeVar("_T")
 NAMES_ON_VARIABLES, NAMES_ON_CONSTRAINTS = 1, 2  # the bits of -n
 
 
-@dataclass(slots=True)
-class Offer:
-    """A column from `price`, with its entries in generated rows."""
-
-    column: NewColumn
-    generated: dict[GeneratedRow, float]
-
-
 class Hooks:
     def __init__(self, app: Application, run: Run) -> None:
         self._app = app
         self._run = run
         self._sign = run.original.sign
+        self.dual_smoothing = app.dual_smoothing
+        if not (isinstance(self.dual_smoothing, int | float) and 0 <= self.dual_smoothing < 1):
+            raise ApplicationError(f"dual_smoothing must be at least 0 and below 1, not {self.dual_smoothing!r}")
         self.requests = Requests()
         self._ctx = Context(run, self.requests)
 
@@ -63,7 +57,7 @@ class Hooks:
     def bounds(self, hook: str) -> list[Change]:
         return [change for changes in self._collect(hook, Bound, self._changes) for change in changes]
 
-    def price(self) -> list[Offer]:
+    def price(self) -> list[NewColumn]:
         return self._collect("price", Column, self._offer)
 
     def stop_pricing(self) -> float | None:
@@ -116,7 +110,10 @@ class Hooks:
     def coefficient(self, row: GeneratedRow, column: int) -> float:
         formulation = self._ctx.formulation
         value = self._ask("coefficient", Constraint(formulation, row), Variable(formulation, column))
-        return 0.0 if value is None else self._parsed("coefficient", lambda v: inputs.parse_number(v, "it"), value)
+        try:
+            return 0.0 if value is None else inputs.parse_number(value, "it")
+        except InputError as error:
+            raise ApplicationError(f"coefficient: {error}") from None
 
     def new_solution(self, x: Floats, objective: float) -> None:
         self._ask("new_solution", frozen(x), self._sign * objective)
@@ -183,15 +180,14 @@ class Hooks:
             return []
         if not isinstance(given, Iterable):
             raise ApplicationError(f"{hook}: it must yield, or return a list or None, not {given!r}")
-        parsed = [self._parsed(hook, parse, item) for item in given]
+        parsed = []
+        for item in given:
+            try:
+                parsed.append(parse(item))
+            except InputError as error:
+                raise ApplicationError(f"{hook}: {error}") from None
         self._run.ledger.hooks[hook].found += len(parsed)
         return parsed
-
-    def _parsed(self, hook: str, parse: Callable[[Any], _T], item: Any) -> _T:
-        try:
-            return parse(item)
-        except InputError as error:
-            raise ApplicationError(f"{hook}: {error}") from None
 
     def _number(self, hook: str, answer: Any) -> float | None:
         if answer is None:
@@ -201,6 +197,8 @@ class Hooks:
         return float(answer)
 
     def _changes(self, bound: Bound) -> list[Change]:
+        if changes := plain_changes(bound, self._run.original.num_columns):
+            return changes
         if not isinstance(bound, Bound):
             raise InputError(f"expected Bound, not {bound!r}")
         j = _index(bound.variable, 0, self._run.original.num_columns, "variable")
@@ -223,7 +221,10 @@ class Hooks:
             row.label = source.name, _hashable(source.data)
         return row
 
-    def _offer(self, source: Column) -> Offer:
+    def _offer(self, source: Column) -> NewColumn:
+        column = plain_column(source, self._sign, self._run.original.num_rows)
+        if column is not None and not self._run.options.names:
+            return column
         if not isinstance(source, Column):
             raise InputError(f"expected Column, not {source!r}")
         formulation, stated = self._ctx.formulation, self._run.original.num_rows
@@ -244,7 +245,12 @@ class Hooks:
         if integer:
             lower, upper = 0.0 - _whole_part(-lower), _whole_part(upper)
         cost = self._sign * inputs.parse_number(source.cost, "cost") + 0.0
-        return Offer(NewColumn(cost, index, value, lower, upper, integer, source), generated)
+        order = index.argsort()
+        column = NewColumn(
+            cost, tuple(index[order].tolist()), tuple(value[order].tolist()), lower, upper, integer, source
+        )
+        column.generated = generated
+        return column
 
     def _name(self, name: Any, required_by: int, what: str) -> str | None:
         if name is None and self._run.options.names & required_by:

@@ -66,11 +66,10 @@ class LPView:
     def duals(self) -> Floats:
         """0 for a constraint that is not in the LP. If the LP is infeasible, a Farkas ray."""
         state = self._state()
-        duals = np.zeros(len(self._formulation.constraints))
+        duals = np.zeros(len(self._formulation.constraints) + 1)  # rows that are no constraint land in the last place
         if state.duals is not None:
-            indices = self._formulation._indices_of(state.rows)
-            duals[indices[indices >= 0]] = self._sign * state.duals[indices >= 0] + 0.0
-        return frozen(duals)
+            duals[self._formulation._indices_of(state.rows)] = self._sign * state.duals + 0.0
+        return frozen(duals[:-1])
 
     @property
     def reduced_costs(self) -> Floats:

@@ -100,8 +100,11 @@ class Variable:
     def terms(self) -> dict[int, float]:
         """{constraint: coefficient}."""
         priced = self._original.priced.get(self.index)
-        index, value = (priced.index, priced.value) if priced else self._of._stated_columns().row(self.index)
-        terms = dict(zip(index.tolist(), value.tolist(), strict=True))
+        if priced is not None:
+            terms = dict(zip(priced.rows, priced.values, strict=True))
+        else:
+            index, value = self._of._stated_columns().row(self.index)
+            terms = dict(zip(index.tolist(), value.tolist(), strict=True))
         for i, row in enumerate(self._of._generated(), self._original.num_rows):
             terms.update((i, float(entry)) for entry in row.value[row.index == self.index])
         return terms
@@ -278,7 +281,7 @@ class Members(Generic[_T]):
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, slice):
-            return [self._make(k) for k in range(self._count())[key]]
+            return list(map(self._make, range(self._count())[key]))
         return self._make(self.index(key))
 
     def get(self, name: str) -> _T | None:
@@ -286,6 +289,8 @@ class Members(Generic[_T]):
         return None if place is None else self._make(place)
 
     def index(self, key: int | str) -> int:
+        if type(key) is int and 0 <= key < self._count():
+            return key
         if isinstance(key, str):
             place = self._find(key)
             if place is None:

@@ -4,31 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from minto.arrays import Floats, Ints
+from minto.bnb.intake import NewColumn, attributes_of, entries_of
 from minto.model.checker import Violation
-from minto.model.generated import Column
 from minto.model.model import Model
 from minto.model.sparse import SparseRows
 
 SMALL_COST = 1e-3
 MOST_DOUBLINGS = 60
-
-
-@dataclass(slots=True)
-class NewColumn:
-    """A priced column, minimising, with its entries in the original rows."""
-
-    cost: float
-    index: Ints
-    value: Floats
-    lower: float
-    upper: float
-    integer: bool
-    source: Column
 
 
 class Original:
@@ -138,12 +125,12 @@ class Original:
     def _fold_columns(self) -> None:
         model = self._model
         new = [self.priced[j] for j in range(model.num_columns, self.num_columns)]
-        columns = SparseRows.from_rows([(column.index, column.value) for column in new], model.num_rows)
+        cost, lower, upper, integer = attributes_of(new)
         self._model = replace(
             model,
-            cost=np.append(model.cost, [column.cost for column in new]),
-            matrix=model.matrix.beside(columns.transposed()),
-            lower=np.append(model.lower, [column.lower for column in new]),
-            upper=np.append(model.upper, [column.upper for column in new]),
-            integer=np.append(model.integer, [column.integer for column in new]),
+            cost=np.concatenate((model.cost, cost)),
+            matrix=model.matrix.with_columns(entries_of(new, model.num_rows)),
+            lower=np.concatenate((model.lower, lower)),
+            upper=np.concatenate((model.upper, upper)),
+            integer=np.concatenate((model.integer, integer)),
         )

@@ -27,6 +27,7 @@ class PricedRelaxation(Relaxation):
         self._original = original
         self._columns = np.arange(original.num_columns, dtype=np.int32)
         self.places = self._columns.copy()  # of each of the domain's columns in the LP, or -1
+        self._is_in_order = True  # the LP has all the domain's columns, each at its own index
 
     def model(self) -> Model:
         return self._original.model
@@ -47,6 +48,7 @@ class PricedRelaxation(Relaxation):
         self.domain.add_columns(lower, upper, integer)
         self.set_columns(np.concatenate((self.cost, cost)), np.concatenate((self.integer, integer)))
         self.places = np.concatenate((self.places, np.full(len(cost), -1, np.int32)))
+        self._is_in_order = False
 
     def enter(self, columns: Ints, cost: Floats, entries: SparseRows) -> None:
         self.lp.add_columns(cost, self.domain.lower[columns], self.domain.upper[columns], entries)
@@ -58,18 +60,28 @@ class PricedRelaxation(Relaxation):
 
     def _number(self, columns: Ints) -> None:
         self._columns = columns
-        self.places = np.full(len(self.places), -1, np.int32)
-        self.places[columns] = np.arange(len(columns))
+        order = np.arange(len(columns), dtype=np.int32)
+        self._is_in_order = len(columns) == len(self.places) and columns.tobytes() == order.tobytes()
+        if self._is_in_order:
+            self.places = order
+        else:
+            self.places = np.full(len(self.places), -1, np.int32)
+            self.places[columns] = order
 
     def push_bounds(self) -> None:
         domain = self.domain
-        if domain.num_changed:
+        if self._is_in_order:
+            super().push_bounds()
+        elif domain.num_changed:
             changed = np.array([domain.pop_changed() for _ in range(domain.num_changed)], np.int32)
             self.set_bounds(changed, domain.lower[changed], domain.upper[changed])
 
     def describe(self, node: NodeState) -> None:
-        node.take(self.values(), self.reduced_costs(), self.integers)
-        node.objective = self.objective()
+        if self._is_in_order:
+            super().describe(node)
+        else:
+            node.take(self.values(), self.reduced_costs(), self.integers)
+            node.objective = self.objective()
 
     def count_fractional(self) -> int:
         values = self.values()[self.integers]
@@ -94,6 +106,8 @@ class PricedRelaxation(Relaxation):
 
     def get_basis(self) -> Codes:
         basis = self.lp.get_basis()
+        if self._is_in_order:
+            return basis
         columns = np.full(len(self.places), BasisStatus.AT_LOWER.value, np.int8)
         columns[self._columns] = basis[: len(self._columns)]
         return np.concatenate((columns, basis[len(self._columns) :]))

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from minto.arrays import Floats, Ints, where
+from minto.arrays import Floats, where
+from minto.bnb.intake import NewColumn, attributes_of, entries_of
 from minto.bnb.lp_state import LPState
-from minto.bnb.original import NewColumn
 from minto.bnb.priced_relaxation import PricedRelaxation
 from minto.bnb.run import Run
 from minto.bnb.user_rows import UserRows, extend
@@ -21,9 +20,6 @@ from minto.errors import ApplicationError
 from minto.model.names import unused_name
 from minto.model.sparse import SparseRows
 from minto.model.tolerances import FEASIBILITY, OPTIMALITY
-
-if TYPE_CHECKING:
-    from minto.bnb.hooks import Offer
 
 # Bounded columns that are alike but for their name or data are different variables, up to a number that only a pricer
 # going round in circles reaches.
@@ -48,20 +44,24 @@ class Pricing:
         self._relaxation = space.relaxation
         self._user_rows = user_rows
         self._stated = run.original.model
-        self._alike: dict[Hashable, list[int]] = {}
+        self._alike: dict[Hashable, list[int]] = {}  # the columns with one cost and the same entries
         columns = self._stated.matrix.transposed()
-        for j in range(self._stated.num_columns):
-            self._alike.setdefault(_content(self._stated.cost[j], *columns.row(j)), []).append(j)
+        for j, cost in enumerate(self._stated.cost.tolist()):
+            rows, values = columns.row(j)
+            self._alike.setdefault((cost, tuple(rows.tolist()), tuple(values.tolist())), []).append(j)
+        self._names = set(run.original.variable_names)
         self._leaving: set[int] = set()
         self._dropped_here: set[int] = set()
         self._unbounded: set[int] = set()  # columns whose own upper bound is kept out of the LP for now
         self._tried_unbounded: set[int] = set()
+        self._centre: tuple[tuple[GeneratedRow, ...], Floats] | None = None  # the LP's generated rows, and mean duals
         self.cost_factor = 1.0  # 0 once any solution will do
         self.claimed_bound: float | None = None  # by stop_pricing, in the last round
         self.may_stop_early = True
 
     def enter(self) -> None:
         self._dropped_here.clear()
+        self._centre = None
         self.restore_own_bounds()
         self._tried_unbounded.clear()
         self.may_stop_early = True
@@ -109,12 +109,37 @@ class Pricing:
                 self.claimed_bound = self._hooks.stop_pricing()
                 if self.claimed_bound is not None:
                     return False
-        offers = self._hooks.price()
+        if self._price_at_centre(state):
+            return True
+        has_changed, repeats = self._take(self._hooks.price())
+        return has_changed or self._answer_repeats(node, state, repeats)
+
+    def _price_at_centre(self, state: LPState) -> bool:
+        """The duals of a degenerate master jump between extremes; a running mean of them finds better columns (Neame,
+        "Nonsmooth dual methods in integer programming", 1999). It proves nothing if it finds none."""
+        weight, last = self._hooks.dual_smoothing, self._centre
+        self._centre = None
+        if not weight or state.infeasible or state.duals is None:
+            return False
+        duals = centre = state.duals
+        has_changed = False
+        if last is not None and last[0] == state.rows:
+            state.duals = centre = weight * last[1] + (1 - weight) * duals
+            try:
+                has_changed, _ = self._take(self._hooks.price())
+            finally:
+                state.duals = duals
+        self._centre = state.rows, centre if has_changed else duals
+        return has_changed
+
+    def _take(self, offers: list[NewColumn]) -> tuple[bool, dict[int, NewColumn]]:
+        """Returns whether the LP has gained a column, and the offers that repeat a variable."""
         self._space.rows.flush()
-        repeats: dict[int, Offer] = {}
-        new: list[Offer] = []
+        repeats: dict[int, NewColumn] = {}
+        new: list[NewColumn] = []
+        alike = self._alike
         for offer in offers:
-            twins = self._alike.setdefault(_content(offer.column.cost, offer.column.index, offer.column.value), [])
+            twins = alike.setdefault((offer.cost, offer.rows, offer.values), [])
             j = self._known_as(offer, twins, new) if twins else None
             if j is None:
                 twins.append(self._register(offer))
@@ -123,9 +148,9 @@ class Pricing:
                 repeats[j] = offer
         if new:
             self._add(new)
-        dropped = [j for j in repeats if self.is_dropped(j)]
-        self._bring_back(dropped)
-        return bool(new or dropped) or self._answer_repeats(node, state, repeats)
+        if dropped := [j for j in repeats if self.is_dropped(j)]:
+            self._bring_back(dropped)
+        return bool(new or dropped), repeats
 
     def _drop(self, x: Floats) -> None:
         domain = self._space.domain
@@ -136,9 +161,9 @@ class Pricing:
                 self._leaving.add(j)
                 self._dropped_here.add(j)
 
-    def _known_as(self, offer: Offer, twins: list[int], new: list[Offer]) -> int | None:
+    def _known_as(self, column: NewColumn, twins: list[int], new: list[NewColumn]) -> int | None:
         """Which of the variables with its cost and entries this column already is. `new` are not in rows yet."""
-        column, original = offer.column, self._run.original
+        original = self._run.original
         first_new = original.num_columns - len(new)
         # A second copy of a column without an upper bound adds nothing, unless some hook can tell the two apart.
         endless = column.lower == 0 and column.upper == math.inf
@@ -147,9 +172,9 @@ class Pricing:
             if original.column(j)[1:] != (column.lower, column.upper, column.integer):
                 continue
             entries = new[j - first_new].generated if j >= first_new else self._generated_entries(j)
-            if any(entries.get(row, 0.0) != value for row, value in offer.generated.items()):
+            if any(entries.get(row, 0.0) != value for row, value in column.generated.items()):
                 continue
-            if "coefficient" not in self._run.overridden and not entries.keys() <= offer.generated.keys():
+            if "coefficient" not in self._run.overridden and not entries.keys() <= column.generated.keys():
                 continue
             if (interchangeable and j < first_new) or len(twins) >= MOST_TWINS or self._has_label_of(j, column):
                 return j
@@ -161,23 +186,21 @@ class Pricing:
             return source.name == original.variable_names[j]
         return source.data is None or (j in original.priced and _are_equal(source.data, original.priced[j].source.data))
 
-    def _register(self, offer: Offer) -> int:
-        original, column = self._run.original, offer.column
-        name = column.source.name
-        if name is not None and original.variable_index(name) is not None:
-            raise ApplicationError(f"price: a different variable is already named {name!r}")
+    def _register(self, column: NewColumn) -> int:
+        original, name = self._run.original, column.source.name
         if name is None:
             name = f"x{original.num_columns}"
-            if original.variable_index(name) is not None:
-                name = unused_name(name, original.variable_names)
+            if name in self._names:
+                name = unused_name(name, self._names)
+        elif name in self._names:
+            raise ApplicationError(f"price: a different variable is already named {name!r}")
+        self._names.add(name)
         return original.add_column(column, name)
 
-    def _add(self, offers: list[Offer]) -> None:
+    def _add(self, offers: list[NewColumn]) -> None:
         original = self._run.original
-        columns = [offer.column for offer in offers]
         first = original.num_columns - len(offers)
-        cost, lower, upper, integer = np.array([(c.cost, c.lower, c.upper, c.integer) for c in columns]).T.copy()
-        self._relaxation.declare_columns(cost, lower, upper, integer != 0)
+        self._relaxation.declare_columns(*attributes_of(offers))
         self._space.pseudocosts.make_room(original.num_columns)
         for row in self._space.rows.in_lp:
             extend(row, {first + k: offer.generated.get(row, 0.0) for k, offer in enumerate(offers)})
@@ -193,34 +216,26 @@ class Pricing:
 
     def _enter_lp(self, columns: list[int]) -> None:
         priced, rows = self._run.original.priced, self._space.rows
-        entries = [(priced[j].index, priced[j].value) for j in columns]
+        chosen = np.array(columns, np.int32)
+        matrix = entries_of([priced[j] for j in columns], rows.first)
         if rows.in_lp:
             generated = SparseRows.from_rows([(row.index, row.value) for row in rows.in_lp], len(self._relaxation.cost))
-            by_column = generated.transposed()
-            for k, j in enumerate(columns):
-                places, values = by_column.row(j)
-                entries[k] = (
-                    np.concatenate((entries[k][0], rows.first + places)),
-                    np.concatenate((entries[k][1], values)),
-                )
-        chosen = np.array(columns, np.int32)
-        matrix = SparseRows.from_rows(entries, self._relaxation.lp.num_rows)
+            matrix = matrix.beside(generated.transposed().take_rows(chosen))
         self._relaxation.enter(chosen, self.cost_factor * self._relaxation.cost[chosen], matrix)
         self._run.stats.max_lp_columns = max(self._run.stats.max_lp_columns, self._relaxation.lp.num_columns)
 
     def _generated_entries(self, j: int) -> dict[GeneratedRow, float]:
         return {row: float(row.value[row.index == j][0]) for row in self._space.rows.in_lp if j in row.index}
 
-    def _answer_repeats(self, node: Node, state: LPState, repeats: dict[int, Offer]) -> bool:
+    def _answer_repeats(self, node: Node, state: LPState, repeats: dict[int, NewColumn]) -> bool:
         """The pricer gave only columns that are there. One that still looks good may hide others that would help."""
         if state.duals is None:
             return False
         duals, first = state.duals, self._space.rows.first
         prices = dict(zip(state.rows, duals[first:].tolist(), strict=True))
-        for j, offer in repeats.items():
-            column = offer.column
+        for j, column in repeats.items():
             cost = 0.0 if state.infeasible else self.cost_factor * column.cost
-            value = float(column.value @ duals[column.index])
+            value = float(duals[list(column.rows)] @ column.values)
             value += sum(entry * prices.get(row, 0.0) for row, entry in self._generated_entries(j).items())
             lower, upper = self._space.domain.lower[j], self._space.domain.upper[j]
             noise = OPTIMALITY * max(1.0, abs(cost))
@@ -251,10 +266,6 @@ class Pricing:
             chosen, domain = np.array(sorted(columns), np.int32), self._space.domain
             self._relaxation.set_bounds(chosen, domain.lower[chosen], domain.upper[chosen])
             self._unbounded = self._unbounded - columns
-
-
-def _content(cost: float, index: Ints, value: Floats) -> Hashable:
-    return float(cost), frozenset(zip(index.tolist(), value.tolist(), strict=True))
 
 
 def _are_equal(one: object, other: object) -> bool:

@@ -53,7 +53,7 @@ class Limits:
         if self.interrupted:
             raise SearchStopped(self, Status.INTERRUPTED)
         now = time.perf_counter() - self._wall_start
-        if now > self._cpu_read_at + CPU_CLOCK_PERIOD:
+        if self._allowance.cpu_limit < DISTANT and now > self._cpu_read_at + CPU_CLOCK_PERIOD:
             self._cpu_read_at, self._cpu_used = now, self.cpu_seconds()
         left = min(left, self._allowance.time_limit - now, self._allowance.cpu_limit - self._cpu_used)
         if left <= 0:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from minto.arrays import Flags, Floats, Ints
+from minto.model import sparse_loops
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +88,7 @@ class SparseRows:
         return np.bincount(self.index, weights, minlength=self.width).astype(np.float64, copy=False)
 
     def transposed(self) -> SparseRows:
-        order = np.argsort(self.index, kind="stable")
-        start = _starts(np.bincount(self.index, minlength=self.width))
-        return SparseRows(start, self.entry_rows()[order], self.value[order], self.height)
+        return SparseRows.empty(self.width, 0).with_columns(self)
 
     def take_rows(self, rows: Ints) -> SparseRows:
         lengths = self.start[rows + 1] - self.start[rows]
@@ -113,12 +112,16 @@ class SparseRows:
         )
 
     def beside(self, right: SparseRows) -> SparseRows:
-        is_new = np.zeros(self.nonzeros + right.nonzeros, np.bool_)
-        is_new[np.repeat(self.start[1:], right.lengths()) + np.arange(right.nonzeros)] = True
-        index, value = np.empty(len(is_new), np.int32), np.empty(len(is_new))
-        index[is_new], value[is_new] = right.index + self.width, right.value
-        index[~is_new], value[~is_new] = self.index, self.value
-        return SparseRows(self.start + right.start, index, value, self.width + right.width)
+        return self.with_columns(right.transposed())
+
+    def with_columns(self, columns: SparseRows) -> SparseRows:
+        """Each row of `columns` becomes a further column."""
+        arrays = sparse_loops.with_columns(*self._arrays(), self.width, *columns._arrays())
+        return SparseRows(*arrays, self.width + columns.height)
+
+    def _arrays(self) -> tuple[Ints, Ints, Floats]:
+        typed = np.ascontiguousarray
+        return typed(self.start, np.int32), typed(self.index, np.int32), typed(self.value, np.float64)
 
     def dense(self) -> Floats:
         result = np.zeros((self.height, self.width))

@@ -1,5 +1,6 @@
 """The registry, and what the base layer does for any adapter, even one that lies."""
 
+import re
 import sys
 from math import inf
 
@@ -154,3 +155,7 @@ def test_structural_repair_keeps_as_much_of_the_basis_as_can_be_kept():
         system = np.hstack((matrix, np.eye(7)))
         assert basis.sum() == structural_rank(csr_array(system[:, basis == 1])) == 7
         assert (basis & given).sum() == structural_rank(csr_array(system[:, given == 1]))
+
+
+def test_each_backend_names_its_version(new_lp):
+    assert re.fullmatch(r"(HiGHS|Clp|GLPK) .*\d\.\d+", new_lp().version())

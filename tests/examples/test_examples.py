@@ -51,7 +51,7 @@ def test_an_example_uses_public_names_only(example):
 
 def test_the_applications_are_short():
     assert len(inspect.getsourcelines(tsp.Salesman)[0]) <= 15
-    parts = bin_packing.BinPacking, bin_packing.contents, bin_packing.breaks_decisions, bin_packing.undecided_pair
+    parts = bin_packing.BinPacking, bin_packing.barred_columns, bin_packing.undecided_pair
     assert sum(len(inspect.getsourcelines(part)[0]) for part in parts) <= 60
 
 
@@ -112,7 +112,8 @@ def test_the_bin_pricer_is_exact_under_the_decisions():
         instance, prices = Instance(rng.integers(2, 9, 8), 16), rng.uniform(-0.1, 0.5, 8)
         pairs = [rng.choice(8, 2, replace=False) for _ in range(rng.integers(7))]
         decisions = [Decision(*pair, together=rng.random() < 0.3) for pair in pairs]
-        allowed = (instance.sizes @ subsets <= 16) & ~bin_packing.breaks_decisions(subsets, decisions)
+        allowed = instance.sizes @ subsets <= 16
+        allowed[list(bin_packing.barred_columns([set(np.flatnonzero(row)) for row in subsets], decisions))] = False
         good = {tuple(np.flatnonzero(subset)) for subset in subsets.T[allowed & (prices @ subsets > 1 + 1e-6)]}
         found = {tuple(sorted(items)) for items in bin_packing.bins_worth_more(instance, prices, 1, decisions)}
         assert found <= good and bool(found) == bool(good)

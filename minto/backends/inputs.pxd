@@ -1,0 +1,3 @@
+from libc.math cimport INFINITY as inf, fabs
+
+from minto.arrays cimport Floats, Int, Ints
