@@ -1,0 +1,73 @@
+"""What every plug-in needs: its library, and a solve with the defaults that the library's users expect."""
+
+from __future__ import annotations
+
+import importlib.util
+import io
+import os
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from typing import Any, TextIO
+
+import minto
+
+
+def require(module: str, title: str) -> None:
+    if importlib.util.find_spec(module) is None:
+        raise ModuleNotFoundError(
+            f"minto.integrations.{module} needs {title}: run `pip install {module}`, or install MINTO with its "
+            f"extra [{module}]",
+            name=module,
+        )
+
+
+def version() -> tuple[int, ...]:
+    """Zeros in a checkout that is not installed."""
+    from importlib import metadata
+
+    try:
+        return tuple(int(part) for part in metadata.version("minto-mip").split(".")[:3] if part.isdigit())
+    except metadata.PackageNotFoundError:
+        return 0, 0, 0
+
+
+def solve(problem: minto.Problem, keywords: Mapping[str, Any], verbose: bool) -> minto.Result:
+    """`keywords` may hold the option string, as `options`. None of the libraries limits the nodes unless asked to."""
+    keywords = dict(keywords)
+    options = keywords.pop("options", None) or ""
+    if not isinstance(options, str):
+        raise minto.OptionError(f"options must be a string such as '-o2 --backend=glpk', not {options!r}")
+    # As flags in front, these defaults yield to the user's flags as well as to keywords.
+    return minto.solve(problem, f"--node-limit=inf --output={int(verbose)} {options}", **keywords)
+
+
+def renamed(keywords: Mapping[str, Any], names: Mapping[str, str | None]) -> dict[str, Any]:
+    """MINTO's keywords for a library's. Those that `names` maps to None, and those that are None, are left out."""
+    pairs = ((names.get(name, name), value) for name, value in keywords.items())
+    return {name: value for name, value in pairs if name is not None and value is not None}
+
+
+class _Tee(io.TextIOBase):
+    encoding = "utf-8"
+
+    def __init__(self, streams: Sequence[TextIO]) -> None:
+        self._streams = streams
+        self.encoding = getattr(streams[0], "encoding", None) or "utf-8"
+
+    def write(self, text: str) -> int:
+        for stream in self._streams:
+            stream.write(text)
+            stream.flush()
+        return len(text)
+
+
+@contextmanager
+def log_to(streams: Sequence[TextIO], path: str | os.PathLike[str] | None = None) -> Iterator[bool]:
+    """Send what the block prints to these streams and this file. Gives whether anyone reads the log."""
+    with ExitStack() as stack:
+        if path is not None:
+            streams = [*streams, stack.enter_context(open(path, "w", encoding="utf-8"))]
+        if streams and list(streams) != [sys.stdout]:
+            stack.enter_context(redirect_stdout(_Tee(streams)))
+        yield bool(streams)

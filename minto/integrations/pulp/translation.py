@@ -1,0 +1,104 @@
+"""An LpProblem as a Problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import pulp
+
+import minto
+from minto.integrations.modelling.reach import reachable
+from minto.integrations.modelling.translation import Relation, Translation
+from minto.integrations.pulp import pickling
+
+# In PuLP 4 a problem owns its variables and constraints, and hands out a new object for one at each request.
+PULP_4 = hasattr(pulp, "LpSolveStats")
+REMEMBERED = "_minto_variables"  # the attribute of a PuLP 3 problem that lists those found in its applications
+
+
+class PulpTranslation(Translation):
+    unknown_variable_hint = "" if PULP_4 else "; if only the application uses it, list it in MINTO(variables=...)"
+
+    def __init__(self, model: Any, integers: bool, app: Any = None, listed: Iterable[Any] = ()) -> None:
+        super().__init__(model, str(model.name))
+        if model.has_sos() if PULP_4 else model.sos1 or model.sos2:
+            raise minto.InputError("MINTO cannot solve a problem with special ordered sets (SOS)")
+        self._add_variables([*model.variables(), *listed])
+        if not PULP_4 and isinstance(app, minto.Application):
+            self._add_variables(self._variables_of(app))
+        if not integers:
+            self.problem.integer = False
+        self.add_constraints(_named_constraints(model))
+        if model.objective is not None:
+            self.set_objective(model.objective, model.sense == pulp.LpMaximize)
+
+    def _add_variables(self, variables: Iterable[Any]) -> None:
+        for variable in variables:
+            if not self.is_variable(variable):
+                raise minto.InputError(f"variables must hold PuLP variables, not {variable!r}")
+            if not self.has(variable):
+                self.add_variable(variable, variable.lowBound, variable.upBound, variable.cat != pulp.LpContinuous)
+
+    def _variables_of(self, app: minto.Application) -> list[Any]:
+        """PuLP 3 does not know of a variable that is in no constraint, so it is looked for in the application.
+
+        One that has a value already may be data, and one that another problem has is that problem's. Both stay out.
+        """
+        found = list(reachable(app, type(app), lambda thing: isinstance(thing, pulp.LpVariable | pulp.LpProblem)))
+        others = [thing for thing in found if isinstance(thing, pulp.LpProblem) and thing is not self.model]
+        foreign = {id(variable) for other in others for variable in other.variables()}
+        remembered: list[Any] = vars(self.model).setdefault(REMEMBERED, [])
+        known = set(map(id, remembered))
+        candidates = [each for each in found if self.is_variable(each) and not self.has(each)]
+        own = [each for each in candidates if id(each) in known or (each.varValue is None and id(each) not in foreign)]
+        remembered += [each for each in own if id(each) not in known]
+        return own
+
+    def key(self, member: Any) -> Hashable:
+        return (member.id, member.name) if PULP_4 else id(member)
+
+    def is_variable(self, thing: Any) -> bool:
+        return isinstance(thing, pulp.LpVariable)
+
+    def is_constraint(self, thing: Any) -> bool:
+        return isinstance(thing, pulp.LpConstraint)
+
+    def is_expression(self, thing: Any) -> bool:
+        return isinstance(thing, pulp.LpAffineExpression) and getattr(thing, "sense", None) is None
+
+    def is_relation(self, thing: Any) -> bool:
+        return isinstance(thing, pulp.LpConstraint | pulp.LpAffineExpression) and not self.is_expression(thing)
+
+    def linear(self, expression: Any) -> tuple[dict[int, float], float]:
+        if self.is_variable(expression):
+            return {self.column(expression): 1.0}, 0.0
+        terms: dict[int, float] = {}
+        for variable, coefficient in expression.items():
+            j = self.column(variable)
+            terms[j] = terms.get(j, 0.0) + float(coefficient)
+        return terms, float(expression.constant)
+
+    def relation(self, relation: Any) -> Relation:
+        terms, constant = self.linear(relation)
+        lower = -math.inf if relation.sense == pulp.LpConstraintLE else -constant
+        upper = math.inf if relation.sense == pulp.LpConstraintGE else -constant
+        return Relation(terms, lower, upper, relation.name or None)
+
+    def values(self) -> list[float | None]:
+        return [variable.varValue for variable in self.variables]
+
+    def assign(self, values: Iterable[float | None]) -> None:
+        for variable, value in zip(self.variables, values, strict=False):
+            variable.varValue = value
+
+    def packed(self, app: minto.Application) -> bytes:
+        return pickling.dumps((self, app), self) if PULP_4 else super().packed(app)
+
+
+def _named_constraints(model: Any) -> list[tuple[str, Any]]:
+    if PULP_4:
+        return [(constraint.name, constraint) for constraint in model.constraints()]
+    # Only the keys name an unnamed constraint. Since 3.3.1 the public mapping warns that it is deprecated.
+    return list((model._constraints if hasattr(model, "_constraints") else model.constraints).items())

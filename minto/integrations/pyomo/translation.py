@@ -1,0 +1,151 @@
+"""A Pyomo model as a Problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.base.var import IndexedVar, VarData
+from pyomo.core.expr.relational_expr import (
+    EqualityExpression,
+    InequalityExpression,
+    RangedExpression,
+    RelationalExpression,
+)
+from pyomo.core.kernel.variable import IVariable
+from pyomo.network import Port
+from pyomo.repn import generate_standard_repn
+from pyomo.repn.util import categorize_valid_components
+
+import minto
+from minto.integrations.modelling import application
+from minto.integrations.modelling.translation import Relation, Translation
+
+# Any other active component, such as an SOSConstraint or a Disjunct, says something that rows and bounds do not.
+UNDERSTOOD = {
+    *(pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Expression, pyo.Suffix),
+    *(pyo.Set, pyo.RangeSet, pyo.ExternalFunction, Port),
+}
+
+
+class PyomoTranslation(Translation):
+    """The columns are the variables in use. With `every_variable` they are all those on active blocks as well, since
+    an application may bring the rows that use them.
+    """
+
+    unknown_variable_hint = ", or not on an active block of it"
+
+    def __init__(self, model: Any, every_variable: bool) -> None:
+        super().__init__(model, str(model.name or ""))
+        _refuse_other_components(model)
+        objectives = list(model.component_data_objects(pyo.Objective, active=True))
+        if len(objectives) > 1:
+            raise minto.InputError(f"MINTO takes one objective, but {_listed(objectives)} are active")
+        self.objective = objectives[0] if objectives else None
+        self._is_complete = False
+        if every_variable:
+            for variable in model.component_data_objects(pyo.Var, active=True):
+                self.column(variable)
+        if self.objective is not None:
+            self.set_objective(self.objective.expr, self.objective.sense == pyo.maximize)
+        self.add_constraints((each.name, each) for each in model.component_data_objects(pyo.Constraint, active=True))
+        self._is_complete = True
+
+    def column(self, variable: Any) -> Any:
+        if not self._is_complete and not self.has(variable):
+            if variable.fixed:
+                return self.add_variable(variable, variable.value or 0.0, variable.value or 0.0, False)
+            if not variable.is_continuous() and not variable.is_integer():
+                raise minto.InputError(f"the domain of {variable.name!r} is no interval of reals or of integers")
+            lower, upper = variable.bounds
+            return self.add_variable(variable, lower, upper, variable.is_integer())
+        return super().column(variable)
+
+    def is_variable(self, thing: Any) -> bool:
+        return isinstance(thing, VarData | IVariable)
+
+    def is_constraint(self, thing: Any) -> bool:
+        return hasattr(thing, "to_bounded_expression")
+
+    def is_expression(self, thing: Any) -> bool:
+        return hasattr(thing, "is_numeric_type") and thing.is_numeric_type() and not thing.is_indexed()
+
+    def is_relation(self, thing: Any) -> bool:
+        return isinstance(thing, RelationalExpression) or self.is_constraint(thing)
+
+    def is_unused(self, variable: Any) -> bool:
+        return self.is_variable(variable) and not self.has(variable) and _root(variable) is _root(self.model)
+
+    def members(self, thing: Any) -> Mapping[Any, Any] | None:
+        return dict(thing.items()) if isinstance(thing, IndexedVar) else super().members(thing)
+
+    def linear(self, expression: Any) -> tuple[dict[int, float], float]:
+        """A fixed variable counts as its value."""
+        form = generate_standard_repn(expression, quadratic=False)
+        if not form.is_linear():
+            kind = "quadratic" if form.nonlinear_expr.polynomial_degree() == 2 else "nonlinear"
+            raise minto.InputError(f"it is {kind}, and MINTO solves linear problems only")
+        columns = map(self.column, form.linear_vars)
+        return dict(zip(columns, map(float, form.linear_coefs), strict=True)), float(form.constant)
+
+    def relation(self, relation: Any) -> Relation:
+        lower, body, upper = relation.to_bounded_expression() if self.is_constraint(relation) else _bounded(relation)
+        terms, constant = self.linear(body)
+        lower = -math.inf if lower is None else float(pyo.value(lower))
+        upper = math.inf if upper is None else float(pyo.value(upper))
+        return Relation(terms, lower - constant, upper - constant)
+
+    def values(self) -> list[float | None]:
+        return [variable.value for variable in self.variables]
+
+    def assign(self, values: Iterable[float | None]) -> None:
+        for variable, value in zip(self.variables, values, strict=False):
+            if variable.value != value and not variable.fixed:
+                variable.set_value(value, skip_validation=True)
+
+
+def solve(
+    model: Any, keywords: Mapping[str, Any], verbose: bool, warm_start: bool
+) -> tuple[minto.Result, PyomoTranslation]:
+    """An exported suffix `priority` gives the branching priorities, as it does for other solvers."""
+    keywords = dict(keywords)
+    translation = PyomoTranslation(model, keywords.get("app") is not None)
+    suffix = getattr(model, "priority", None)
+    if isinstance(suffix, pyo.Suffix) and suffix.active and suffix.export_enabled() and len(suffix):
+        keywords.setdefault("priorities", suffix)
+    return application.solve(translation, keywords, verbose, warm_start), translation
+
+
+def _bounded(relation: Any) -> tuple[Any, Any, Any]:
+    """A comparison as (lower, body, upper)."""
+    if isinstance(relation, EqualityExpression):
+        return 0, relation.args[0] - relation.args[1], 0
+    if isinstance(relation, InequalityExpression) and not relation.strict:
+        return None, relation.args[0] - relation.args[1], 0
+    if isinstance(relation, RangedExpression) and not any(relation.strict):
+        lower, body, upper = relation.args
+        if pyo.is_fixed(lower) and pyo.is_fixed(upper):
+            return lower, body, upper
+    raise minto.InputError(f"{relation} is no constraint: use <=, >= or ==, and numbers at the ends of a range")
+
+
+def _refuse_other_components(model: Any) -> None:
+    if not hasattr(model, "component_data_objects"):
+        raise minto.InputError(f"expected a Pyomo model, not {type(model).__name__}")
+    if hasattr(model, "is_constructed") and not model.is_constructed():
+        raise minto.InputError("the model is abstract: solve what its create_instance() gives")
+    for kind, components in categorize_valid_components(model, active=True, valid=UNDERSTOOD)[1].items():
+        raise minto.InputError(f"MINTO cannot solve a model with an active {kind.__name__}: {_listed(components)}")
+
+
+def _root(component: Any) -> Any:
+    while (parent := component.parent_block()) is not None:
+        component = parent
+    return component
+
+
+def _listed(components: Iterable[Any]) -> str:
+    names = [repr(component.name) for component in components]
+    return ", ".join(names[:3]) + (" and more" if len(names) > 3 else "")
