@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint setup clean
+.PHONY: demo test lint wheel setup clean
 
 demo: setup
 	$(BIN)/minto -o2 examples/demo.lp
@@ -15,6 +15,9 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict minto
 
+wheel: $(VENV)/installed
+	$(BIN)/python -m build
+
 setup: $(VENV)/installed
 	@$(BIN)/python ci/rebuild.py
 
@@ -24,5 +27,5 @@ $(VENV)/installed: pyproject.toml
 	touch $@
 
 clean:
-	rm -rf $(VENV) build *.egg-info
+	rm -rf $(VENV) build dist *.egg-info
 	find minto -name '*.so' -delete

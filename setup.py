@@ -10,6 +10,7 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 CHECKED = os.environ.get("MINTO_BOUNDSCHECK") == "1"
 SHARED_UTILITIES = "minto._cython_utilities"
@@ -26,12 +27,12 @@ def compiled_modules() -> list[Extension]:
     ]
 
 
-if __name__ == "__main__":
-    utilities = Extension(SHARED_UTILITIES, ["minto/_cython_utilities.c"], extra_compile_args=FLAGS)
-    setup(
-        options={"build_ext": {"parallel": JOBS}},
-        ext_modules=cythonize(
-            [*compiled_modules(), utilities],
+class Compile(build_ext):
+    """Translates to C only when it builds, so that an sdist and the metadata are quick to make and hold no C."""
+
+    def build_extensions(self) -> None:
+        translated = cythonize(
+            self.extensions,
             build_dir="build/checked" if CHECKED else "build/cython",
             shared_utility_qualified_name=SHARED_UTILITIES,
             nthreads=JOBS,
@@ -45,5 +46,17 @@ if __name__ == "__main__":
                 "initializedcheck": CHECKED,
                 "auto_pickle": False,
             },
-        ),
+        )
+        sources = {extension.name: extension.sources for extension in translated}
+        for extension in self.extensions:
+            extension.sources = sources[extension.name]
+        super().build_extensions()
+
+
+if __name__ == "__main__":
+    utilities = Extension(SHARED_UTILITIES, ["minto/_cython_utilities.c"], extra_compile_args=FLAGS)
+    setup(
+        cmdclass={"build_ext": Compile},
+        options={"build_ext": {"parallel": JOBS}},
+        ext_modules=[*compiled_modules(), utilities],
     )

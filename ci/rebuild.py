@@ -11,6 +11,8 @@ SUFFIX = EXTENSION_SUFFIXES[0]
 
 def rebuild() -> None:
     package = ROOT / "minto"
+    if not package.is_dir():  # the tests were copied, to try an installed package
+        return
     sources = [path for path in package.rglob("*.py") if "\nimport cython\n" in path.read_text(encoding="utf-8")]
     libraries = {path.with_suffix(SUFFIX): path for path in sources}
     for orphan in set(package.rglob(f"[!_]*{SUFFIX}")).difference(libraries):
