@@ -127,7 +127,7 @@ class MINTO(ConicSolver):
 
 
 def _farkas_ray(problem: minto.Problem, backend: str, time_limit: float) -> NDArray[np.float64] | None:
-    """CVXPY gives an infeasible LP's proof as its duals. They are those of the LP that minimises the rows' violation."""
+    """CVXPY gives an infeasible LP's proof as its duals. They are those of the LP of least violation."""
     height, identity = problem.num_constraints, sparse.eye_array(problem.num_constraints)
     elastic = minto.Problem(
         np.append(np.zeros(problem.num_variables), np.ones(2 * height)),
