@@ -6,7 +6,9 @@ import runpy
 import sys
 from itertools import pairwise, permutations
 
+import cloudpickle
 import numpy as np
+import pulp
 import pytest
 
 import minto
@@ -47,6 +49,7 @@ ROWS = {
     "comparison": lambda a, c: a + c <= 1,
     "turned around": lambda a, c: 1 - a >= c,
     "variable twice": lambda a, c: a + 2 * c + a <= 2,
+    "tuple": lambda a, c: (a + c <= 1, "not_both") if isinstance(a, pulp.LpVariable) else (None, a + c, 1),
     "row of an expression": lambda a, c: minto.Row(a + c + 3, "<=", 4, name="not_both"),
     "row of lists": lambda a, c: minto.Row(([a, c], 1), "<=", 1),
     "row of pairs": lambda a, c: minto.Row([(a, 1), (c, 1)], "<=", 1),
@@ -54,7 +57,7 @@ ROWS = {
 }
 
 
-@pytest.mark.parametrize("wrap", [lambda row: row, lambda row: [True, row], lambda row: iter([row])])
+@pytest.mark.parametrize("wrap", [lambda row: row, lambda row: [True, np.True_, row], lambda row: iter([row])])
 @pytest.mark.parametrize("form", ROWS)
 def test_a_lazy_row_can_be_written_in_any_of_these_ways(library, form, wrap):
     stated = library(KNAPSACK)
@@ -88,6 +91,7 @@ def test_in_a_hook_the_variables_hold_the_point_at_hand(library):
         held = [each.value() if library is InPulp else each.value for each in stated.x]
         assert held == [point[each] for each in stated.x] == list(point) == list(point[stated.x])
         assert point[dict(zip("abc", stated.x, strict=True))] == dict(zip("abc", held, strict=True))
+        assert point[np.fromiter(stated.x, object).reshape(1, 3)].tolist() == [held]
         seen.add(hook)
 
     watcher = app(
@@ -190,6 +194,13 @@ def test_duals_probes_and_edits_take_the_librarys_objects(library):
     assert seen == {**expected, "places": (2, 0), "trial": (-5, 1)}
 
 
+def test_settings_of_the_class_reach_the_engine(library, monkeypatch):
+    solve, seen = minto.solve, []
+    monkeypatch.setattr(minto, "solve", lambda *given, app, **rest: seen.append(app) or solve(*given, **rest))
+    library(KNAPSACK).solve(app=type("Smooth", (minto.Application,), {"dual_smoothing": 0.5}))
+    assert (seen[0].dual_smoothing, seen[0].complete) == (0.5, False)
+
+
 def test_a_priced_column_is_written_over_the_librarys_constraints(library):
     stated = library(dense_model([10], [[1]], row_lower=2, upper=9, integer=False))
     row = stated.rows[0][1]
@@ -224,7 +235,6 @@ def test_the_safeguards_go_by_the_users_own_hooks(library, capsys):
     lazy = app(separate=lambda ctx, x: None)
     library(KNAPSACK).solve(app=lazy, output=1)
     assert "dual reductions" in capsys.readouterr().out
-    lazy.complete = True
     library(KNAPSACK).solve(app=type("Cuts", (type(lazy),), {"complete": True}), output=1)
     assert "dual reductions" not in capsys.readouterr().out
 
@@ -251,7 +261,7 @@ def withholding(library, size):
 def through_a_pickle(monkeypatch):
     solve = minto.solve
     monkeypatch.setattr(
-        minto, "solve", lambda *given, app, **rest: solve(*given, app=pickle.loads(pickle.dumps(app)), **rest)
+        minto, "solve", lambda *given, app, **rest: solve(*given, app=pickle.loads(cloudpickle.dumps(app)), **rest)
     )
 
 
@@ -274,5 +284,5 @@ def test_variables_that_a_worker_would_not_share_are_refused(library, monkeypatc
     monkeypatch.setitem(globals(), "SHARED", stated.x)
     assert stated.solve(app=ReadsAGlobal()).x == [0, 1, 1]
     through_a_pickle(monkeypatch)
-    with pytest.raises(pickle.PicklingError, match="ReadsAGlobal gets at variable"):
+    with pytest.raises(pickle.PickleError, match="ReadsAGlobal gets at variable"):
         stated.solve(app=ReadsAGlobal())

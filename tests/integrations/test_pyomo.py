@@ -102,6 +102,12 @@ def test_a_constraint_that_fixed_variables_break_is_infeasibility(model):
     assert solve(model).solver.termination_condition == "infeasible"
 
 
+def test_a_variable_that_is_fixed_at_no_value_is_named(model):
+    model.x[0].fixed = True
+    with pytest.raises(minto.InputError, match=r"'x\[0\]' is fixed, but has no value"):
+        solve(model)
+
+
 def test_a_block_is_solved_alone_and_inactive_parts_are_left_out(model):
     model.part = pyo.Block()
     model.part.cost = pyo.Objective(expr=model.x[1], sense=pyo.maximize)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import pickle
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import minto
@@ -15,6 +16,7 @@ from minto.integrations.modelling.translation import Translation
 from minto.integrations.modelling.views import ContextView, result_view, vector
 
 HOOKS = tuple(name for name, member in vars(minto.Application).items() if callable(member) and name[0] != "_")
+SETTINGS = tuple(name for name in vars(minto.Application) if name not in HOOKS and name[0] != "_")
 GIVEN_A_POINT = frozenset({"separate", "is_feasible", "new_solution"})
 GIVEN_THE_RESULT = frozenset({"finish", "interrupted"})
 AFTER_AN_LP = frozenset(
@@ -59,7 +61,9 @@ def adapted(app: minto.Application, translation: Translation) -> minto.Applicati
     """
     kind = type(app)
     others = [name for name in dir(kind) if name[0] != "_" and name not in HOOKS and callable(getattr(kind, name))]
-    adapter: type[_Adapter] = type(kind.__name__, (_Adapter,), {name: getattr(kind, name) for name in others})
+    members = {name: getattr(kind, name) for name in others}
+    members.update({name: property(attrgetter(f"_app.{name}")) for name in SETTINGS})
+    adapter: type[_Adapter] = type(kind.__name__, (_Adapter,), members)
     return adapter(app, translation)
 
 
@@ -67,7 +71,6 @@ class _Adapter(minto.Application):
     def __init__(self, app: minto.Application, translation: Translation) -> None:
         self._app = app
         self._translation = translation
-        self.complete = app.complete
         for hook in HOOKS:
             if getattr(getattr(app, hook), "__func__", None) is not getattr(minto.Application, hook):
                 setattr(self, hook, partial(self._call, hook))
@@ -104,22 +107,28 @@ class _Adapter(minto.Application):
             yield from translated
 
     def __reduce__(self) -> tuple[Any, ...]:
-        self._refuse_shared_variables()
-        return _unpacked, (self._translation.packed(self._app),)
-
-    def _refuse_shared_variables(self) -> None:
-        """A class that can be imported is sent by name, so what it finds in its module is not the worker's model."""
-        kind, translation = type(self._app), self._translation
-        if kind.__module__ == "__main__" or "<locals>" in kind.__qualname__:
-            return
-        for variable in reachable(kind, kind, translation.is_variable):
-            if translation.has(variable):
-                raise pickle.PicklingError(
-                    f"{kind.__name__} gets at variable {variable.name!r} through a global of {kind.__module__}, which "
-                    "a worker does not share. Keep the variables in attributes of the application, or use ctx.model"
-                )
+        """One pickle holds the application and the model, so that they go on sharing their variables."""
+        shared = _variable_of_class(self._app, self._translation)
+        if shared is not None and not self._translation.pickles:
+            raise pickle.PicklingError(_not_shared(self._app, shared.name))
+        return _arrived, (self._translation.packed(self._app), None if shared is None else shared.name)
 
 
-def _unpacked(packed: bytes) -> minto.Application:
-    translation, app = pickle.loads(packed)
+def _arrived(pair: tuple[Translation, minto.Application], shared: str | None) -> minto.Application:
+    """A class that came by name still has the globals of its module, and would read values that nobody updates."""
+    translation, app = pair
+    if shared is not None and _variable_of_class(app, translation) is None:
+        raise pickle.UnpicklingError(_not_shared(app, shared))
     return adapted(app, translation)
+
+
+def _variable_of_class(app: minto.Application, translation: Translation) -> Any:
+    """One of the model's that the hooks get at other than through the instance."""
+    return next(filter(translation.has, reachable(type(app), type(app), translation.is_variable)), None)
+
+
+def _not_shared(app: minto.Application, name: str) -> str:
+    return (
+        f"{type(app).__name__} gets at variable {name!r} through a global or a closure, which this worker cannot "
+        "share. Keep the variables in attributes of the application, or use ctx.model"
+    )

@@ -16,7 +16,7 @@ _NO_SIDE = {">=": -math.inf, "<=": math.inf}
 
 
 def rows_of(given: Any, translation: Translation) -> list[Any]:
-    if given is True:  # what a comparison without variables comes to
+    if given is True or given is np.True_:  # what a comparison without variables comes to
         return []
     if translation.is_relation(given):
         terms, lower, upper, name = translation.relation(given)
@@ -38,7 +38,7 @@ def bounds_of(given: Any, translation: Translation) -> list[Any]:
     if isinstance(given, minto.Bound):
         return [replace(given, variable=translation.column(given.variable))]
     if not translation.is_relation(given):
-        return [] if given is True else [given]
+        return [] if given is True or given is np.True_ else [given]
     bound = _as_bound(given, translation)
     if bound is None:
         raise minto.InputError(f"a bound is on one variable that is not fixed, and {given} is not")

@@ -23,6 +23,7 @@ class Translation(ABC):
     """Column j of `problem` is `variables[j]`, and row i is `constraints[i]`."""
 
     unknown_variable_hint = ""
+    pickles = True  # whether the library's variables do so by themselves
 
     def __init__(self, model: Any, name: str) -> None:
         self.model = model
@@ -47,7 +48,7 @@ class Translation(ABC):
 
     @abstractmethod
     def is_relation(self, thing: Any) -> bool:
-        """Whether it is a constraint, or a comparison that could become one."""
+        """Whether it is a constraint, or anything else that the library would make one of."""
 
     @abstractmethod
     def linear(self, expression: Any) -> tuple[dict[int, float], float]:
@@ -158,11 +159,9 @@ class Translation(ABC):
             slacks.append(max(sides, key=abs, default=math.inf))
         return slacks
 
-    def packed(self, app: minto.Application) -> bytes:
-        """A pickle of this and the application together, so that they go on sharing their variables."""
-        import cloudpickle
-
-        return bytes(cloudpickle.dumps((self, app)))
+    def packed(self, app: minto.Application) -> Any:
+        """What unpickles as the pair of this and the application."""
+        return self, app
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker needs only the way between objects and indices, whose keys are made anew there."""

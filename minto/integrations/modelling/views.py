@@ -22,10 +22,17 @@ class Vector(np.ndarray[Any, np.dtype[Any]]):
 
     def __getitem__(self, key: Any) -> Any:
         plain, translation = self.view(np.ndarray), self.translation
-        if translation is None or isinstance(key, int | slice | np.ndarray | np.generic):
+        if translation is None or isinstance(key, int | slice | np.generic):
             return plain[key]
+        index_of = translation.row if self.of_rows else translation.column
+        if isinstance(key, np.ndarray):
+            if key.dtype == object:
+                key = np.array([index_of(each) for each in key.flat], int).reshape(key.shape)
+            return plain[key]
+        if isinstance(key, list):
+            return plain[[index_of(each) for each in key]]
         if self.of_rows:
-            return plain[translation.row(key)]
+            return plain[index_of(key)]
         if translation.is_variable(key):
             return plain.item(translation.column(key))
         if translation.is_expression(key):
@@ -33,7 +40,7 @@ class Vector(np.ndarray[Any, np.dtype[Any]]):
             return constant + sum(coefficient * plain.item(j) for j, coefficient in terms.items())
         if (members := translation.members(key)) is not None:
             return {index: self[member] for index, member in members.items()}
-        return plain[[translation.column(each) for each in key] if isinstance(key, list) else key]
+        return plain[key]
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False, /) -> Any:
         return array[()] if return_scalar else array.view(np.ndarray)

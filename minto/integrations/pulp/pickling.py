@@ -13,11 +13,28 @@ if TYPE_CHECKING:
     from minto.integrations.modelling.translation import Translation
 
 
-def dumps(thing: Any, translation: Translation) -> bytes:
-    """Handles into the translated model become handles into one copy of it."""
-    file = io.BytesIO()
-    _Pickler(file, translation).dump(thing)
-    return file.getvalue()
+class Parcel:
+    """Unpickles as `thing`, in which handles into the translated model have become handles into one copy of it.
+
+    Classes are left to the pickler that meets the parcel, which may have its own way with them.
+    """
+
+    def __init__(self, thing: Any, translation: Translation) -> None:
+        file = io.BytesIO()
+        pickler = _Pickler(file, translation)
+        pickler.dump(thing)
+        self._contents = file.getvalue(), pickler.classes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _opened, self._contents
+
+
+def _opened(packed: bytes, classes: list[type]) -> Any:
+    class Unpickler(pickle.Unpickler):
+        def persistent_load(self, place: int) -> type:
+            return classes[place]
+
+    return Unpickler(io.BytesIO(packed)).load()
 
 
 class _Copy:
@@ -49,6 +66,14 @@ class _Pickler(cloudpickle.Pickler):
         super().__init__(file)
         self._translation = translation
         self._copy = object()  # stands for the _Copy, which the pickle's memo then makes only once
+        self.classes: list[type] = []
+
+    def persistent_id(self, thing: Any) -> int | None:
+        if not isinstance(thing, type):
+            return None
+        if thing not in self.classes:
+            self.classes.append(thing)
+        return self.classes.index(thing)
 
     def reducer_override(self, thing: Any) -> Any:
         translation, model = self._translation, self._translation.model

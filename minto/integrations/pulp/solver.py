@@ -66,7 +66,7 @@ class MINTO(pulp.LpSolver):
 
     def copy(self) -> MINTO:
         twin = copy.copy(self)
-        twin.optionsDict, twin.result = dict(self.optionsDict), None
+        twin.optionsDict = dict(self.optionsDict)
         return twin
 
     def actualSolve(self, lp: Any, **keywords: Any) -> Any:
@@ -94,8 +94,9 @@ class MINTO(pulp.LpSolver):
         return super().actualResolve(lp, **keywords) if PULP_4 else self.actualSolve(lp, **keywords)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A problem holds its last solver. The result would make its pickle or copy as large again."""
-        return {**vars(self), "result": None}
+        """A problem holds its last solver, and takes it along to the workers."""
+        keywords = {name: value for name, value in self.optionsDict.items() if name != "executor"}
+        return {**vars(self), "optionsDict": keywords, "result": None}
 
 
 def _load(result: minto.Result, translation: PulpTranslation) -> None:

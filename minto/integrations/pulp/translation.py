@@ -20,6 +20,7 @@ REMEMBERED = "_minto_variables"  # the attribute of a PuLP 3 problem that lists 
 
 class PulpTranslation(Translation):
     unknown_variable_hint = "" if PULP_4 else "; if only the application uses it, list it in MINTO(variables=...)"
+    pickles = not PULP_4
 
     def __init__(self, model: Any, integers: bool, app: Any = None, listed: Iterable[Any] = ()) -> None:
         super().__init__(model, str(model.name))
@@ -69,6 +70,8 @@ class PulpTranslation(Translation):
         return isinstance(thing, pulp.LpAffineExpression) and getattr(thing, "sense", None) is None
 
     def is_relation(self, thing: Any) -> bool:
+        if isinstance(thing, tuple) and len(thing) == 2 and isinstance(thing[1], str):
+            thing = thing[0]
         return isinstance(thing, pulp.LpConstraint | pulp.LpAffineExpression) and not self.is_expression(thing)
 
     def linear(self, expression: Any) -> tuple[dict[int, float], float]:
@@ -81,10 +84,11 @@ class PulpTranslation(Translation):
         return terms, float(expression.constant)
 
     def relation(self, relation: Any) -> Relation:
+        relation, name = relation if isinstance(relation, tuple) else (relation, relation.name)
         terms, constant = self.linear(relation)
         lower = -math.inf if relation.sense == pulp.LpConstraintLE else -constant
         upper = math.inf if relation.sense == pulp.LpConstraintGE else -constant
-        return Relation(terms, lower, upper, relation.name or None)
+        return Relation(terms, lower, upper, name or None)
 
     def values(self) -> list[float | None]:
         return [variable.varValue for variable in self.variables]
@@ -93,8 +97,8 @@ class PulpTranslation(Translation):
         for variable, value in zip(self.variables, values, strict=False):
             variable.varValue = value
 
-    def packed(self, app: minto.Application) -> bytes:
-        return pickling.dumps((self, app), self) if PULP_4 else super().packed(app)
+    def packed(self, app: minto.Application) -> Any:
+        return pickling.Parcel((self, app), self) if PULP_4 else super().packed(app)
 
 
 def _named_constraints(model: Any) -> list[tuple[str, Any]]:

@@ -20,11 +20,12 @@ from minto.integrations import common
 from minto.integrations.pyomo import translation
 from minto.integrations.pyomo.translation import PyomoTranslation
 
-# The usual arguments of Pyomo's solve(). Those that map to None are about files and timing, or ask for what is done
-# anyway: the model's own suffixes say what to import.
+# The usual arguments of Pyomo's solve(). Those that map to None do not bear on the answer. What to import is said by
+# the model's own suffixes.
 KEYWORDS = {
     "timelimit": "time_limit",
     **dict.fromkeys(("keepfiles", "solnfile", "report_timing", "suffixes", "solver_io", "validate", "executable")),
+    "threads": None,
 }
 ENDINGS = {
     minto.Status.OPTIMAL: (SolverStatus.ok, TerminationCondition.optimal),

@@ -14,6 +14,7 @@ from pyomo.core.expr.relational_expr import (
     RangedExpression,
     RelationalExpression,
 )
+from pyomo.core.expr.visitor import identify_variables
 from pyomo.core.kernel.variable import IVariable
 from pyomo.network import Port
 from pyomo.repn import generate_standard_repn
@@ -73,6 +74,8 @@ class PyomoTranslation(Translation):
         return hasattr(thing, "is_numeric_type") and thing.is_numeric_type() and not thing.is_indexed()
 
     def is_relation(self, thing: Any) -> bool:
+        if isinstance(thing, tuple):
+            return len(thing) == 3 and self.is_expression(thing[1])
         return isinstance(thing, RelationalExpression) or self.is_constraint(thing)
 
     def is_unused(self, variable: Any) -> bool:
@@ -83,7 +86,13 @@ class PyomoTranslation(Translation):
 
     def linear(self, expression: Any) -> tuple[dict[int, float], float]:
         """A fixed variable counts as its value."""
-        form = generate_standard_repn(expression, quadratic=False)
+        try:
+            form = generate_standard_repn(expression, quadratic=False)
+        except TypeError:
+            for variable in identify_variables(expression):
+                if variable.fixed and variable.value is None:
+                    raise minto.InputError(f"variable {variable.name!r} is fixed, but has no value") from None
+            raise
         if not form.is_linear():
             kind = "quadratic" if form.nonlinear_expr.polynomial_degree() == 2 else "nonlinear"
             raise minto.InputError(f"it is {kind}, and MINTO solves linear problems only")
@@ -124,9 +133,9 @@ def _bounded(relation: Any) -> tuple[Any, Any, Any]:
         return 0, relation.args[0] - relation.args[1], 0
     if isinstance(relation, InequalityExpression) and not relation.strict:
         return None, relation.args[0] - relation.args[1], 0
-    if isinstance(relation, RangedExpression) and not any(relation.strict):
-        lower, body, upper = relation.args
-        if pyo.is_fixed(lower) and pyo.is_fixed(upper):
+    if isinstance(relation, tuple) or (isinstance(relation, RangedExpression) and not any(relation.strict)):
+        lower, body, upper = relation if isinstance(relation, tuple) else relation.args
+        if all(side is None or pyo.is_fixed(side) for side in (lower, upper)):
             return lower, body, upper
     raise minto.InputError(f"{relation} is no constraint: use <=, >= or ==, and numbers at the ends of a range")
 
