@@ -96,7 +96,7 @@ def _marker(opens: bool) -> str:
 def _bounds(lower: float, upper: float, integer: bool, semicontinuous: bool) -> Iterator[tuple[str, float | None]]:
     if lower == upper and not semicontinuous:
         yield "FX", lower
-    elif lower == -inf and upper == inf:
+    elif lower == -inf and upper == inf and not semicontinuous:
         yield "FR", None
     else:
         if lower == -inf:

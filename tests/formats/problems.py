@@ -78,7 +78,7 @@ def problems(draw, ranges):
     problem = Problem(maximize=draw(st.booleans()), offset=draw(number), name=draw(name))
     for variable in draw(st.lists(name, min_size=1, max_size=5, unique=True)):
         lower, upper = draw(number | st.just(-inf)), draw(number | st.just(inf))
-        semicontinuous = draw(st.booleans()) and lower > -inf
+        semicontinuous = draw(st.booleans())
         problem.add_variable(draw(number), lower, upper, draw(st.booleans()), variable, semicontinuous=semicontinuous)
     for row in draw(st.lists(name, max_size=4, unique=True)):
         terms = draw(st.dictionaries(st.integers(0, problem.num_variables - 1), number))
