@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -12,14 +13,16 @@ from minto.bnb.gate import Gate, Verdict
 from minto.bnb.incumbents import padded
 from minto.bnb.node_lp import FAR_BEYOND, NodeLP
 from minto.bnb.pricing import Pricing
+from minto.bnb.resolving import resolve
 from minto.bnb.run import Run
 from minto.bnb.user_rows import UserRows
 from minto.bnb.workspace import Workspace
 from minto.branching.node import Node
 from minto.heuristics.base import SubMIPSolver, Tools
 from minto.heuristics.schedule import Schedule
+from minto.model.checker import is_accurate
 from minto.model.result import Status
-from minto.model.tolerances import OPTIMALITY
+from minto.model.tolerances import OPTIMALITY, ZERO
 from minto.structure.objective_step import LP_ERROR
 
 RULED_OUT = (Verdict.CUT_OFF, Verdict.REFUSED)
@@ -51,17 +54,19 @@ class Candidates:
             space.strengthened_model,
             solve_sub_mip,
         )
-        self.heuristics = Schedule(tools, run.options, run.stats, run.nesting)
+        self.heuristics = Schedule(tools, run.options, run.stats, run.nesting, run.ledger.charge_heuristic)
 
     def judge_lp_point(self, node: Node, last_chance: bool) -> Verdict | None:
         """Show an integral LP point to the gate. None says that the LP must be solved again."""
         space, lp, here = self._space, self._lp, self._space.here
         integer, revision = space.relaxation.integer, space.rows.revision
         rounded = np.where(integer, np.round(here.x), here.x)
-        verdict = self._submit(space.to_original(rounded), "lp")
+        verdict = self._submit_own(rounded, "lp")
         if verdict is Verdict.CUT_OFF and space.rows.revision != revision:
             return None
-        if verdict not in (Verdict.ACCEPTED, Verdict.NO_BETTER):
+        if verdict is Verdict.BROKEN:
+            return self._look_closer(node, verdict)
+        if verdict in RULED_OUT:
             return verdict
         if lp.ray is not None:
             self._look_further_out(lp.ray)
@@ -81,7 +86,23 @@ class Candidates:
                 self._keep_duals()
             raise NodeClosed(Fate.SOLVED, "an integral LP solution")
         space.fathom(node)
-        return verdict
+        return verdict if self._run.bypass.fathom else self._look_closer(node, verdict)
+
+    def _look_closer(self, node: Node, verdict: Verdict) -> Verdict | None:
+        """The LP point has not kept its promise. If no open column is to blame, the LP's tolerances may be."""
+        space, revision = self._space, self._space.rows.revision
+        lower, upper, x = space.domain.lower, space.domain.upper, space.here.x
+        is_off = space.relaxation.integer & (lower < upper) & (np.abs(x - np.round(x)) > ZERO)
+        if is_off.any() or self._pricing is not None or self._lp.ray is not None:
+            return verdict
+        bound, closer = resolve(self._run, space.relaxation.model(), lower, upper)
+        if bound == math.inf:
+            raise NodeClosed(Fate.INFEASIBLE, "the LP without its fixed columns")
+        node.bound = max(node.bound, bound)
+        if closer is not None:
+            self._submit_own(closer, "lp")
+        space.fathom(node)
+        return verdict if space.rows.revision == revision else None
 
     def submit_starts(self) -> None:
         run = self._run
@@ -94,7 +115,7 @@ class Candidates:
         """Points in the workspace's columns, each with its source. Returns whether the incumbent has improved."""
         improved = False
         for source, x in candidates:
-            if self._submit(self._space.to_original(x), source) is Verdict.ACCEPTED:
+            if self._submit_own(x, source) is Verdict.ACCEPTED:
                 improved = True
                 self.heuristics.reward(source)
                 self._space.fathom(node)
@@ -114,6 +135,18 @@ class Candidates:
         run.hooks.obey("find_solutions")
         if run.incumbents.objective < before:
             self._space.fathom(node)
+
+    def _submit_own(self, x: Floats, source: str) -> Verdict:
+        """A point in the workspace's columns. If it is accurate there, no branching would make it more so."""
+        model = self._space.relaxation.model()
+        x = np.where(model.integer, np.round(x), x)
+
+        def is_excused() -> bool:
+            return not self._space.is_mip or is_accurate(model, x)
+
+        verdict = self._gate.submit(self._space.to_original(x), source, True, is_excused)
+        self._end_if_unbounded()
+        return verdict
 
     def _submit(self, x: Floats, source: str, repair: bool = True) -> Verdict:
         verdict = self._gate.submit(x, source, repair)

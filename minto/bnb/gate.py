@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from enum import Enum, auto
 
 import numpy as np
 
 from minto.arrays import Floats
-from minto.backends import LPStatus
+from minto.bnb.resolving import resolve
 from minto.bnb.run import Run
 from minto.bnb.user_rows import UserRows
-from minto.model.checker import Violation, worst_violation
+from minto.model.checker import Violation, is_accurate, worst_violation
 from minto.model.model import Model
-from minto.structure.domain import Domain
-from minto.structure.relaxation import Relaxation
-from minto.structure.structure import Structure
 
 
 class Verdict(Enum):
@@ -36,26 +34,26 @@ class Gate:
         self.has_repaired = False
         self.violation: Violation | None = None  # and why it was BROKEN
 
-    def submit(self, x: Floats, source: str, repair: bool = True) -> Verdict:
-        """`x` is in the original columns. With `repair`, a continuous part that rounding has broken is re-solved."""
+    def submit(
+        self, x: Floats, source: str, repair: bool = True, is_excused: Callable[[], bool] = lambda: True
+    ) -> Verdict:
+        """`x` is in the original columns. With `repair`, a continuous part that rounding has broken is re-solved.
+
+        A point that is within the tolerance without being accurate counts as broken, unless it `is_excused`.
+        """
         run, model = self._run, self._run.original.model
         self.objective, self.has_repaired = math.inf, False
         self.violation = None if repair else worst_violation(model, x)
         if self.violation is not None:
             return Verdict.BROKEN
-        x = np.where(model.integer, np.round(x), x) + 0.0
-        inside = np.where(model.integer, x, np.clip(x, model.lower, model.upper))
-        if worst_violation(model, inside) is None:
-            x = inside
-        else:
-            self.violation = worst_violation(model, x)
-            if self.violation is not None:
-                repaired = self._repaired(model, x)
-                if repaired is None:
-                    return Verdict.BROKEN
-                x, self.has_repaired = repaired, True
+        usable = self._usable(model, np.where(model.integer, np.round(x), x) + 0.0, is_excused)
+        if usable is None:
+            return Verdict.BROKEN
+        x = usable
         self.objective = model.objective(x)
         if not run.incumbents.is_improved_by(self.objective):
+            if not run.safeguards.gated:
+                run.incumbents.remember(self.objective, x)
             return Verdict.NO_BETTER
         if run.safeguards.gated:
             assert self._user_rows is not None and run.hooks is not None
@@ -71,18 +69,23 @@ class Gate:
         assert self.violation is not None
         return self._run.original.describe(self.violation)
 
-    def _repaired(self, model: Model, x: Floats) -> Floats | None:
-        if model.integer.all() or not model.integer.any() or not np.isfinite(x).all():
+    def _usable(self, model: Model, x: Floats, is_excused: Callable[[], bool]) -> Floats | None:
+        forms = _clipped(model, x), x
+        if is_accurate(model, forms[0]):
+            return forms[0]
+        tolerated = [form for form in forms if worst_violation(model, form) is None]
+        if tolerated and is_excused():
+            return tolerated[0]
+        self.violation = worst_violation(model, x)
+        if model.integer.all() or not np.isfinite(x).all():
             return None
-        domain = Domain(Structure.bare(model), use_rows=False)
-        if not all(domain.fix(j, x[j]) for j in np.flatnonzero(model.integer).tolist()):
+        lower, upper = np.where(model.integer, x, model.lower), np.where(model.integer, x, model.upper)
+        repaired = resolve(self._run, model, lower, upper).x if model.integer.any() else None
+        if repaired is None:
             return None
-        lp = self._run.new_lp()
-        try:
-            relaxation = Relaxation(lp, model, domain, self._run.limits, self._run.stats)
-            if relaxation.solve() is not LPStatus.OPTIMAL:
-                return None
-            x = np.where(model.integer, x, relaxation.values())
-        finally:
-            lp.close()
-        return x if worst_violation(model, x) is None else None
+        self.has_repaired = True
+        return next((form for form in (_clipped(model, repaired), repaired) if not worst_violation(model, form)), None)
+
+
+def _clipped(model: Model, x: Floats) -> Floats:
+    return np.where(model.integer, x, np.clip(x, model.lower, model.upper))

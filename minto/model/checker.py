@@ -10,7 +10,9 @@ import numpy as np
 from minto.arrays import Floats
 from minto.model.model import Model
 from minto.model.sparse import SparseRows
-from minto.model.tolerances import FEASIBILITY
+from minto.model.tolerances import FEASIBILITY, ROUNDING
+
+SMALL_ROW = 0.01  # a row whose coefficients are all below this is held to an accuracy that shrinks with them
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,29 @@ def worst_violation(model: Model, x: Floats) -> Violation | None:
         or _worst("integrality", np.abs(x - np.round(x)) * model.integer)
         or _worst("row", row_violations(model.matrix, model.row_lower, model.row_upper, x))
     )
+
+
+def accuracy(model: Model, x: Floats) -> Floats:
+    """By how much each row may be missed at a point whose integers are whole, if the point is to be called accurate.
+
+    The tolerance would let x ≥ 5 − 1e9 (1 − y) be missed by 1000 at y = 1. But whole numbers carry no error, so
+    here only the continuous terms widen it.
+    """
+    rows = model.matrix
+    terms = np.abs(rows.value * x[rows.index])
+    unit = np.minimum(rows.reduce_rows(np.maximum, np.abs(rows.value)) / SMALL_ROW, 1.0)
+    unit[unit == 0] = 1.0
+    continuous = rows.reduce_rows(np.maximum, terms * ~model.integer[rows.index])
+    return np.maximum(FEASIBILITY * np.maximum(unit, continuous), ROUNDING * rows.reduce_rows(np.add, terms))
+
+
+def is_accurate(model: Model, x: Floats) -> bool:
+    """For a point whose integers are whole: a stricter test than `worst_violation`."""
+    if not np.isfinite(x).all() or np.maximum(model.lower - x, x - model.upper).max(initial=0.0) > FEASIBILITY:
+        return False
+    activity = model.matrix.dot(x)
+    excess = np.maximum(model.row_lower - activity, activity - model.row_upper)
+    return bool((excess <= 0).all() or (excess <= accuracy(model, x)).all())
 
 
 def _worst(kind: Literal["bound", "integrality", "row"], amounts: Floats) -> Violation | None:

@@ -23,10 +23,10 @@ def solve_with_only(name, model, **keywords):
 def test_every_candidate_is_feasible_and_the_search_is_left_intact(name, monkeypatch):
     candidates, submit = [], Gate.submit
 
-    def recording(self, x, source, repair=True):
+    def recording(self, x, source, *rest):
         if source == name and not self._run.nesting:
             candidates.append(x.copy())
-        return submit(self, x, source, repair)
+        return submit(self, x, source, *rest)
 
     monkeypatch.setattr(Gate, "submit", recording)
     seen = 0

@@ -1,0 +1,73 @@
+"""An LP solved afresh, with its fixed columns moved into the sides.
+
+A big M in the matrix multiplies the LP solver's tolerance on its binary. In a side it is only a number, so this
+LP tells what the other columns can really do.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from minto.arrays import Floats, where
+from minto.backends import LPStatus
+from minto.bnb.run import Run
+from minto.model.checker import accuracy
+from minto.model.model import Model
+from minto.model.sparse import SparseRows
+from minto.model.tolerances import ROUNDING, ZERO
+from minto.structure.domain import Domain
+from minto.structure.relaxation import Relaxation
+from minto.structure.structure import Structure
+
+
+class Resolved(NamedTuple):
+    bound: float  # inf if the LP is infeasible, and -inf if nothing is known
+    x: Floats | None = None
+
+
+def resolve(run: Run, model: Model, lower: Floats, upper: Floats) -> Resolved:
+    """The LP relaxation of `model` within these bounds."""
+    free = lower < upper
+    x = np.where(free, 0.0, lower)
+    moved, matrix = model.matrix.dot(x), model.matrix.keep_columns(free)
+    row_lower, row_upper = model.row_lower - moved, model.row_upper - moved
+    is_left = matrix.lengths() > 0
+    if (np.maximum(row_lower, -row_upper) > accuracy(model, x))[~is_left].any():
+        return Resolved(math.inf)
+    if not free.any():
+        return Resolved(model.objective(x), x)
+
+    rows = where(is_left)
+    matrix = matrix.take_rows(rows)
+    # The solver's tolerance is absolute, so small rows are magnified. A power of two changes no digit.
+    factor = np.ldexp(1.0, np.clip(-np.frexp(matrix.reduce_rows(np.maximum, np.abs(matrix.value)))[1], 0, 30))
+    matrix = SparseRows(matrix.start, matrix.index, matrix.value * factor[matrix.entry_rows()], matrix.width)
+    sides = factor * row_lower[rows], factor * row_upper[rows]
+    rest = Model(model.cost[free], matrix, *sides, lower[free], upper[free], model.integer[free], model.objective(x))
+    bound, values = _solve(run, rest)
+
+    noise = (
+        ROUNDING * factor * model.matrix.reduce_rows(np.add, np.abs(model.matrix.value * x[model.matrix.index]))[rows]
+    )
+    if values is None and noise.max(initial=0.0) > ZERO:  # the sides may have lost the digits that made them agree
+        bound, values = _solve(run, replace(rest, row_lower=sides[0] - noise, row_upper=sides[1] + noise))
+    if values is None:
+        return Resolved(bound)
+    x[free] = values
+    return Resolved(bound, x)
+
+
+def _solve(run: Run, model: Model) -> Resolved:
+    lp = run.new_lp()
+    try:
+        relaxation = Relaxation(lp, model, Domain(Structure.bare(model), use_rows=False), run.limits, run.stats)
+        status = relaxation.solve()
+        if status is LPStatus.OPTIMAL:
+            return Resolved(relaxation.objective(), relaxation.values().copy())
+        return Resolved(math.inf if status is LPStatus.INFEASIBLE else -math.inf)
+    finally:
+        lp.close()
