@@ -51,7 +51,7 @@ def draw_problem(rng):
 class Campaign:
     """Case k of a seed is the same whatever the number of jobs. `shown` are verdicts to print beside the faults."""
 
-    def __init__(self, seed, first, count, shown=(), most_shrunk=5, hang_seconds=30.0, solve=cases.solve):
+    def __init__(self, seed, first, count, shown=(), most_shrunk=5, hang_seconds=15.0, solve=cases.solve):
         self._seed, self._wanted = seed, range(first, first + count)
         self._shown, self._shrinks_left = shown, most_shrunk
         self._hang_seconds, self._solve = hang_seconds, solve

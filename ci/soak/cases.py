@@ -11,7 +11,7 @@ from minto.options import LP_METHODS, LP_PRICING, TABLE
 from minto.presolve.driver import REDUCTIONS
 
 BACKENDS = ("clp", "highs", "glpk")
-NODE_LIMIT = 500  # some problems with free integers never end
+NODE_LIMIT = 300  # some problems with free integers never end
 DEFAULT_SHARE = 0.25  # of the cases, which set no option but the backend, the seed and the node limit
 
 

@@ -97,4 +97,4 @@ class Instance:
         needed = [
             each.name for each in fields(self) if each.name in ("c", "A") or (given[each.name] != each.default).any()
         ]
-        return [f"{name}={given[name].tolist()}" for name in needed]
+        return [f"{name}={given[name].tolist()}".replace("-0.0,", "0.0,") for name in needed]

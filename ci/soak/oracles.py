@@ -115,6 +115,7 @@ def _polished(instance, plain, status, x):
 def _run_highs(instance):
     import highspy
 
+    highspy.Highs.resetGlobalScheduler(True)  # or an earlier run with another thread count makes this one fail
     solver = highspy.Highs()
     options = {
         "output_flag": False,

@@ -7,7 +7,7 @@ import numpy as np
 from ci.soak.evidence import Fault
 
 MOST_TRIALS = 600
-TRIALS_A_BREAKDOWN = 20  # what a crash or a hang counts for, since it takes so much longer
+SLOW_TRIALS = {"crash": 20, "hang": 120}  # what each of these counts for
 LARGEST_PRINTED = 5000  # entries of the matrix
 KEPT_OPTIONS = ("backend", "node_limit")
 
@@ -25,7 +25,7 @@ def shrink(case, verdict, judge):
         if trials >= MOST_TRIALS or not len(smaller.instance.c):
             return False
         found, evidence = judge.retry(smaller)
-        trials += TRIALS_A_BREAKDOWN if kind_of(found) in ("crash", "hang") else 1
+        trials += SLOW_TRIALS.get(kind_of(found), 1)
         if kind_of(found) != kind_of(verdict):
             return False
         case, verdict = replace(smaller, point=evidence.point), found

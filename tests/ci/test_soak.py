@@ -1,0 +1,117 @@
+"""A short slice of the soak, and proof that it catches what it is for."""
+
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+import pytest
+
+import minto
+from ci.soak import cases, disguises, oracles, public
+from ci.soak.campaign import Campaign
+from ci.soak.evidence import Evidence
+from ci.soak.instance import Instance
+from ci.soak.judge import Judge
+from ci.soak.sandbox import NoSandbox
+from ci.soak.structures import STRUCTURES
+from tests.ci import planted
+from tests.instances import needs_instances
+
+SMALL = Instance([-2, -3], [[2, 4]], row_upper=7, upper=3, integer=True)  # -6 at (3, 0)
+
+
+@pytest.fixture(autouse=True)
+def only_random_problems(monkeypatch):
+    monkeypatch.setattr("ci.soak.campaign.PUBLIC_SHARE", 0)  # so that the cases are the same everywhere
+
+
+def test_a_seeded_slice_has_no_wrong_answer():
+    campaign = Campaign(seed=0, first=0, count=240)
+    campaign.run(jobs=1)
+    assert campaign.verdicts["WRONG"] == 0 and campaign.verdicts.total() == 240
+    assert campaign.verdicts["optimal"] > 150
+    assert min(campaign.exercise[word] for word in ("a tree", "cuts", "a heuristic's solution")) > 30
+
+
+@needs_instances
+def test_disguised_public_instances_keep_their_optima():
+    for name in ("mip", "egout"), ("lp", "afiro"), ("lp", "itest6"):
+        instance, optimum = public.load(*name)
+        every_disguise = dict.fromkeys(disguises.KEEPING_THE_OPTIMUM, 1)
+        instance, _ = disguises.disguised(np.random.default_rng(0), instance, every_disguise)
+        result = cases.solve(cases.Case(instance))
+        assert Evidence(instance, False, optimum).agrees(result) and name in public.names()
+        assert Evidence(instance, False, min(optimum, 1e3) - 1).fault(result, 0)
+
+
+def test_a_solver_that_loses_solutions_is_caught_and_shrunk_to_a_test_that_fails_with_it(capsys, monkeypatch):
+    campaign = Campaign(seed=0, first=0, count=36, most_shrunk=1, solve=planted.losing_solutions)
+    campaign.run(jobs=1)
+    assert campaign.verdicts["WRONG"] > 0
+    printed = {}
+    exec(capsys.readouterr().out, printed)
+    [test] = [value for name, value in printed.items() if name.startswith("test_")]
+    test()
+
+    def by_the_planted_solver(case):
+        assert case.instance.A.size <= 2
+        return Judge(NoSandbox(), NoSandbox(), planted.losing_solutions).retry(case)[0]
+
+    printed["verdict"] = by_the_planted_solver
+    with pytest.raises(AssertionError) as caught:
+        test()
+    assert caught.traceback[-1].name.startswith("test_case")
+
+
+def test_a_crash_a_hang_and_an_exception_are_reported_and_survived(capsys):
+    campaign = Campaign(seed=0, first=0, count=3, most_shrunk=0, hang_seconds=0.2, solve=planted.breaking_down)
+    campaign.run(jobs=1)
+    assert campaign.verdicts == {"WRONG": 3}
+    crash, hang, exception = capsys.readouterr().out.splitlines()
+    assert crash.endswith("crash: exit code 9") and "hang: no end" in hang and "ZeroDivisionError" in exception
+
+
+@pytest.mark.parametrize(
+    ("changes", "kind"),
+    [
+        ({}, None),
+        ({"x": np.array([3.0, 1.0]), "objective": -9, "bound": -9}, "the solution is not feasible"),
+        ({"x": np.array([2.5, 0.0])}, "the solution is not feasible"),
+        ({"objective": -6.001, "bound": -6.001}, "the objective is not the solution's"),
+        ({"bound": -7}, "optimal with a gap"),
+        ({"bound": -7, "status": "node_limit"}, None),
+        ({"x": np.array([1.0, 1.0]), "objective": -5, "bound": -5}, "the bound cuts off a solution"),
+        ({"x": None, "bound": -5.999, "status": "unproven"}, "the bound cuts off a solution"),
+        ({"x": None, "bound": inf, "status": "infeasible"}, "infeasible, but there is a solution"),
+        ({"x": None, "bound": -inf, "status": "unbounded"}, "unbounded without a ray"),
+        ({"x": None}, "the status does not fit the solution"),
+    ],
+)
+def test_each_kind_of_wrong_result_is_a_fault(changes, kind):
+    evidence = Judge(NoSandbox(), NoSandbox()).investigate(SMALL, both_oracles=True)
+    assert evidence.opinions == [-6, -6]
+    fault = evidence.fault(replace(minto.solve(SMALL.problem()), **changes), gap=0)
+    assert (fault and fault.kind) == kind
+
+
+def test_a_ray_and_a_solution_refute_any_finite_bound():
+    evidence = Judge(NoSandbox(), NoSandbox()).investigate(replace(SMALL, A=[[2, -4]], upper=inf))
+    assert evidence.fault(minto.solve(SMALL.problem()), gap=0).kind == "the bound cuts off a solution"
+
+
+@pytest.mark.parametrize("opinion", [oracles.Opinion(-5, np.array([1.0, 1.0])), oracles.Opinion(inf)])
+def test_a_checked_solution_overrules_the_oracles(monkeypatch, opinion):
+    for name in ("highs", "scip"):
+        monkeypatch.setattr(oracles, name, lambda instance: opinion)
+    assert Judge(NoSandbox(), NoSandbox()).retry(cases.Case(SMALL))[0] == "oracles overruled"
+
+
+def test_an_oracles_infeasible_point_is_no_evidence(monkeypatch):
+    monkeypatch.setattr(oracles, "highs", lambda instance: oracles.Opinion(-9, np.array([3.0, 1.0])))
+    assert Judge(NoSandbox(), NoSandbox()).retry(cases.Case(SMALL))[0] == "optimal"  # as SCIP says too
+
+
+@pytest.mark.parametrize("structure", STRUCTURES, ids=lambda structure: structure.__name__)
+def test_a_structure_is_reproducible(structure):
+    first, second = (structure(np.random.default_rng(1), 20).source() for _ in range(2))
+    assert first == second != structure(np.random.default_rng(2), 20).source()
