@@ -3,6 +3,9 @@
 The names listed here, in `minto.backends` and in `minto.classic` are the public ones. All else is private.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from minto import backends
 from minto.bnb.application import Application
 from minto.bnb.context import Context
@@ -22,16 +25,43 @@ from minto.model.problem import Problem
 from minto.model.result import Result, Solution, Stats, Status
 from minto.solver import solve
 
+# These are imported on first use, so that a plain solve does not pay for them.
+_LAZY = {
+    "Check": "checking",
+    "check": "checking",
+    "Description": "description",
+    "describe": "description",
+    "Explanation": "explanation",
+    "explain": "explanation",
+}
+if TYPE_CHECKING:
+    from minto.analysis.checking import Check, check
+    from minto.analysis.description import Description, describe
+    from minto.analysis.explanation import Explanation, explain
+else:
+
+    def __getattr__(name):
+        if name not in _LAZY:
+            raise AttributeError(f"module 'minto' has no attribute {name!r}")
+        return getattr(import_module(f"minto.analysis.{_LAZY[name]}"), name)
+
+    def __dir__():
+        return sorted({*globals(), *_LAZY})
+
+
 __all__ = [
     "Application",
     "ApplicationError",
     "BackendError",
     "Bound",
+    "Check",
     "Child",
     "Column",
     "ConstraintClass",
     "Context",
     "DebugSolutionError",
+    "Description",
+    "Explanation",
     "InputError",
     "MintoError",
     "MintoWarning",
@@ -43,6 +73,9 @@ __all__ = [
     "Stats",
     "Status",
     "backends",
+    "check",
+    "describe",
+    "explain",
     "read",
     "solve",
     "write",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import json
 import math
 import os
@@ -14,19 +13,26 @@ from typing import Any
 from minto import backends, formats
 from minto.app_loader import split_reference
 from minto.errors import BackendError, InputError, MintoError, OptionError
+from minto.model.inputs import suggest
 from minto.model.result import Result, Status
 from minto.options import Options, help_lines, parse_arguments, resolve
 from minto.report.log_file import open_log
+from minto.report.outlets import encodable
 from minto.solver import BACKEND_PREFERENCE, solve_with
 
 USAGE = "usage: minto [options] NAME"
 ABOUT = """
 Solves the mixed-integer program in the MPS or LP file NAME. To a NAME that is no file, .mps or .mps.gz is added,
-and - is standard input. Flags can be run together, as in -xo2. Each long name is also a keyword of minto.solve.
+and - is standard input. Flags can be run together, as in -xo2. Each long name above --describe is also a keyword
+of minto.solve.
 """
 OWN_FLAGS = (
+    ("--describe", "do not solve: print sizes, coefficient ranges and constraint classes"),
+    ("--check FILE", "do not solve: verify any solver's solution, and exit with 1 if it is not feasible"),
+    ("--explain", "do not solve: name an irreducible set of conflicting constraints and bounds"),
+    ("--write FILE", "do not solve: convert to .mps or .lp; with --explain, write the conflict"),
     ("--json", "print the result as one JSON object, and the log on standard error"),
-    ("--version", "print the version"),
+    ("--version", "print the versions of MINTO and its backends"),
     ("--help", "print this text (-h turns off the heuristics)"),
 )
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -46,57 +52,91 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: list[str]) -> int:
-    if "--help" in arguments:
+    own, arguments = _own_flags(arguments)
+    if "--help" in own:
         print(USAGE, ABOUT, *help_lines(OWN_FLAGS), sep="\n")
         return 0
-    if "--version" in arguments:
-        from importlib.metadata import version
+    if "--version" in own:
+        from minto.report.versions import version_lines  # here, as below, so that a plain solve does not pay for it
 
-        print(f"minto {version('minto-mip')}")
+        print(*version_lines(), sep="\n")
         return 0
-    as_json = "--json" in arguments
-    settings, names = parse_arguments([word for word in arguments if word != "--json"])
+    as_json = own.pop("--json", None) is not None
+    settings, names = parse_arguments(arguments)
     if len(names) != 1:
         wanted = f"name one problem, not {len(names)}" if names else "name a problem"
         raise OptionError(f"{wanted}\n{USAGE}; see --help")
     options = resolve(keywords={"output": 1, **settings})
+    try:
+        return _analyse(own, names[0], options, as_json) if own else _solve(names[0], options, as_json)
+    except BackendError as error:
+        # An unknown name is bad usage. It cannot be told sooner, as an application may register a backend.
+        if options.backend in (None, *BACKEND_PREFERENCE) or options.backend in backends.available():
+            raise
+        raise OptionError(str(error)) from None
+
+
+def _own_flags(arguments: list[str]) -> tuple[dict[str, str], list[str]]:
+    """The flags that are no options of a solve, each with its file, and the other words."""
+    takes_file = {spelling.split()[0]: " " in spelling for spelling, _ in OWN_FLAGS}
+    own, others, words = {}, [], iter(arguments)
+    for word in words:
+        flag, has_value, file = word.partition("=")
+        if word == "--":
+            others += [word, *words]
+        elif flag not in takes_file:
+            if word.startswith("--") and _is_unknown(flag) and (hint := suggest(flag, takes_file)):
+                raise OptionError(f"unknown option {flag}{hint}")
+            others.append(word)
+        else:
+            own[flag] = next(words, "") if takes_file[flag] and not has_value else file
+            if takes_file[flag] != bool(own[flag]) or own[flag].startswith("--"):
+                raise OptionError(f"{flag} {'needs a file' if takes_file[flag] else 'takes no value'}")
+    return own, others
+
+
+def _is_unknown(flag: str) -> bool:
+    return not hasattr(Options, flag[2:].replace("-", "_").removeprefix("no_"))
+
+
+def _analyse(tasks: dict[str, str], name: str, options: Options, as_json: bool) -> int:
+    from minto.analysis.commands import carry_out
+
+    answer = carry_out(tasks, name, options)
+    if answer is None:
+        return 0
+    facts = answer.as_dict()
+    print(json.dumps(_finite(facts)) if as_json else encodable(str(answer), sys.stdout))
+    return INTERRUPTED if facts.get("stopped_by") is Status.INTERRUPTED else 0 if answer else FAILED
+
+
+def _solve(name: str, options: Options, as_json: bool) -> int:
     # An application's own prints must not spoil the JSON either.
     with contextlib.redirect_stdout(sys.stderr) if as_json else contextlib.nullcontext():
-        try:
-            result = _solve(names[0], options)
-        except BackendError as error:
-            # An unknown name is bad usage. It cannot be told sooner, as an application may register a backend.
-            if options.backend in (None, *BACKEND_PREFERENCE) or options.backend in backends.available():
-                raise
-            raise OptionError(str(error)) from None
+        if options.app is not None and split_reference(options.app)[1] is None:
+            from minto.classic.driver import run
+
+            result = run(name, options)
+        else:
+            remarks: list[str] = []
+            problem = formats.read(name, remarks.append)
+            with open_log(name, remarks.append) as log_file:
+                result = solve_with(problem, options, log_file=log_file, remarks=remarks)
     if as_json:
         print(json.dumps(_as_json(result), allow_nan=False))
     return INTERRUPTED if result.status is Status.INTERRUPTED else 0
 
 
-def _solve(name: str, options: Options) -> Result:
-    if options.app is not None and split_reference(options.app)[1] is None:
-        from minto.classic.driver import run  # here, so that a plain solve does not pay for the import
-
-        return run(name, options)
-    remarks: list[str] = []
-    problem = formats.read(name, remarks.append)
-    with open_log(name, remarks.append) as log_file:
-        return solve_with(problem, options, log_file=log_file, remarks=remarks)
-
-
 def _as_json(result: Result) -> Any:
     solution = None if result.x is None else dict(zip(result.variable_names, result.x.tolist(), strict=True))
-    return {
-        "status": result.status.value,
-        "objective": result.objective,
-        "bound": _finite(result.bound),
-        "gap": _finite(result.gap),
-        "backend": result.backend,
-        "stats": {name: _finite(value) for name, value in dataclasses.asdict(result.stats).items()},
-        "solution": solution,
-    }
+    facts = {name: getattr(result, name) for name in ("status", "objective", "bound", "gap", "backend")}
+    return {**_finite(facts), "stats": _finite(vars(result.stats)), "solution": solution}
 
 
 def _finite(value: Any) -> Any:
+    """JSON has no infinity."""
+    if isinstance(value, dict):
+        return {name: _finite(each) for name, each in value.items()}
+    if isinstance(value, list):
+        return [_finite(each) for each in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -19,27 +19,47 @@ EQUAL = 1e-12  # numbers count as equal within this share of the sum of a row's 
 
 
 class ConstraintClass(StrEnum):
-    """Below, x is binary and y is not, and the coefficients a are positive in every class with VAR or SUM."""
+    """FORMS has the form of each."""
 
-    MIXUB = "MIXUB"  # Σ a x + Σ a y ≤ b
+    MIXUB = "MIXUB"
     MIXEQ = "MIXEQ"
-    NOBINUB = "NOBINUB"  # Σ a y ≤ b
+    NOBINUB = "NOBINUB"
     NOBINEQ = "NOBINEQ"
-    ALLBINUB = "ALLBINUB"  # Σ a x ≤ b
+    ALLBINUB = "ALLBINUB"
     ALLBINEQ = "ALLBINEQ"
-    SUMVARUB = "SUMVARUB"  # Σ a y ≤ a_k x_k
+    SUMVARUB = "SUMVARUB"
     SUMVAREQ = "SUMVAREQ"
-    VARUB = "VARUB"  # a y ≤ a_k x_k
+    VARUB = "VARUB"
     VAREQ = "VAREQ"
-    VARLB = "VARLB"  # a y ≥ a_k x_k
-    BINSUMVARUB = "BINSUMVARUB"  # Σ a x ≤ a_k x_k
+    VARLB = "VARLB"
+    BINSUMVARUB = "BINSUMVARUB"
     BINSUMVAREQ = "BINSUMVAREQ"
-    BINSUM1VARUB = "BINSUM1VARUB"  # Σ x ≤ a_k x_k
+    BINSUM1VARUB = "BINSUM1VARUB"
     BINSUM1VAREQ = "BINSUM1VAREQ"
-    BINSUM1UB = "BINSUM1UB"  # Σ x ≤ 1
+    BINSUM1UB = "BINSUM1UB"
     BINSUM1EQ = "BINSUM1EQ"
 
 
+# x is binary and y is not, and the coefficients a are positive in every class with VAR or SUM.
+FORMS = {
+    ConstraintClass.MIXUB: "sum a x + sum a y <= b",
+    ConstraintClass.MIXEQ: "sum a x + sum a y = b",
+    ConstraintClass.NOBINUB: "sum a y <= b",
+    ConstraintClass.NOBINEQ: "sum a y = b",
+    ConstraintClass.ALLBINUB: "sum a x <= b",
+    ConstraintClass.ALLBINEQ: "sum a x = b",
+    ConstraintClass.SUMVARUB: "sum a y <= a_k x_k",
+    ConstraintClass.SUMVAREQ: "sum a y = a_k x_k",
+    ConstraintClass.VARUB: "a y <= a_k x_k",
+    ConstraintClass.VAREQ: "a y = a_k x_k",
+    ConstraintClass.VARLB: "a y >= a_k x_k",
+    ConstraintClass.BINSUMVARUB: "sum a x <= a_k x_k",
+    ConstraintClass.BINSUMVAREQ: "sum a x = a_k x_k",
+    ConstraintClass.BINSUM1VARUB: "sum x <= a_k x_k",
+    ConstraintClass.BINSUM1VAREQ: "sum x = a_k x_k",
+    ConstraintClass.BINSUM1UB: "sum x <= 1",
+    ConstraintClass.BINSUM1EQ: "sum x = 1",
+}
 _POSITION = {kind: position for position, kind in enumerate(ConstraintClass)}
 
 

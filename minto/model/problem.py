@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from minto.arrays import Flags, Floats, Ints, grown
 from minto.errors import InputError
 from minto.model import inputs
+from minto.model.display import Block, Table, as_html, linear_sum, number, sizes, within
 from minto.model.inputs import Terms
 from minto.model.model import Model
 from minto.model.names import Names
@@ -23,6 +24,8 @@ from minto.model.sparse import SparseRows
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
+
+MOST_SHOWN = 10  # constraints, variables and terms in a notebook
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
@@ -248,6 +251,24 @@ class Problem:
             f"<Problem{name}: {'maximize' if self.maximize else 'minimize'}, {self.num_variables} variables "
             f"({np.count_nonzero(self.integer)} integer), {self.num_constraints} constraints>"
         )
+
+    def _repr_html_(self) -> str:
+        (model, semicontinuous), names = as_stated(self), self.variable_names
+        used = np.flatnonzero(model.cost)
+        objective = linear_sum(used.tolist(), model.cost[used].tolist(), names, MOST_SHOWN)
+        objective += f" {'-' if self.offset < 0 else '+'} {number(abs(self.offset))}" if self.offset else ""
+        rows = [("maximise" if self.maximize else "minimise", objective)]
+        for i, name in enumerate(self.constraint_names[:MOST_SHOWN]):
+            index, value = model.matrix.row(i)
+            text = linear_sum(index.tolist(), value.tolist(), names, MOST_SHOWN)
+            rows.append((name, within(text, model.row_lower[i], model.row_upper[i])))
+        for j, name in enumerate(names[:MOST_SHOWN]):
+            kind = "semi-" * int(semicontinuous[j]) + ("integer" if model.integer[j] else "continuous")
+            rows.append((kind, within(name, model.lower[j], model.upper[j])))
+        blocks: list[Block] = [f"{self.name or 'Problem'}: {sizes(model)}", Table(rows)]
+        if max(model.num_rows, model.num_columns) > MOST_SHOWN:
+            blocks.append(f"At most {MOST_SHOWN} constraints and {MOST_SHOWN} variables are shown.")
+        return as_html(blocks)
 
     def _store(self, place: int, entries: dict[str, float]) -> None:
         for attribute, value in entries.items():

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
+import numpy as np
+
 from minto.arrays import Floats
+from minto.model.display import Block, Table, as_html, counts, number, percent
 from minto.model.generated import Column
 from minto.model.tolerances import OPTIMALITY, ZERO
+
+MOST_SHOWN = 20  # variables in a notebook
 
 
 class Status(StrEnum):
@@ -27,7 +32,7 @@ class Status(StrEnum):
     UNPROVEN = "unproven"  # the search ended, but some node could not be settled
 
 
-@dataclass
+@dataclass(repr=False)
 class Stats:
     """Counts and times of a solve. `stats["nodes"]` is `stats.nodes`."""
 
@@ -63,6 +68,23 @@ class Stats:
 
     def copy(self) -> Stats:
         return replace(self, cuts=dict(self.cuts), solutions=dict(self.solutions))
+
+    def _shown(self) -> Iterator[tuple[str, str]]:
+        """All but those that are still zero."""
+        for name, value in vars(self).items():
+            if isinstance(value, dict):
+                if any(value.values()):
+                    yield name, repr({key: count for key, count in value.items() if count})
+            elif value != getattr(Stats, name, None) or name == "nodes":
+                digits = 3 if name.endswith("seconds") else 9
+                yield name, f"{value:.{digits}g}" if isinstance(value, float) else repr(value)
+
+    def __repr__(self) -> str:
+        return f"Stats({', '.join(f'{name}={text}' for name, text in self._shown())})"
+
+    def _repr_html_(self) -> str:
+        rows = [(name, counts(self[name]) if isinstance(self[name], dict) else text) for name, text in self._shown()]
+        return as_html([Table(rows, ("Statistic", "value"))])
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +130,20 @@ class Result:
             f"Result(status={self.status.value!r}, objective={self.objective}, bound={self.bound}, "
             f"nodes={self.stats.nodes}, seconds={self.stats.seconds:.3g}, backend={self.backend!r})"
         )
+
+    def _repr_html_(self) -> str:
+        cells = number(self.objective, 12), number(self.bound, 12), percent(self.gap), str(self.stats.nodes)
+        row = self.status.value, *cells, f"{self.stats.seconds:.2f}", self.backend
+        heading = "Status", "objective", "bound", "gap", "nodes", "seconds", "backend"
+        blocks: list[Block] = [Table([row], heading, range(1, 6)), *(f"Warning: {text}" for text in self.warnings)]
+        if self.x is not None:
+            used = np.flatnonzero(self.x).tolist()
+            names = self.variable_names or [f"x{j}" for j in range(len(self.x))]
+            values = [(names[j], number(self.x[j], 12)) for j in used[:MOST_SHOWN]]
+            blocks.append(Table(values, ("Nonzero variable", "value"), (1,)) if used else "Every variable is 0.")
+            if len(used) > MOST_SHOWN:
+                blocks.append(f"... and {len(used) - MOST_SHOWN} more")
+        return as_html(blocks)
 
 
 def relative_gap(objective: float, bound: float) -> float:

@@ -4,65 +4,67 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Mapping
-from typing import Any, TextIO
+from typing import TextIO
 
 import numpy as np
 
 from minto.bnb.events import Fate, Listener
 from minto.bnb.run import Run
 from minto.model.classes import count_classes
-from minto.model.model import Model
-from minto.model.result import Result, relative_gap
+from minto.model.display import counts, number, percent, plural, printable, sizes, words
+from minto.model.result import Result
 from minto.presolve.driver import Presolved
+from minto.report.outlets import BRIEF, EXTENSIVE, NORMAL, LoggerOutlet, Outlet, StreamOutlet, Tone, heard_logger
+from minto.report.progress import progress_of
+from minto.report.summary import PROVEN, summary_lines
+from minto.report.terminal import Terminal, is_terminal
 
-BRIEF, NORMAL, EXTENSIVE = 1, 2, 3
 SECONDS_BETWEEN_LINES = {BRIEF: 5.0, NORMAL: 1.0}
-LINES_BETWEEN_HEADERS = 40
-HEADER = (
-    f"{'seconds':>8} {'nodes':>9} {'open':>8} {'LP iters':>10} {'LP rows':>7} {'bound':>15} {'best':>15} {'gap':>8}"
-)
 
 
 class Log(Listener):
-    """The screen gets as much as the output level says. The file, if there is one, gets the normal level at least."""
+    """The screen gets what the output level says, a file the normal level at least, and a logger what it takes."""
 
     def __init__(self, run: Run, screen: TextIO | None = None, file: TextIO | None = None) -> None:
         self._run = run
-        self._screen = screen
-        self._file = file
+        options = run.options
+        self._terminal: Terminal | None = None
+        if options.output and is_terminal(screen or sys.stdout):
+            self._terminal = Terminal(lambda: options.output, screen or sys.stdout, may_be_live=run.level == 0)
+        self._outlets: list[Outlet] = [self._terminal or StreamOutlet(lambda: options.output, screen)]
+        self._least_level = 0  # whatever the output level is
+        if file is not None:
+            self._outlets.append(StreamOutlet(lambda: max(options.output, NORMAL), file))
+            self._least_level = NORMAL
+        if (logger := heard_logger()) is not None:
+            self._outlets.insert(0, LoggerOutlet(logger, is_nested=run.level > 0))
+            self._least_level = max(self._least_level, self._outlets[0].reach())
+        self.wants_nodes = self._level() == EXTENSIVE
         self._last_line = {BRIEF: 0.0, NORMAL: 0.0}  # when the table last got one, at each level
-        self._lines = {"screen": 0, "file": 0}
+        self._has_table = False
 
     def _level(self) -> int:
-        return max(self._run.options.output, NORMAL if self._file else 0)
+        return max(self._run.options.output, self._least_level)
 
-    def _say(self, level: int, text: str, in_table: bool = False) -> None:
-        output = self._run.options.output
-        text = "".join(char if char.isprintable() or char == "\n" else repr(char)[1:-1] for char in text)
-        for name, stream, reach in (
-            ("screen", self._screen or sys.stdout, output),
-            ("file", self._file, self._level()),
-        ):
-            if stream is None or level > reach:
-                continue
-            if in_table:
-                if self._lines[name] % LINES_BETWEEN_HEADERS == 0:
-                    stream.write(f"\n{HEADER}\n")
-                self._lines[name] += 1
-            encoding = stream.encoding or "utf-8"
-            stream.write(text.encode(encoding, "backslashreplace").decode(encoding) + "\n")
-            stream.flush()
+    def _say(self, level: int, text: str, tone: Tone = Tone.PLAIN) -> None:
+        self._make_way_for_logging(level)
+        for outlet in self._outlets:
+            outlet.say(level, printable(text), tone)
+
+    def _make_way_for_logging(self, level: int) -> None:
+        """A handler may write to the same terminal."""
+        if self._terminal is not None and self._outlets[0] is not self._terminal and level <= self._level():
+            self._terminal.erase()
 
     def started(self) -> None:
         run, original = self._run, self._run.original
         if self._level() < BRIEF:
             return
         sense = "maximise" if original.sign < 0 else "minimise"
-        self._say(BRIEF, f"MINTO on {run.backend}: {sense} {original.name or 'an unnamed problem'}")
-        self._say(BRIEF, f"Problem    {_sizes(original.model)}")
+        self._say(BRIEF, f"MINTO on {run.backend}: {sense} {original.name or 'an unnamed problem'}", Tone.HEADING)
+        self._say(BRIEF, f"Problem    {sizes(original.model)}")
         if self._level() >= NORMAL and original.num_rows:
-            self._say(NORMAL, f"Classes    {_counts(count_classes(original.model))}")
+            self._say(NORMAL, f"Classes    {counts(count_classes(original.model))}")
         for reason in run.safeguards.left_out():
             self._say(BRIEF, f"Left out   {reason}")
 
@@ -71,109 +73,82 @@ class Log(Listener):
         if self._level() < BRIEF or not (run.options.presolve and (presolved.counts or presolved.infeasible)):
             return
         label = "Restart" if run.stats.restarts else "Presolved"
-        outcome = _sizes(presolved.structure.model)
+        outcome = sizes(presolved.structure.model)
         if presolved.infeasible:
             outcome = "no better solution exists" if run.incumbents.pool else "no solution exists"
         self._say(NORMAL if run.stats.restarts else BRIEF, f"{label:<10} {outcome}, in {seconds:.2f} s")
         structure = presolved.structure
         tables = {"cliques": structure.cliques.num_cliques, "implications": structure.implications.size}
-        self._say(EXTENSIVE if run.stats.restarts else NORMAL, f"           {_counts({**presolved.counts, **tables})}")
+        self._say(EXTENSIVE if run.stats.restarts else NORMAL, f"           {counts({**presolved.counts, **tables})}")
+        self._refresh_live_line()
 
     def root_round(self, number: int) -> None:
-        if number == 0 and not self._run.stats.restarts and not any(self._lines.values()):
-            self._progress(BRIEF, "first LP")
+        if number == 0 and not self._run.stats.restarts and not self._has_table:
+            self._has_table = True
+            self._tabulate(BRIEF, "first LP")
         else:
-            self._progress(NORMAL if number % 5 == 0 else EXTENSIVE, f"cut round {number}" if number else "root LP")
+            self._tabulate(NORMAL if number % 5 == 0 else EXTENSIVE, f"cut round {number}" if number else "root LP")
+        self._refresh_live_line()
 
     def node_done(self, number: int, parent_number: int, depth: int, bound: float, fate: Fate) -> None:
         level = self._level()
         if level == 0:
             return
         if depth == 0:
-            self._progress(BRIEF, "root done")
+            self._tabulate(BRIEF, "root done")
         elif level == EXTENSIVE:
-            self._progress(EXTENSIVE, f"node {number}, depth {depth}: {fate}")
-        elif self._run.stats.nodes % 8 == 0:
-            now = self._run.limits.seconds()
-            for due, interval in SECONDS_BETWEEN_LINES.items():
-                if now - self._last_line[due] >= interval:
-                    self._progress(due, "")
-                    break
+            self._tabulate(EXTENSIVE, f"node {number}, depth {depth}: {fate}")
+        now = self._run.limits.seconds()
+        for due, interval in SECONDS_BETWEEN_LINES.items():
+            if now - self._last_line[due] >= interval:
+                self._tabulate(due, "")
+                break
+        self._refresh_live_line()
 
     def improved(self, source: str) -> None:
-        self._progress(NORMAL, f"* {source.replace('_', ' ')}")
+        self._tabulate(NORMAL, f"* {words(source)}", Tone.GOOD)
+        self._refresh_live_line()
+
+    def note(self, label: str, text: str) -> None:
+        self._say(BRIEF, f"{label:<10} {text}")
 
     def warning(self, message: str) -> None:
-        self._say(BRIEF, f"Warning: {message}")
+        first, *rest = message.split("\n")
+        for line in (f"Warning: {first}", *rest):
+            self._say(BRIEF, line, Tone.WARNING)
 
-    def _progress(self, level: int, note: str) -> None:
+    def _tabulate(self, level: int, note: str, tone: Tone = Tone.PLAIN) -> None:
         if level > self._level():
             return
-        run, sign, stats = self._run, self._run.original.sign, self._run.stats
-        now, bound, best = run.limits.seconds(), run.bound(), run.incumbents.objective
-        self._last_line.update((each, now) for each in self._last_line if each >= level)
-        line = (
-            f"{now:8.2f} {stats.nodes:9} {run.open_nodes():8} {stats.lp_iterations:10} {run.lp_rows():7} "
-            f"{_value(sign * bound):>15} {_value(sign * best):>15} {_percent(relative_gap(best, bound)):>8}  {note}"
-        )
-        self._say(level, line.rstrip(), in_table=True)
+        now = progress_of(self._run)
+        self._last_line.update((each, now.seconds) for each in self._last_line if each >= level)
+        self._make_way_for_logging(level)
+        for outlet in self._outlets:
+            outlet.tabulate(level, now, printable(note), tone)
+
+    def _refresh_live_line(self) -> None:
+        if self._terminal is not None and self._terminal.is_due(self._run.limits.seconds()):
+            self._terminal.draw(progress_of(self._run))
 
     def finished(self, result: Result) -> None:
+        self.close()
         if self._level() < BRIEF:
             return
         stats = result.stats
-        self._say(BRIEF, f"\nStatus     {result.status}")
-        self._say(BRIEF, f"Objective  {'none' if result.objective is None else _value(result.objective, 12)}")
+        self._say(BRIEF, "")
+        self._say(BRIEF, f"Status     {result.status}", Tone.GOOD if result.status in PROVEN else Tone.DOUBTFUL)
+        self._say(BRIEF, f"Objective  {'none' if result.objective is None else number(result.objective, 12)}")
         if math.isfinite(result.bound):
-            self._say(BRIEF, f"Bound      {_value(result.bound, 12)} (gap {_percent(result.gap)})")
-        self._say(BRIEF, f"Search     {_plural(stats.nodes, 'node')} in {stats.seconds:.2f} s")
-        tree = (
-            f"depth {stats.max_depth}, at most {stats.max_open_nodes} open ({stats.average_open_nodes:.1f} on average)"
-        )
-        work = {
-            "restarts": stats.restarts,
-            "fixings by reduced cost": stats.reduced_cost_fixings,
-            "forced branchings": stats.forced_branchings,
-            "bases loaded": stats.bases_loaded,
-            "heuristic calls": stats.heuristic_calls,
-            "columns priced": stats.columns_priced,
-        }
-        pool = {"rows deactivated": stats.rows_deactivated, "rows reactivated": stats.rows_reactivated}
-        lines = {
-            "Root": f"LP {_value(stats.root_lp)}, after cuts {_value(stats.root_bound)}",
-            "Tree": tree,
-            "LPs": f"{stats.lp_solves} solved, {stats.lp_iterations} iterations, {stats.lp_seconds:.2f} s; "
-            f"at most {stats.max_lp_rows} rows and {stats.max_lp_columns} columns",
-            "Cuts": _counts({**stats.cuts, **pool}),
-            "Solutions": _counts(stats.solutions),
-            "Other": _counts(work),
-        }
-        for label, text in lines.items():
+            self._say(BRIEF, f"Bound      {number(result.bound, 12)} (gap {percent(result.gap)})")
+        self._say(BRIEF, f"Search     {plural(stats.nodes, 'node')} in {stats.seconds:.2f} s")
+        for label, text in summary_lines(stats).items():
             self._say(NORMAL, f"{label:<10} {text}")
         if result.x is not None and self._level() >= EXTENSIVE:
-            self._say(EXTENSIVE, "\nNonzero variables")
+            self._say(EXTENSIVE, "")
+            self._say(EXTENSIVE, "Nonzero variables")
             for j in np.flatnonzero(result.x).tolist():
                 self._say(EXTENSIVE, f"  {result.variable_names[j]:<24} {result.x[j]:.12g}")
 
-
-def _sizes(model: Model) -> str:
-    binary, integer = int(model.binary().sum()), int(model.integer.sum())
-    kinds = _counts({"binary": binary, "integer": integer - binary, "continuous": model.num_columns - integer})
-    rows, columns = _plural(model.num_rows, "row"), _plural(model.num_columns, "column")
-    return f"{rows}, {columns}{f' ({kinds})' if model.num_columns else ''}, {_plural(model.matrix.nonzeros, 'nonzero')}"
-
-
-def _counts(counts: Mapping[Any, int]) -> str:
-    return ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items() if count) or "none"
-
-
-def _plural(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def _value(value: float | None, digits: int = 9) -> str:
-    return "-" if value is None or math.isinf(value) else f"{value + 0.0:.{digits}g}"
-
-
-def _percent(gap: float) -> str:
-    return "-" if math.isinf(gap) else ">999%" if gap > 9.99 else f"{100 * gap:.2f}%"
+    def close(self) -> None:
+        if self._terminal is not None:
+            self._terminal.end_live_line()

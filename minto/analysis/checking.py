@@ -1,0 +1,126 @@
+"""check(): whether a point solves a problem, by the solver's own tolerances, and where it fails."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from minto.analysis.common import Answer, ProblemOrPath, as_problem
+from minto.arrays import Flags, Floats
+from minto.formats.solution import read_with_objective
+from minto.model.checker import row_violations
+from minto.model.display import Block, Table, number, plural
+from minto.model.model import Model
+from minto.model.problem import Problem, as_stated
+from minto.model.tolerances import FEASIBILITY
+from minto.starts import given_values
+
+MOST_SHOWN = 20
+SAME_OBJECTIVE = 1e-6  # relative
+
+
+@dataclass(frozen=True)
+class Violation:
+    kind: str  # "constraint", "bound" or "integrality"
+    name: str
+    index: int
+    value: float  # of the variable, or the row's activity
+    limit: float  # the nearest value that is allowed
+    amount: float  # their distance; a row's is divided by its largest term where that exceeds 1
+
+
+@dataclass(frozen=True, repr=False)
+class Check(Answer):
+    """True if the point is feasible."""
+
+    feasible: bool
+    objective: float
+    stated_objective: float | None  # in the file
+    violations: list[Violation]  # all beyond the tolerance, the worst first
+    largest: dict[str, float]  # amount of each kind, even within the tolerance
+    num_missing: int  # variables that were given no value, and taken as 0
+
+    def __bool__(self) -> bool:
+        return self.feasible
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __repr__(self) -> str:
+        verdict = "feasible" if self.feasible else f"not feasible, {plural(len(self.violations), 'violation')}"
+        return f"<Check: {verdict}, objective {number(self.objective, 12)}>"
+
+    def _blocks(self) -> Iterator[Block]:
+        failure = f"not feasible: {plural(len(self.violations), 'violation')} beyond {FEASIBILITY:g}"
+        objective, stated = number(self.objective, 12), self.stated_objective
+        if stated is not None and abs(stated - self.objective) > SAME_OBJECTIVE * max(1.0, abs(stated)):
+            objective += f", but the file says {number(stated, 12)}"
+        summary = [
+            ("Solution", "feasible" if self.feasible else failure),
+            ("Objective", objective),
+            ("Largest violation", ", ".join(f"{kind} {amount:.3g}" for kind, amount in self.largest.items())),
+        ]
+        if self.num_missing:
+            summary.append(("Taken as 0", f"{plural(self.num_missing, 'variable')} with no value"))
+        yield Table(summary)
+        if self.violations:
+            rows = [
+                (each.kind, each.name, number(each.value, 12), _wanted(each), f"{each.amount:.3g}")
+                for each in self.violations[:MOST_SHOWN]
+            ]
+            yield Table(rows, ("Violated", "name", "value", "must be", "violation"), (2, 3, 4))
+        if len(self.violations) > MOST_SHOWN:
+            yield f"... and {len(self.violations) - MOST_SHOWN} more"
+
+
+def _wanted(violation: Violation) -> str:
+    if violation.kind == "integrality":
+        return "integer"
+    return f"{'<=' if violation.value > violation.limit else '>='} {number(violation.limit, 12)}"
+
+
+def check(problem: ProblemOrPath, solution: Any) -> Check:
+    """Verify a solution: any solver's file, a Result, a vector, or a dict by name or index. What is missing is 0."""
+    problem = as_problem(problem)
+    stated = None
+    if isinstance(solution, str | os.PathLike):
+        solution, stated = read_with_objective(solution, problem)
+    given = given_values(solution, problem, "solution")
+    x = np.nan_to_num(given)
+    model, semicontinuous = as_stated(problem)
+    violations: list[Violation] = []
+    largest = {}
+    for kind, names, values, limits, amounts in _measures(problem, model, semicontinuous, x):
+        largest[kind] = float(amounts.max(initial=0.0)) + 0.0
+        for k in np.flatnonzero(amounts > FEASIBILITY).tolist():
+            violations.append(Violation(kind, names[k], k, float(values[k]), float(limits[k]), float(amounts[k])))
+    violations.sort(key=lambda violation: -violation.amount)
+    return Check(not violations, model.objective(x), stated, violations, largest, int(np.isnan(given).sum()))
+
+
+def _measures(
+    problem: Problem, model: Model, semicontinuous: Flags, x: Floats
+) -> Iterator[tuple[str, Sequence[str], Floats, Floats, Floats]]:
+    """For each kind: the names, the values, the nearest allowed values, and the violations."""
+    activity = model.matrix.dot(x)
+    amounts = row_violations(model.matrix, model.row_lower, model.row_upper, x)
+    yield (
+        "constraint",
+        problem.constraint_names,
+        activity,
+        _nearest(activity, model.row_lower, model.row_upper),
+        amounts,
+    )
+    nearest = _nearest(x, model.lower, model.upper)
+    nearest[semicontinuous & (np.abs(x) < np.abs(x - nearest))] = 0.0
+    yield "bound", problem.variable_names, x, nearest, np.abs(x - nearest)
+    yield "integrality", problem.variable_names, x, np.round(x), np.abs(x - np.round(x)) * model.integer
+
+
+def _nearest(values: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Of crossed bounds, the one that is violated more."""
+    return np.where(lower - values > values - upper, np.maximum(values, lower), np.minimum(values, upper))
