@@ -81,9 +81,24 @@ def _finite(value: Any) -> float:
     return float(_number(-sys.float_info.max).convert(value))
 
 
+def _storage(value: Any) -> str | None:
+    if value in ("1", True):
+        from tempfile import gettempdir
+
+        return gettempdir()
+    return None if value in ("0", False) else _text(value)
+
+
+def _executor(value: Any) -> Any:
+    if not callable(getattr(value, "submit", None)):
+        raise ValueError
+    return value
+
+
 SWITCH = Kind("", "True or False", _truth)
 FILE = Kind("FILE", "a path", _text)
 FILE_OR_OBJECT = Kind("FILE", "a path", lambda value: value)
+EXECUTOR = Kind("OBJECT", "a concurrent.futures.Executor or a dask.distributed.Client", _executor)
 SECONDS = _number(0, endless=True)
 
 
@@ -146,6 +161,15 @@ class Options:
     start: Any = _option(None, FILE_OR_OBJECT, "a whole or partial solution to start from")
     app: Any = _option(None, FILE_OR_OBJECT, "the application: FILE.py:CLASS, or FILE.py for a classic module")
     debug_solution: Any = _option(None, FILE_OR_OBJECT, "a known optimum: name the first step that loses it")
+
+    # More cores, more sittings, more nodes.
+    workers: int | None = _option(None, _number(1, whole=True), "processes that search the tree")
+    executor: Any = _option(None, EXECUTOR, "what runs the workers, in place of a pool of MINTO's own")
+    scheduler: str | None = _option(None, Kind("ADDRESS", "an address", _text), "search on the workers of this Dask scheduler")
+    checkpoint: str | None = _option(None, FILE, "save the search to this file as it goes, and when it ends")
+    checkpoint_every: float = _option(60.0, SECONDS, "seconds between checkpoints")
+    resume: str | None = _option(None, FILE, "go on from this checkpoint")
+    node_storage: str | None = _option(None, Kind("DIR", "a folder, 0 or 1", _storage), "keep the colder open nodes in this folder; 1 is the temporary one", env=("MIOSTORAGE",))
 
     # Row management and frequencies.
     cut_pool_size: int | None = _option(None, _number(0, whole=True), "most idle cuts to keep", env=("MIOCUTPOOLSZ",))
@@ -304,6 +328,8 @@ def _long_name(name: str) -> str:
 def describe() -> Iterator[tuple[str, str]]:
     """Each option's spelling on the command line, and what it does."""
     for name, entry in TABLE.items():
+        if entry.kind is EXECUTOR:  # a keyword only
+            continue
         spelling = f"{f'-{entry.flag}, ' if entry.flag else ''}{_long_name(name)} {entry.kind.placeholder}".strip()
         text = f"turn off {entry.help}" if DEFAULTS[name] is True else entry.help
         if isinstance(DEFAULTS[name], int | float) and entry.kind is not SWITCH and name != "output":

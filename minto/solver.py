@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Sequence
-from contextvars import ContextVar
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
 from typing import Any, TextIO
 
 from minto import backends, formats, starts
 from minto.app_loader import load_application
 from minto.arrays import Floats
 from minto.bnb.application import Application, misspelt_hooks, overridden_hooks
-from minto.bnb.driver import optimise
+from minto.bnb.driver import Conductor, optimise
 from minto.bnb.hooks import Hooks
 from minto.bnb.incumbents import padded
 from minto.bnb.original import Original
-from minto.bnb.run import Run
+from minto.bnb.run import Run, running
 from minto.bnb.safeguards import Safeguards
 from minto.errors import BackendError, InputError, OptionError
 from minto.formats.files import check_writable
@@ -25,14 +25,13 @@ from minto.heuristics.schedule import HEURISTICS
 from minto.model.debug_solution import DebugSolution
 from minto.model.inputs import suggest
 from minto.model.problem import Problem, to_model
+from minto.model.ranges import range_warnings
 from minto.model.result import Result, Solution, Status
 from minto.options import Options, resolve
 from minto.presolve.driver import REDUCTIONS
 from minto.report.listeners import listener_for
 
 BACKEND_PREFERENCE = ("clp", "highs", "glpk")  # the first does best in the benchmark
-
-_running: ContextVar[Run | None] = ContextVar("minto_running", default=None)
 
 
 def solve(problem: Problem | str | os.PathLike[str], options: str = "", **keywords: Any) -> Result:
@@ -73,6 +72,11 @@ def solve_with(
         run.listener.started()
         for remark in remarks:
             run.listener.warning(remark)
+        if run.level == 0:
+            for message, is_extreme in range_warnings(
+                run.original.model, problem.variable_names, problem.constraint_names
+            ):
+                run.warn(message, quietly=not is_extreme)
         for message in misspelt_hooks(app):
             run.warn(message)
         if run.hooks is not None:
@@ -83,17 +87,13 @@ def solve_with(
             starts.use_start(run, start)
         return None if debug is None else starts.debug_solution(run, debug)
 
-    token = _running.set(run)
-    try:
+    with ExitStack() as stack:
+        stack.callback(run.close)
+        stack.enter_context(run.as_running())
+        conductor = stack.enter_context(closing(_conductor(run, app)))
+        stack.callback(run.listener.close)
         with run.limits.catching_signals():
-            try:
-                status = optimise(run, prepare)
-            except KeyboardInterrupt:
-                if run.level:
-                    raise
-                status = Status.INTERRUPTED
-        if status is Status.INFEASIBLE and options.cutoff is not None:
-            run.warn(f"no solution is as good as the cutoff, {options.cutoff:.12g}; worse ones may exist")
+            status = _search(run, prepare, conductor)
         result = _result(run, status, problem.num_variables)
         run.listener.finished(result)
         if options.solution is not None and result.x is not None and result.objective is not None:
@@ -101,9 +101,31 @@ def solve_with(
         if run.hooks is not None:
             run.hooks.finish(result)
         return result
-    finally:
-        _running.reset(token)
-        run.close()
+
+
+def _search(run: Run, prepare: Callable[[], DebugSolution | None], conductor: Conductor) -> Status:
+    try:
+        status = optimise(run, prepare, conductor)
+        conductor.finish(status)
+    except KeyboardInterrupt:  # a second Ctrl-C, which may leave the tree in no state to be saved
+        if run.level:
+            raise
+        return Status.INTERRUPTED
+    if status is Status.INFEASIBLE and run.cutoff < math.inf:
+        run.warn(f"no solution is as good as the cutoff, {run.options.cutoff:.12g}; worse ones may exist")
+    return status
+
+
+def _conductor(run: Run, app: Application | None) -> Conductor:
+    options = run.options
+    if all(
+        each is None
+        for each in (options.workers, options.executor, options.scheduler, options.checkpoint, options.resume)
+    ):
+        return Conductor()
+    from minto.parallel.supervisor import Supervisor  # here, so that a plain solve does not pay for the import
+
+    return Supervisor(run, app)
 
 
 def _check(problem: Problem, options: Options, app: Application | None) -> None:
@@ -118,14 +140,20 @@ def _check(problem: Problem, options: Options, app: Application | None) -> None:
     for path in (options.solution, options.report):
         if path is not None:
             check_writable(path)
+    if options.node_storage is not None:
+        try:
+            os.makedirs(options.node_storage, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot hold the nodes: {error.strerror}", options.node_storage) from None
+        check_writable(os.path.join(options.node_storage, "nodes"))
 
 
 def _new_run(problem: Problem, options: Options, app: Application | None) -> Run:
-    backend = _backend(options.backend)
+    backend = choose_backend(options.backend)
     maximize = options.maximize or problem.maximize
     model = to_model(problem, maximize)
     original = Original(model, maximize, problem.name, problem.variable_names, problem.constraint_names)
-    run = Run(original, options, backend, _running.get())
+    run = Run(original, options, backend, running.get())
     run.overridden = overridden_hooks(app)
     if app is not None and run.overridden:
         run.safeguards = Safeguards.of(run.overridden, app.complete)
@@ -135,7 +163,7 @@ def _new_run(problem: Problem, options: Options, app: Application | None) -> Run
     return run
 
 
-def _backend(chosen: str | None) -> str:
+def choose_backend(chosen: str | None) -> str:
     """Imports it, so that this is not counted as solving."""
     for name in () if chosen else BACKEND_PREFERENCE:
         try:

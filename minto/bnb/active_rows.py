@@ -134,7 +134,10 @@ class ActiveRows:
                 self._stats.rows_deactivated += 1
                 if is_cut(row):
                     self.pool.add(row)
-        self.pool.shrink_to(POOL_SIZE if options.cut_pool_size is None else options.cut_pool_size)
+        self.trim_pool()
+
+    def trim_pool(self) -> None:
+        self.pool.shrink_to(POOL_SIZE if self._options.cut_pool_size is None else self._options.cut_pool_size)
 
     def needed(self) -> list[bool]:
         """For each generated row in the LP: whether it is the application's, or had a dual in the last node LP."""

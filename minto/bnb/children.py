@@ -63,6 +63,7 @@ class Children:
         lower, upper = self._space.domain.lower, self._space.domain.upper
         children = self._make(node, len(parts))
         for number, (child, (changes, rows, data)) in enumerate(zip(children, parts, strict=True), 1):
+            self._run.check_data("branch", [data, *[row.source.data for row in rows]])
             self._user_rows.complete(rows)
             tightens = any(bound < upper[j] if is_upper else bound > lower[j] for j, is_upper, bound in changes)
             if not tightens and data is None and all(map(self._user_rows.holds_here, rows)):

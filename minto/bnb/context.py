@@ -79,6 +79,8 @@ class Context:
     @property
     def node(self) -> NodeView:
         search = self._run.search
+        if search is not None and search.node is None and self._requests.hook == "new_solution":
+            return NodeView(search.space.root, self._run.original.sign)  # a worker has found it
         if search is None or search.node is None:
             raise self._requests.error("no node is being worked on, so there is no ctx.node")
         return NodeView(search.node, self._run.original.sign)
@@ -121,7 +123,8 @@ class Context:
 
     def prune(self) -> None:
         """Give up this node and all below it, once this hook returns. In `preprocess`, the problem is infeasible."""
-        if self._requests.hook in HOOKS_WITHOUT_A_NODE:
+        search = self._run.search
+        if self._requests.hook in HOOKS_WITHOUT_A_NODE or (search is not None and search.node is None):
             raise self._requests.error("no node is being worked on, so there is none to prune")
         self._requests.prune = True
 

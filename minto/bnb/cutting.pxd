@@ -7,12 +7,15 @@ from minto.branching.node cimport Node
 cdef class Cutting:
     cdef object _run, _options, _stats, _user_rows, _watch, _separation
     cdef Workspace _space
-    cdef Bool _may_cut, _is_priced, _is_nested, _is_on_trial, _has_reviewed, _cuts_in_tree
-    cdef list _values, _shelved
+    cdef Bool _may_cut, _is_priced, _is_nested, _is_on_trial, _has_reviewed
+    cdef list _values
     cdef dict _violations
     cdef Int _own_rounds, _period, _due_at
-    cdef double _retired_at, _wanted_below
+    cdef double _retired_at
     cdef Bool has_ended
+    cdef public Bool cuts_in_tree
+    cdef public list shelved
+    cdef public double wanted_below
 
     cdef Int rounds(self) noexcept
     cdef void enter(self) except *

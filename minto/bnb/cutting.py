@@ -21,7 +21,6 @@ if not cython.compiled:
     from minto.bnb.workspace import Workspace
     from minto.branching.node import Node
 
-SWITCHES = FAMILIES
 WINDOW = 3  # rounds over which progress is measured
 # At the root, cutting has tailed off when the window adds less than this share to what all rounds have gained,
 ROOT_SHARE = 0.015
@@ -61,9 +60,9 @@ class Cutting:
         self._due_at: Int = 0
         self._is_on_trial = False
         self._has_reviewed = False
-        self._shelved: list[GeneratedRow] = []  # the root's cuts, which return once the cutoff is this low:
-        self._wanted_below = -inf
-        self._cuts_in_tree = not self._is_nested
+        self.shelved: list[GeneratedRow] = []  # the root's cuts, which return once the cutoff is this low:
+        self.wanted_below = -inf
+        self.cuts_in_tree = not self._is_nested
         self._violations: dict[GeneratedRow, float] = {}  # of the root's latest cuts, when they were found
         run.ledger.close_round(run.proven_bound)  # one that a restart has cut short
         self.enter()
@@ -75,9 +74,9 @@ class Cutting:
         if self._is_on_trial:
             self._judge_trial(True)  # the cuts closed the last node
         # The gap by which the root's cuts were judged was too wide, if the incumbent was poor.
-        if self._shelved and self._space.cutoff() <= self._wanted_below:
-            while self._shelved:
-                self._space.rows.activate(self._shelved.pop())
+        if self.shelved and self._space.cutoff() <= self.wanted_below:
+            while self.shelved:
+                self._space.rows.activate(self.shelved.pop())
         self._values.clear()
         self._own_rounds = 0
         self._retired_at = -inf
@@ -120,7 +119,7 @@ class Cutting:
             return False
         self._has_reviewed = self.has_ended = True
         gap: float = space.cutoff() - here.objective
-        self._cuts_in_tree &= self._gain_in_all() > (ROOT_PAYING_SHARE * gap if gap < inf else 1e-6)
+        self.cuts_in_tree &= self._gain_in_all() > (ROOT_PAYING_SHARE * gap if gap < inf else 1e-6)
         if not rows.in_lp or not options.row_management or options.cut_age_limit is not None:
             return False
         rows.retire_idle(1, at_once=True)
@@ -130,8 +129,8 @@ class Cutting:
         gained = here.objective - first
         closed = gained / max(space.cutoff() - first, 1e-9) if space.cutoff() < inf else 1.0 * (gained > 1e-6)
         if closed < LEAST_CLOSED or slowdown > TYPICAL_TREE**closed:
-            self._shelved = [row for row in rows.in_lp if row.active and is_cut(row)]
-            self._wanted_below = first + gained / PAYING_SHARE
+            self.shelved = [row for row in rows.in_lp if row.active and is_cut(row)]
+            self.wanted_below = first + gained / PAYING_SHARE
             rows.discard_cuts()
         return rows.has_news()
 
@@ -170,7 +169,7 @@ class Cutting:
             return self._is_nth_node() and self._own_rounds < MOST_ROUNDS
         if self._own_rounds > 0:
             return not self._is_forced(node) and self._own_rounds < MOST_ROUNDS
-        return self._cuts_in_tree and self._stats.nodes >= self._due_at
+        return self.cuts_in_tree and self._stats.nodes >= self._due_at
 
     def _own_round(self, node: Node) -> int:
         self._own_rounds += 1

@@ -9,12 +9,12 @@ from functools import partial
 
 from minto.arrays import Floats
 from minto.bnb.components import with_components_solved
-from minto.bnb.cutting import SWITCHES
 from minto.bnb.events import NodeClosed
 from minto.bnb.original import Original
 from minto.bnb.run import Run
-from minto.bnb.search import Search
+from minto.bnb.search import Ending, Search
 from minto.bnb.workspace import Workspace
+from minto.cuts.separation import FAMILIES
 from minto.heuristics.base import SubMIPOutcome
 from minto.model.debug_solution import DebugSolution
 from minto.model.limits import SearchStopped
@@ -25,11 +25,28 @@ from minto.presolve.driver import REDUCTIONS, Presolved, PresolveSettings, preso
 from minto.structure.relaxation import SOLVE_OVERHEAD
 
 
-def optimise(run: Run, prepare: Callable[[], DebugSolution | None] = lambda: None) -> Status:
+class Conductor:
+    """Leads each search to its end: this one from the root, in one go and in this process."""
+
+    def resume(self) -> None:
+        """Put into the run what an earlier one has left: solutions, a bound, a search."""
+
+    def explore(self, search: Search) -> Ending:
+        return search.explore()
+
+    def finish(self, status: Status) -> None:
+        """The search has ended in an orderly way."""
+
+    def close(self) -> None: ...
+
+
+def optimise(
+    run: Run, prepare: Callable[[], DebugSolution | None] = lambda: None, conductor: Conductor | None = None
+) -> Status:
     """Leaves the solutions, the bound and the last search in `run`. `prepare` runs first, within the limits."""
-    run.stats.cuts.update(dict.fromkeys(SWITCHES, 0))
+    run.stats.cuts.update(dict.fromkeys(FAMILIES, 0))
     try:
-        _presolve_and_search(run, prepare())
+        _presolve_and_search(run, prepare(), conductor or Conductor())
     except NodeClosed:
         pass  # the application's preprocess has found the problem infeasible
     except SearchStopped as stopped:
@@ -44,34 +61,44 @@ def optimise(run: Run, prepare: Callable[[], DebugSolution | None] = lambda: Non
     return Status.OPTIMAL if run.incumbents.pool else Status.INFEASIBLE
 
 
-def _presolve_and_search(run: Run, debug: DebugSolution | None) -> None:
-    model, stats = run.original.model, run.stats
-    reductions: list[Presolved] = []
-    has_looked_for_components = False
-    while True:
-        run.limits.remaining()
-        reductions.append(_presolve(run, model, debug))
-        if reductions[-1].infeasible:
-            return
-        debug = reductions[-1].debug
-        if not has_looked_for_components and _may_split(run):
-            has_looked_for_components = True
-            fixed = with_components_solved(reductions[-1].structure.model, partial(solve_sub_mip, run), debug)
-            if fixed is not None:
-                model = fixed
-                continue
-        earlier, space = run.search, Workspace(run, reductions)
-        if earlier is not None:
-            space.pseudocosts.inherit(earlier.space.pseudocosts, reductions[-1].source_columns)
-            earlier.space.relaxation.lp.close()
-        stats.max_lp_rows = max(stats.max_lp_rows, space.relaxation.lp.num_rows)
-        stats.max_lp_columns = max(stats.max_lp_columns, space.relaxation.lp.num_columns)
-        run.search = search = Search(run, space, debug, partial(solve_sub_mip, run))
-        if search.explore():
-            return
-        stats.restarts += 1
-        model = space.strengthened_model()
-        debug = None if search.evaluator.watch is None else search.evaluator.watch.still_wanted()
+def _presolve_and_search(run: Run, debug: DebugSolution | None, conductor: Conductor) -> None:
+    conductor.resume()
+    if run.proven_bound == math.inf:
+        return
+    search = run.search or _first_search(run, debug)
+    while search is not None and conductor.explore(search) is Ending.RESTART:
+        search = _restarted(run, search)
+
+
+def _first_search(run: Run, debug: DebugSolution | None) -> Search | None:
+    """None if presolve leaves nothing to search."""
+    presolved = _presolve(run, run.original.model, debug)
+    if not presolved.infeasible and _may_split(run):
+        fixed = with_components_solved(presolved.structure.model, partial(solve_sub_mip, run), presolved.debug)
+        if fixed is not None:
+            presolved = _presolve(run, fixed, presolved.debug).after(presolved)
+    return None if presolved.infeasible else new_search(run, presolved)
+
+
+def _restarted(run: Run, earlier: Search) -> Search | None:
+    run.stats.restarts += 1
+    watch = earlier.evaluator.watch
+    presolved = _presolve(run, earlier.space.strengthened_model(), None if watch is None else watch.still_wanted())
+    if presolved.infeasible:
+        return None
+    search = new_search(run, presolved.after(earlier.space.presolved))
+    search.space.pseudocosts.inherit(earlier.space.pseudocosts, presolved.source_columns)
+    earlier.close()
+    return search
+
+
+def new_search(run: Run, presolved: Presolved) -> Search:
+    """It becomes the run's."""
+    space, stats = Workspace(run, presolved), run.stats
+    stats.max_lp_rows = max(stats.max_lp_rows, space.relaxation.lp.num_rows)
+    stats.max_lp_columns = max(stats.max_lp_columns, space.relaxation.lp.num_columns)
+    run.search = Search(run, space, presolved.debug, partial(solve_sub_mip, run))
+    return run.search
 
 
 def _may_split(run: Run) -> bool:
@@ -80,6 +107,7 @@ def _may_split(run: Run) -> bool:
 
 
 def _presolve(run: Run, model: Model, debug: DebugSolution | None) -> Presolved:
+    run.limits.remaining()
     safeguards, started = run.safeguards, run.limits.seconds()
     is_left_alone = safeguards.priced or not run.original.model.integer.any()
     settings = PresolveSettings(
@@ -92,6 +120,8 @@ def _presolve(run: Run, model: Model, debug: DebugSolution | None) -> Presolved:
     seconds = run.limits.seconds() - started
     run.stats.presolve_seconds += seconds
     run.listener.presolved(presolved, seconds)
+    if not presolved.infeasible:
+        run.limits.remaining()  # no tree, and so no checkpoint, is built on a presolve that was cut short
     return presolved
 
 

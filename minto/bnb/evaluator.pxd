@@ -13,7 +13,7 @@ cdef class NodeEvaluator:
     cdef object _run, _options, _stats, _hooks, _bypass, _candidates, _heuristics, _verdict, _priorities
     cdef frozenset _overridden
     cdef dict _rules
-    cdef Bool _has_discarded
+    cdef Bool _has_discarded, _is_first_lp
     cdef Int _failures
     cdef Workspace _space
     cdef NodeState _here

@@ -62,6 +62,7 @@ class NodeEvaluator:
         self._last_branched: Node | None = None
         self._verdict: Verdict | None = None  # of the gate, on the LP point at hand
         self._failures = 0
+        self._is_first_lp = True
         self.fate = BRANCHED
 
     def evaluate(self, node: Node) -> list[Node]:
@@ -194,6 +195,8 @@ class NodeEvaluator:
         if node.depth == 0:
             self._run.note_root_bound(node.bound)
             self._run.listener.root_round(self.cutting.rounds())
+        if self._is_first_lp:  # the root's, unless the search is a resumed one
+            self._is_first_lp = False
             self._candidates.submit_starts()
 
     def _look_for_solutions(self, node: Node) -> None:

@@ -43,6 +43,9 @@ class Listener:
 
     def improved(self, source: str) -> None: ...
 
+    def note(self, label: str, text: str) -> None:
+        """Something worth a line of the log."""
+
     def warning(self, message: str) -> None: ...
 
     def finished(self, result: Result) -> None: ...

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import math
 import warnings
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, Any
 
 from numpy.random import default_rng
 
@@ -27,6 +30,8 @@ if TYPE_CHECKING:
     from minto.bnb.search import Search
 
 CUTOFF_MARGIN = 1e-8  # relative; more than pruning by the objective's step allows for rounding
+
+running: ContextVar[Run | None] = ContextVar("minto_running", default=None)  # the outer one of a solve in a hook
 
 
 class Run:
@@ -57,6 +62,17 @@ class Run:
         self.bypass = Bypass()
         self.cutoff = math.inf  # the user's
         self.priorities: Floats | None = None  # of the original columns, for branching
+        self.check_data: Callable[[str, Any], None] = lambda hook, data: None  # refuses what could not be saved
+        self.nodes_resumed = 0  # counted in `stats`, but not against the limit
+        self.cpu_seconds_elsewhere = 0.0  # of workers
+
+    @contextmanager
+    def as_running(self) -> Iterator[None]:
+        token = running.set(self)
+        try:
+            yield
+        finally:
+            running.reset(token)
 
     def set_cutoff(self, cutoff: float) -> None:
         """Before any solution is known. One that only equals the cutoff is still wanted."""
@@ -78,7 +94,7 @@ class Run:
     def refresh_stats(self) -> Stats:
         """The statistics, with those brought up to date that nobody counts as they happen."""
         self.stats.seconds = self.limits.seconds()
-        self.stats.cpu_seconds = self.limits.cpu_seconds()
+        self.stats.cpu_seconds = self.limits.cpu_seconds() + self.cpu_seconds_elsewhere
         self.stats.gap = relative_gap(self.incumbents.best, self.bound())
         return self.stats
 
@@ -97,16 +113,25 @@ class Run:
         """Free the LP now, and the tree without waiting for the cycle collector."""
         if self.search is not None:
             self.proven_bound = max(self.proven_bound, self.search.bound())
-            self.search.space.relaxation.lp.close()
+            self.search.close()
             self.search = None
 
     def improve(self, objective: float, x: Floats | None, source: str) -> None:
+        self.inherit(objective, x, source)
+        self.announce_solutions()
+
+    def inherit(self, objective: float, x: Floats | None, source: str | None = None) -> None:
+        """Take in a solution that has passed the gate, here or elsewhere. With no source, it is no news."""
+        if not (objective < self.incumbents.objective if x is None else self.incumbents.is_improved_by(objective)):
+            if x is not None:
+                self.incumbents.remember(objective, x)
+            return
         self.incumbents.add(objective, x)
-        self.stats.solutions[source] = self.stats.solutions.get(source, 0) + 1
-        self.listener.improved(source)
-        if x is not None and "new_solution" in self.overridden:
-            self._unannounced.append((x, objective))
-            self.announce_solutions()
+        if source is not None:
+            self.stats.solutions[source] = self.stats.solutions.get(source, 0) + 1
+            self.listener.improved(source)
+            if x is not None and "new_solution" in self.overridden:
+                self._unannounced.append((x, objective))
 
     def announce_solutions(self) -> None:
         """A start waits for the root, so that the hook always has a node."""
@@ -118,11 +143,11 @@ class Run:
         self.unsettled_bound = min(self.unsettled_bound, bound)
         self.warn(why, topic)
 
-    def warn(self, message: str, topic: str | None = None) -> None:
-        """Say something, once for each topic."""
+    def warn(self, message: str, topic: str | None = None, quietly: bool = False) -> None:
+        """Say something, once for each topic. With no log to show it, it is a Python warning, unless `quietly`."""
         if (topic or message) in self.warnings or self.nesting:
             return
         self.warnings[topic or message] = message
         self.listener.warning(message)
-        if self.options.output == 0:
+        if self.options.output == 0 and not quietly:
             warnings.warn(message, MintoWarning, stacklevel=2)

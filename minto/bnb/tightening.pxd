@@ -11,7 +11,7 @@ cdef class Tightening:
     cdef object _run, _options, _stats, _watch
     cdef Workspace _space
     cdef Domain _domain
-    cdef NodeState _root_solution
+    cdef public NodeState root_solution
     cdef Bool _is_watched, _is_priced
     cdef Int inferences
 
@@ -19,4 +19,4 @@ cdef class Tightening:
     cdef Bool after_lp(self, Node node, Bool use_reduced_costs) except -1
     cdef void _fix_by(self, Node node, NodeState solution) except *
     cdef void _keep(self, Node node, Int before, object cause, str culprit) except *
-    cdef void _propagate(self, Node node) except *
+    cdef void _check_propagation(self, Node node) except *

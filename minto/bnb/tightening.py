@@ -34,14 +34,14 @@ class Tightening:
         self._watch = watch
         self._is_watched = run.safeguards.watched
         self._is_priced = run.safeguards.priced
-        self._root_solution: NodeState | None = None
+        self.root_solution: NodeState | None = None
         self.inferences = 0  # bounds that followed from entering the last node
 
     def propagate_entry(self, node: Node) -> None:
         space, before = self._space, self._domain.size
         if not space.propagate() and node.distance > 0:
             space.pseudocosts.observe_trial(node.column, not node.is_upper, 0, True)
-        self._propagate(node)
+        self._check_propagation(node)
         self.inferences = self._domain.size - before
         if space.proofs is not None and self._options.dual_proofs:
             before = self._domain.size
@@ -55,7 +55,7 @@ class Tightening:
         here, before = self._space.here, self._domain.size
         if use_reduced_costs and not self._is_priced and self._options.bound_improvement:
             if node.depth == 0:
-                self._root_solution = here.copy()
+                self.root_solution = here.copy()
             self._fix_by(node, here)
         if self._is_watched:
             self._ask(node, "tighten_bounds")
@@ -73,9 +73,10 @@ class Tightening:
         space.path.rise_to(0)
         if self._watch is not None:
             self._watch.enter(space.root)
-        if self._root_solution is not None and self._options.bound_improvement:
-            self._fix_by(space.root, self._root_solution)
-        self._propagate(space.root)
+        if self.root_solution is not None and self._options.bound_improvement:
+            self._fix_by(space.root, self.root_solution)
+        space.propagate()
+        self._check_propagation(space.root)
 
     def _ask(self, node: Node, hook: str) -> None:
         if self._run.hooks is not None and hook in self._run.overridden:
@@ -101,10 +102,9 @@ class Tightening:
                 is_upper: Bool = domain.trail_is_upper[k]
                 node.record(column, is_upper, domain.ub[column] if is_upper else domain.lb[column], cause)
         self._space.propagate()
-        self._propagate(node)
+        self._check_propagation(node)
 
-    def _propagate(self, node: Node) -> None:
-        self._domain.propagate()
+    def _check_propagation(self, node: Node) -> None:
         if self._watch is not None:
             self._watch.check_bounds("propagation")
         if self._domain.infeasible:

@@ -77,6 +77,7 @@ class UserRows:
         return violated > 0
 
     def _admit(self, row: GeneratedRow) -> bool:
+        self._run.check_data("separate", row.source.data)
         key = identity(row)
         known = self._declared.get(key) or (self._local.get(key) if row.local else None)
         if known is not None:
@@ -94,6 +95,11 @@ class UserRows:
         cuts = self._run.stats.cuts
         cuts[APPLICATION] = cuts.get(APPLICATION, 0) + 1
         return True
+
+    def declare(self, row: GeneratedRow) -> None:
+        """Take in a global row that was generated elsewhere. It enters the LP once it is violated."""
+        if self._declared.setdefault(identity(row), row) is row:
+            self._rows.declared.add(row)
 
     def drop(self, x: Floats) -> bool:
         """Call `drop_rows`. Returns whether a row went that was tight at `x`."""

@@ -11,7 +11,7 @@ from minto.structure.pseudocosts cimport Pseudocosts
 from minto.structure.relaxation cimport Relaxation
 
 cdef class Workspace:
-    cdef readonly object structure, path, step, global_lower, global_upper, source_rows, source_columns
+    cdef readonly object presolved, structure, path, step, global_lower, global_upper, source_rows, source_columns
     cdef readonly Bool is_mip, propagates
     cdef readonly Domain domain
     cdef readonly Relaxation relaxation
@@ -20,10 +20,11 @@ cdef class Workspace:
     cdef readonly NodeState here
     cdef readonly Pseudocosts pseudocosts
     cdef DualProofs proofs
-    cdef object _run, _reductions, _incumbents, _bypass
+    cdef object _run, _incumbents, _bypass
     cdef Bool _asks_to_fathom, _wants_duals
     cdef double _cutoff, _cutoff_is_for
 
+    cpdef double improving_cutoff(self) except? -1
     cpdef double cutoff(self) except? -1
     cpdef void fathom(self, Node node) except *
     cpdef Bool propagate(self) except -1

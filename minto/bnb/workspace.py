@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import cython
@@ -34,16 +33,15 @@ if not cython.compiled:
 
 
 class Workspace:
-    """`reductions` lead from the original problem to `structure.model`, one for each start."""
+    """`presolved` leads from the original problem to `structure.model`."""
 
-    def __init__(self, run: Run, reductions: Sequence[Presolved]) -> None:
+    def __init__(self, run: Run, presolved: Presolved) -> None:
         self._run = run
         self._incumbents = run.incumbents
         self._bypass = run.bypass
         self._asks_to_fathom = "should_fathom" in run.overridden
-        self._reductions = reductions
-        *_, latest = reductions
-        self.structure = latest.structure
+        self.presolved = presolved
+        self.structure = presolved.structure
         model, options, priced = self.structure.model, run.options, run.safeguards.priced
         # A pure LP is left as it is, so that its duals are the user's.
         self.is_mip = priced or bool(run.original.model.integer.any())
@@ -65,20 +63,19 @@ class Workspace:
         self.proofs = DualProofs(self.domain) if self.propagates else None
         self.step = ObjectiveStep.of(model) if options.objective_rounding and not priced else ObjectiveStep()
         self.note_global_bounds()
-        self.source_rows = latest.source_rows
-        self.source_columns = reductions[0].source_columns
-        for reduction in reductions[1:]:
-            self.source_columns = self.source_columns[reduction.source_columns]
+        self.source_rows, self.source_columns = presolved.source_rows, presolved.source_columns
         self._cutoff = self._cutoff_is_for = inf
 
-    def cutoff(self) -> float:
+    def improving_cutoff(self) -> float:
         """The LP value from which a node is of no interest."""
         incumbent: float = self._incumbents.objective
         if incumbent != self._cutoff_is_for:
             self._cutoff, self._cutoff_is_for = self.step.cutoff(incumbent), incumbent
-        # A pure LP is solved to the end even if a start is optimal, for its duals.
-        is_exempt: Bool = (self._wants_duals and self.here.depth == 0) or self._bypass.fathom
-        self.here.cutoff = inf if is_exempt else self._cutoff
+        return inf if self._bypass.fathom else self._cutoff
+
+    def cutoff(self) -> float:
+        """For the node at hand. A pure LP is solved to the end even if a start is optimal, for its duals."""
+        self.here.cutoff = inf if self._wants_duals and self.here.depth == 0 else self.improving_cutoff()
         return self.here.cutoff
 
     def incumbent_objective(self) -> float:
@@ -114,10 +111,7 @@ class Workspace:
             self.proofs.set_global_bounds(self.global_lower, self.global_upper)
 
     def to_original(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
-        if not self._run.safeguards.watched:
-            for reduction in reversed(self._reductions):
-                x = reduction.postsolve(x)
-        return x
+        return x if self._run.safeguards.watched else self.presolved.postsolve(x)
 
     def incumbent_here(self) -> NDArray[np.float64] | None:
         """The best solution in this model's columns, as a guide: presolve may have ruled it out."""

@@ -103,6 +103,12 @@ class NodeQueue:
         node: Node = self.by_bound.nodes[0]
         return node.bound
 
+    def least_key(self) -> float:
+        if not self.by_key.nodes:
+            return inf
+        node: Node = self.by_key.nodes[0]
+        return node.key
+
     def members(self) -> list[Node]:
         return list(self.by_key.nodes)
 

@@ -33,6 +33,7 @@ class BestBound:
     """The least LP bound: the fewest nodes, but late solutions and many open nodes."""
 
     follows_incumbent = False  # whether keys change with it
+    heeds_bound = True  # whether the least bound ever goes first
 
     def key(self, node: Node, progress: Progress) -> float:
         return node.bound
@@ -51,6 +52,8 @@ class BestBound:
 
 
 class DepthFirst(BestBound):
+    heeds_bound = False
+
     def key(self, node: Node, progress: Progress) -> float:
         return -node.depth
 
@@ -59,6 +62,7 @@ class BestProjection(BestBound):
     """bound + s · (incumbent − root bound) / s at the root, where s is the summed distance from integrality."""
 
     follows_incumbent = True
+    heeds_bound = False
 
     def key(self, node: Node, progress: Progress) -> float:
         if math.isinf(progress.root_bound):
@@ -72,12 +76,16 @@ class BestProjection(BestBound):
 class BestEstimate(BestBound):
     """The LP value plus what, by pseudocosts, rounding each fractional variable will cost."""
 
+    heeds_bound = False
+
     def key(self, node: Node, progress: Progress) -> float:
         return node.estimate
 
 
 class Adaptive(BestEstimate):
     """Search depth first for a while, as neighbours' LPs are the cheapest; then go to the best estimate or bound."""
+
+    heeds_bound = True
 
     def __init__(self) -> None:
         self._plunges = self._returns = 0

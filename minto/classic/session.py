@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
-from minto import ApplicationError, Context, MintoWarning
+from minto import ApplicationError, Context, MintoWarning, OptionError
 from minto.arrays import Floats
 from minto.classic.constants import INF
 from minto.classic.records import fresh_records
@@ -37,6 +37,12 @@ class Session:
         self.call: Call | None = None
         self.loaded_originals: dict[int, bool] = {}  # which presolve has left in the LP; the search never changes it
         self._warned: set[str] = set()
+
+    def __reduce__(self) -> NoReturn:
+        raise OptionError(
+            "a classic application cannot have workers, as its info_* records belong to one process; "
+            "write it as a minto.Application"
+        )
 
     @contextmanager
     def running(self) -> Iterator[None]:

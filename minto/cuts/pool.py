@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from typing import Any
 
 import cython
@@ -26,6 +27,7 @@ class GeneratedRow:
     """lower ≤ value · x[index] ≤ upper. `family` is a cut family, APPLICATION or BRANCHING."""
 
     __slots__ = (
+        "_key",
         "active",
         "columns_seen",
         "family",
@@ -53,6 +55,14 @@ class GeneratedRow:
         self.source: Any = None  # the application's own Row
         self.columns_seen = 0  # the entries of columns priced since are still to be asked for
         self.label: Any = None  # tells it from a row with the same entries so far
+        self._key: int | None = None
+
+    @property
+    def key(self) -> int:
+        """The same for a copy in another process. Two rows may share one, so nothing but speed may rest on it."""
+        if self._key is None:
+            self._key = zlib.crc32(np.concatenate((self.index, self.value, [self.lower, self.upper])).tobytes())
+        return self._key
 
 
 @cython.final

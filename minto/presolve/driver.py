@@ -29,15 +29,27 @@ class Presolved:
     source_rows: Ints  # for each reduced row, the given one that it came from, or -1
     counts: dict[str, int]
     debug: DebugSolution | None
-    _resting: Floats = field(repr=False)  # a value for each given column, from which postsolve starts
-    _steps: Postsolve = field(repr=False)
+    resting: Floats = field(repr=False)  # a value for each given column, from which postsolve starts
+    steps: Postsolve = field(repr=False)
 
     def postsolve(self, x: Floats) -> Floats:
         """From a feasible point of the reduced model, one of the given model that is as good."""
-        full = self._resting.copy()
+        full = self.resting.copy()
         full[self.source_columns] = x
-        self._steps.restore(full)
+        self.steps.restore(full)
         return full
+
+    def after(self, earlier: Presolved) -> Presolved:
+        """Both reductions as one, if this one was made of the model that `earlier` gave."""
+        source = earlier.source_columns
+        (first_steps, first_terms), (steps, terms) = earlier.steps.tables(), self.steps.tables()
+        for table in (steps, terms):
+            table[:, 0] = source[table[:, 0].astype(np.int32)]
+        steps[:, -1] += len(first_terms)
+        resting = earlier.resting.copy()
+        resting[source] = self.resting
+        both = Postsolve.from_tables(np.vstack((first_steps, steps)), np.vstack((first_terms, terms)))
+        return replace(self, source_columns=source[self.source_columns], resting=resting, steps=both)
 
 
 def presolve(

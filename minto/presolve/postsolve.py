@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import cython
 import numpy as np
+from numpy.typing import NDArray
 
 from minto.arrays import grown
 from minto.model import tolerances
@@ -34,6 +35,23 @@ class Postsolve:
         self.num_terms = 0
         self.term_column: Ints = np.zeros(128, np.int32)
         self.term_value: Floats = np.zeros(128)
+
+    @staticmethod
+    def from_tables(steps: NDArray[np.float64], terms: NDArray[np.float64]) -> Postsolve:
+        postsolve: Postsolve = Postsolve()
+        start = 0
+        for column, low, high, lower, upper, integer, end in steps.tolist():
+            for term_column, value in terms[start : int(end)].tolist():
+                postsolve.add_term(int(term_column), value)
+            postsolve.add_step(int(column), low, high, lower, upper, bool(integer))
+            start = int(end)
+        return postsolve
+
+    def tables(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Rows of (column, low, high, lower, upper, integer, the end of its terms), and of (column, coefficient)."""
+        steps = [self.column, self.low, self.high, self.lower, self.upper, self.integer, self.terms_end]
+        terms = [self.term_column, self.term_value]
+        return np.array(steps, np.float64).T[: self.num_steps], np.array(terms, np.float64).T[: self.num_terms]
 
     def add_term(self, column: Int, value: float) -> None:
         """Add to the sum of the step that comes next. A term in the step's own column reads its value before it."""

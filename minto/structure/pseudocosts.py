@@ -53,6 +53,14 @@ class Pseudocosts:
                 if earlier.samples[2 * source_columns[column] + up] > 0:
                     self.observe(column, up == 1, 1.0, earlier.unit_gain(source_columns[column], up == 1))
 
+    def table(self) -> NDArray[np.float64]:
+        """A copy of the five arrays, a row each."""
+        return np.array([self.gain, self.samples, self.trials, self.cutoffs, self.inferences])
+
+    def set_table(self, table: NDArray[np.float64]) -> None:
+        self.gain, self.samples, self.trials, self.cutoffs, self.inferences = np.array(table)
+        self.total_gain, self.total_samples, self.total_trials, self.total_cutoffs, self.total_inferences = table.sum(1)
+
     def observe(self, column: Int, up: Bool, distance: float, gain: float) -> None:
         unit: float = max(gain, 0.0) / max(distance, LEAST_FACTOR)
         self.gain[2 * column + up] += unit

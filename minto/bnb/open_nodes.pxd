@@ -1,0 +1,22 @@
+from libc.math cimport INFINITY as inf
+
+from minto.arrays cimport Bool, Int
+from minto.bnb.workspace cimport Workspace
+from minto.branching.node cimport Node
+
+cdef class OpenNodes:
+    cdef object _run, _options, _watch, _rule, _queue, _store
+    cdef Workspace _space
+    cdef Int _rule_number
+    cdef list _passed_by
+    cdef public Bool ranked
+    cdef readonly object progress
+    cdef public double bound_elsewhere
+    cdef public Int count_elsewhere
+
+    cpdef Int count(self) except -1
+    cpdef double least_bound(self) except? -1
+    cdef Node follow(self, list[Node] children)
+    cpdef Node pop(self)
+    cpdef list[Node] worth_keeping(self, list[Node] nodes)
+    cdef void _rank(self, Node node) except *

@@ -1,0 +1,174 @@
+"""The nodes that wait, in memory or on disk, and which of them comes next."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import cython
+
+from minto.bnb.debug_watch import DebugWatch
+from minto.bnb.run import Run
+from minto.branching.node_queue import NodeQueue
+from minto.branching.node_rules import NODE_RULES, Progress
+from minto.branching.subtrees import Subtrees, pack, release, unpack
+
+if not cython.compiled:
+    from math import inf
+
+    from minto.arrays import Bool, Int
+    from minto.bnb.workspace import Workspace
+    from minto.branching.node import Node
+
+LARGEST_PACK = 10_000  # nodes, so that packing them all takes little memory
+
+
+class OpenNodes:
+    """Nodes that another process holds are known only by their count and their least bound."""
+
+    def __init__(self, run: Run, space: Workspace, watch: DebugWatch | None) -> None:
+        self._run = run
+        self._options = run.options
+        self._space = space
+        self._watch = watch
+        self._queue = NodeQueue()
+        self._store = None
+        if run.options.node_storage is not None and not run.nesting:
+            from minto.branching.node_store import NodeStore  # here, as SQLite takes long to import
+
+            self._store = NodeStore(run.options.node_storage, run.warn)
+        self._rule_number = run.options.node_selection
+        self._rule = NODE_RULES[self._rule_number]()
+        self._passed_by: list[Node] = []  # the children that the present plunge has left in the queue
+        self.progress = Progress(incumbent=run.incumbents.objective)
+        self.ranked = False  # by the application
+        self.bound_elsewhere = inf
+        self.count_elsewhere = 0
+
+    def count(self) -> Int:
+        """Of those that are here."""
+        return len(self._queue) + (0 if self._store is None else self._store.size)
+
+    def least_bound(self) -> float:
+        least: float = min(self._queue.least_bound(), self.bound_elsewhere)
+        return least if self._store is None else min(least, self._store.least_bound)
+
+    def follow(self, children: list[Node]) -> Node | None:
+        """Take in a node's children, and give the node to work on next."""
+        hooks, queue = self._run.hooks, self._queue
+        if hooks is not None and self._options.node_selection != self._rule_number:
+            self._rule_number = self._options.node_selection
+            self._rule = NODE_RULES[self._rule_number]()
+            self._reorder()
+        children = self.worth_keeping(children)
+        for child in children:
+            self._rank(child)
+        if hooks is not None and hooks.requests.rerank:
+            for child in children:
+                self._rank(child)
+            self._reorder()
+            hooks.requests.rerank = False
+        following: Node | None = None
+        if children and not self.ranked:
+            self.progress.bound = min(self.least_bound(), children[0].bound)
+            if self._rule.stays_with(children[0], self.progress):
+                following = children.pop(0)
+        for child in children:
+            queue.push(child)
+        if following is None:
+            return self.pop()
+        self._passed_by += children
+        return following
+
+    def pop(self) -> Node | None:
+        queue, store = self._queue, self._store
+        if self._passed_by and not self.ranked and self._rule.backs_up(self.progress):
+            sibling = self._passed_by.pop()
+            queue.remove(sibling)
+            return sibling
+        self._passed_by.clear()
+        if self.count() == 0:
+            return None
+        by_bound: Bool = not self.ranked and self._rule.wants_best_bound()
+        if store is not None:
+            self._make_room()
+            while store.is_due(queue, by_bound, self._run.stats.nodes):
+                store.take(by_bound, self._run.stats.nodes, self._take_in)
+        return queue.pop(by_bound) if len(queue) else None
+
+    def put_back(self, node: Node) -> None:
+        self._passed_by.clear()
+        self._queue.push(node)
+
+    def adopt(self, subtrees: Subtrees) -> None:
+        self._take_in(subtrees)
+        self._make_room()
+
+    def hand_over(self, most: Int) -> Subtrees:
+        """Give up the nodes that would have come next."""
+        nodes: list[Node] = []
+        while len(nodes) < most and (node := self.pop()) is not None:
+            nodes.append(node)
+        subtrees = pack(nodes)
+        release(nodes)
+        return subtrees
+
+    def packed(self) -> Iterator[Subtrees]:
+        """All that are here, which stay."""
+        nodes = self._queue.members()
+        for first in range(0, len(nodes), LARGEST_PACK):
+            yield pack(nodes[first : first + LARGEST_PACK])
+        if self._store is not None:
+            yield from self._store.blocks()
+
+    def worth_keeping(self, nodes: list[Node]) -> list[Node]:
+        cutoff: float = self._space.improving_cutoff()
+        if self._watch is not None:
+            self._watch.check_discarded([node for node in nodes if node.bound >= cutoff])
+        return [node for node in nodes if node.bound < cutoff]
+
+    def prune(self) -> None:
+        """After the incumbent has improved."""
+        self.progress.incumbent = self._run.incumbents.objective
+        self._queue.refill(self.worth_keeping(self._queue.members()))
+        self._passed_by = self.worth_keeping(self._passed_by)
+        if self._store is not None and self._watch is None:
+            self._store.discard_from(self._space.improving_cutoff())
+        if self._rule.follows_incumbent and not self.ranked:
+            self._reorder()
+
+    def clear(self) -> None:
+        self._queue.refill([])
+        self._passed_by.clear()
+        if self._store is not None:
+            self._store.discard_from(-inf)
+
+    def close(self) -> None:
+        if self._store is not None:
+            self._store.close()
+
+    def _take_in(self, subtrees: Subtrees) -> None:
+        """An application's ranks are kept. The rule's keys are made anew, as it may have been another rule."""
+        rows = self._space.rows
+        idle = [*rows.pool.members(), *rows.current()]
+        node: Node
+        for node in self.worth_keeping(unpack(subtrees, self._space.root, rows.in_lp, idle)):
+            if not self.ranked:
+                node.key = self._rule.key(node, self.progress)
+            self._queue.push(node)
+
+    def _make_room(self) -> None:
+        if self._store is not None and len(self._queue) > self._store.capacity:
+            self._passed_by.clear()
+            self._store.relieve(self._queue, self._rule.heeds_bound and not self.ranked)
+
+    def _rank(self, node: Node) -> None:
+        hooks = self._run.hooks
+        rank = hooks.rank(node) if hooks is not None and "rank" in self._run.overridden else None
+        self.ranked = rank is not None
+        node.key = self._rule.key(node, self.progress) if rank is None else -rank
+
+    def _reorder(self) -> None:
+        nodes = self._queue.members()
+        for node in nodes:
+            self._rank(node)
+        self._queue.refill(nodes)

@@ -1,0 +1,252 @@
+"""The coordinator: hands out the open nodes of one tree, and takes back what the workers have made of them.
+
+A subtree stays on the books until its report is in. So a lost task is simply run again, and at any moment the nodes
+that wait and those on loan are together all that is left of the problem.
+"""
+
+from __future__ import annotations
+
+import copy
+import math
+import time
+import uuid
+from collections import deque
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
+from dataclasses import dataclass
+
+from minto.bnb.run import Run
+from minto.bnb.search import Ending, Search
+from minto.branching.subtrees import Subtrees
+from minto.cuts.pool import GeneratedRow
+from minto.errors import ApplicationError
+from minto.model.limits import SearchStopped
+from minto.model.result import Status
+from minto.parallel import counts, workshop
+from minto.parallel.courier import Luggage
+from minto.parallel.messages import Failure, Job, Report, Sparse, Task, Unable
+from minto.parallel.pacing import Pacing
+from minto.parallel.teams import Team
+from minto.parallel.trunk import Trunk, learn_rows
+from minto.parallel.workshop import Answer
+
+NUMBERS_PER_TASK = 10**7  # node numbers
+POLL_SECONDS = 0.1  # between looks at the limits
+GRACE_SECONDS = 0.3  # at a limit, for the reports that are nearly due
+MOST_LOSSES = 3  # of one subtree
+
+
+class TeamFailure(Exception):
+    """The workers cannot go on, though this process can."""
+
+
+class WorkerTraceback(Exception):
+    """Shows, as the cause of an exception, where on a worker it was raised."""
+
+
+@dataclass(eq=False)
+class Loan:
+    subtrees: Subtrees
+    most_nodes: float
+    task: bytes
+    is_short: bool
+    sent_at: float = 0.0
+    losses: int = 0
+
+
+class Coordinator:
+    def __init__(self, run: Run, search: Search, team: Team, luggage: Luggage, hooks: frozenset[str]) -> None:
+        self._run = run
+        self._search = search
+        self._team = team
+        self._courier = luggage.courier
+        self._job = uuid.uuid4().hex
+        self._setup = luggage.packed, self._packed(self._describe_job(hooks))
+        self._setups_sent = 0
+        self._loans: dict[Future[Answer], Loan] = {}
+        self._news: deque[list[GeneratedRow]] = deque()
+        self._pacing = Pacing()
+        workshop.at_home[self._job] = luggage
+
+    def lent(self) -> list[Subtrees]:
+        return [loan.subtrees for loan in self._loans.values()]
+
+    def advance(self, size: int) -> Ending:
+        """Keep `size` workers busy, and wait a moment for their reports. Raises TeamFailure."""
+        run, search = self._run, self._search
+        search.set_aside()
+        if run.incumbents.objective < search.waiting.progress.incumbent and search.use_new_incumbent():
+            return Ending.RESTART
+        if search.open_nodes() == 0:
+            return Ending.EXHAUSTED
+        search.check_limits()
+        if run.refresh_stats().cpu_seconds >= run.options.cpu_limit:
+            raise run.limits.stop(Status.TIME_LIMIT)
+        while len(self._loans) < size and search.waiting.count() and self._nodes_to_spare() > 0:
+            self._lend(size)
+        for future in wait(self._loans, POLL_SECONDS, FIRST_COMPLETED).done:
+            self._receive(future, size)
+        return Ending.PAUSED
+
+    def recall(self, is_patient: bool = False) -> None:
+        """Take back all that is on loan: as it is reported, if it is in time, or else as it was lent."""
+        if is_patient:
+            for future in wait(self._loans, GRACE_SECONDS).done:
+                if (
+                    not future.cancelled()
+                    and future.exception() is None
+                    and isinstance(answer := future.result(), bytes)
+                ):
+                    self._settle(future, self._courier.loads(answer))
+        for future, loan in list(self._loans.items()):
+            future.cancel()
+            self._search.waiting.adopt(loan.subtrees)
+            del self._loans[future]
+        self._note_loans()
+        with suppress(SearchStopped):  # the solve is ending as it is
+            self._run.announce_solutions()
+
+    def close(self) -> None:
+        del workshop.at_home[self._job]
+        workshop.dismiss(self._job)
+        self._team.dismiss(self._job)
+
+    def _describe_job(self, hooks: frozenset[str]) -> Job:
+        run, original = self._run, self._run.original
+        options = copy.copy(run.options)
+        options.app = options.start = options.priorities = options.executor = None
+        return Job(
+            model=original.model,
+            sign=original.sign,
+            name=original.name,
+            variable_names=original.variable_names if hooks else [],
+            constraint_names=original.constraint_names if hooks else [],
+            edited_bounds=original.edited_bounds,
+            options=options,
+            backend=run.backend,
+            level=run.level,
+            hooks=hooks,
+            safeguards=run.safeguards,
+            priorities=run.priorities,
+            checks_data=run.options.checkpoint is not None,
+            wants_nodes=run.listener.wants_nodes,
+            stats=run.stats,
+            trunk=Trunk.of(self._search),
+        )
+
+    def _nodes_to_spare(self) -> float:
+        run = self._run
+        if run.options.node_limit == math.inf:
+            return math.inf
+        promised = sum(loan.most_nodes for loan in self._loans.values())
+        return run.options.node_limit - (run.stats.nodes - run.nodes_resumed) - promised
+
+    def _lend(self, size: int) -> None:
+        run, waiting, numbering = self._run, self._search.waiting, self._search.evaluator.children
+        idle, time_left = size - len(self._loans), run.limits.remaining()
+        count, seconds = self._pacing.next_task(waiting.count(), idle, size)
+        most_nodes = math.ceil(min(self._nodes_to_spare() / idle, NUMBERS_PER_TASK // 100))
+        first_number = numbering.last_number // NUMBERS_PER_TASK * NUMBERS_PER_TASK + NUMBERS_PER_TASK
+        numbering.last_number = first_number + NUMBERS_PER_TASK - 1
+        waiting.bound_elsewhere = bound = waiting.least_bound()  # so the bound holds while the nodes are on their way
+        subtrees = waiting.hand_over(count)
+        task = Task(
+            subtrees=subtrees,
+            seconds=seconds,
+            most_nodes=most_nodes,
+            time_left=time_left,
+            first_number=first_number,
+            nodes_done=run.stats.nodes,
+            bound=min(bound, run.unsettled_bound),
+            to_beat=run.incumbents.objective,
+            best=[(objective, None if x is None else Sparse.of(x)) for objective, x in run.incumbents.pool[:1]],
+            pseudocosts=Sparse.of(self._search.space.pseudocosts.table()),
+            rows=[row for rows in self._news for row in rows],
+        )
+        try:
+            loan = Loan(subtrees, most_nodes, self._packed(task), seconds < self._pacing.seconds)
+            self._send(loan, with_setup=self._setups_sent < size)
+        except TeamFailure:
+            waiting.adopt(subtrees)
+            raise
+        self._note_loans()
+
+    def _packed(self, message: Job | Task) -> bytes:
+        try:
+            return self._courier.dumps(message)
+        except Exception as error:
+            raise TeamFailure(f"the application's data cannot be pickled: {error}") from None
+
+    def _send(self, loan: Loan, with_setup: bool) -> None:
+        loan.sent_at = time.perf_counter()
+        try:
+            future = self._team.submit(self._job, self._setup if with_setup else None, loan.task)
+        except Exception as error:
+            raise TeamFailure(f"the executor takes no task: {error}") from None
+        self._loans[future] = loan
+        self._setups_sent += with_setup
+
+    def _receive(self, future: Future[Answer], size: int) -> None:
+        loan = self._loans[future]
+        loss = "it was cancelled" if future.cancelled() else future.exception()
+        answer = None if loss is not None else future.result()
+        if isinstance(answer, Unable):
+            raise TeamFailure(answer.reason)
+        if isinstance(answer, Failure):
+            if isinstance(error := self._error_of(answer), KeyboardInterrupt):
+                raise self._run.limits.stop(Status.INTERRUPTED)
+            raise error from WorkerTraceback(f"\n{answer.traceback}")
+        if answer is None:
+            loan.losses += loss is not None
+            if loan.losses > MOST_LOSSES:
+                raise TeamFailure(f"one subtree has been lost {loan.losses} times: {loss!r}")
+            if loss is not None:
+                self._run.listener.note("Workers", "a task was lost, and is run again")
+            self._send(loan, with_setup=True)
+            del self._loans[future]
+            return
+        report: Report = self._courier.loads(answer)
+        if not loan.is_short:
+            self._pacing.learn(len(loan.subtrees), report, time.perf_counter() - loan.sent_at)
+        self._news.append(report.rows)
+        while len(self._news) > 2 * size:  # enough for most workers to see them; one that does not finds them itself
+            self._news.popleft()
+        self._settle(future, report)
+        self._run.announce_solutions()
+        if report.status is not None and report.status is not Status.TIME_LIMIT:  # the clock here decides that
+            raise self._run.limits.stop(report.status)
+
+    def _settle(self, future: Future[Answer], report: Report) -> None:
+        """No hook runs in here, so nothing can end the solve halfway through."""
+        run, search = self._run, self._search
+        counts.add_difference(run.stats, *report.stats)
+        run.ledger.merge(report.ledger)
+        run.cpu_seconds_elsewhere += report.cpu_seconds
+        run.unsettled_bound = min(run.unsettled_bound, report.unsettled_bound)
+        for objective, x, source in report.solutions:
+            run.inherit(objective, x, source)
+        search.space.pseudocosts.set_table(search.space.pseudocosts.table() + report.pseudocosts.dense())
+        learn_rows(search, report.rows)
+        search.waiting.ranked = report.ranked
+        search.waiting.adopt(report.subtrees)
+        del self._loans[future]
+        self._note_loans()
+        stats, evaluated = run.stats, report.stats[1].nodes - report.stats[0].nodes
+        stats.max_open_nodes = max(stats.max_open_nodes, search.open_nodes())
+        stats.average_open_nodes += (search.open_nodes() - stats.average_open_nodes) * evaluated / max(stats.nodes, 1)
+        for node in report.nodes:
+            run.listener.node_done(*node)
+        for topic, message in report.warnings.items():
+            run.warn(message, topic)
+
+    def _note_loans(self) -> None:
+        waiting, lent = self._search.waiting, self.lent()
+        waiting.bound_elsewhere = min((subtrees.least_bound() for subtrees in lent), default=math.inf)
+        waiting.count_elsewhere = sum(map(len, lent))
+
+    def _error_of(self, failure: Failure) -> BaseException:
+        if failure.error is not None:
+            with suppress(Exception):
+                error: BaseException = self._courier.loads(failure.error)
+                return error
+        return ApplicationError(f"on a worker: {failure.traceback.splitlines()[-1]}")

@@ -1,0 +1,105 @@
+"""What passes between the coordinator and a worker. Values are the engine's: minimising."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from minto.arrays import Floats, Ints, where
+from minto.bnb.events import Fate
+from minto.bnb.ledger import Ledger
+from minto.bnb.safeguards import Safeguards
+from minto.branching.subtrees import Subtrees
+from minto.cuts.pool import GeneratedRow
+from minto.model.model import Model
+from minto.model.result import Stats, Status
+from minto.options import Options
+from minto.parallel.trunk import Trunk
+
+
+class Sparse(NamedTuple):
+    """A vector or a table, without the columns that are all zero."""
+
+    shape: tuple[int, ...]
+    places: Ints
+    values: Floats
+
+    @staticmethod
+    def of(table: Floats) -> Sparse:
+        places = where(np.count_nonzero(np.atleast_2d(table), axis=0) > 0)
+        return Sparse(table.shape, places, table[..., places])
+
+    def dense(self) -> Floats:
+        table = np.zeros(self.shape)
+        table[..., self.places] = self.values
+        return table
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """All that a worker needs beside the application. It is sent to each worker once."""
+
+    model: Model
+    sign: float
+    name: str
+    variable_names: list[str]
+    constraint_names: list[str]
+    edited_bounds: set[tuple[int, bool]]
+    options: Options
+    backend: str
+    level: int
+    hooks: frozenset[str]
+    safeguards: Safeguards
+    priorities: Floats | None
+    checks_data: bool
+    wants_nodes: bool
+    stats: Stats
+    trunk: Trunk
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    subtrees: Subtrees
+    seconds: float  # the budget, which is looked at between nodes
+    most_nodes: float
+    time_left: float  # of the solve, which also ends a node
+    first_number: int
+    nodes_done: int
+    bound: float  # on the whole problem
+    to_beat: float
+    best: list[tuple[float, Sparse | None]]  # the incumbent, if there is one
+    pseudocosts: Sparse
+    rows: list[GeneratedRow]  # what other workers have found lately
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    subtrees: Subtrees  # still open
+    solutions: list[tuple[float, Floats | None, str]]
+    pseudocosts: Sparse  # what the task has added
+    rows: list[GeneratedRow]
+    nodes: list[tuple[int, int, int, float, Fate]]  # all, if a listener wants them, or else the last
+    stats: tuple[Stats, Stats]  # before and after
+    ledger: Ledger
+    warnings: dict[str, str]
+    unsettled_bound: float
+    ranked: bool
+    untouched: int  # how many of the task's nodes it did not come to
+    seconds: float
+    cpu_seconds: float
+    status: Status | None  # with which the whole solve must end
+
+
+class Failure(NamedTuple):
+    """An exception on a worker: pickled if it could be, and its traceback."""
+
+    error: bytes | None
+    traceback: str
+
+
+class Unable(NamedTuple):
+    """The worker cannot take part."""
+
+    reason: str

@@ -1,0 +1,59 @@
+"""Leads a search that has workers or checkpoints."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from minto.bnb.application import Application
+from minto.bnb.driver import Conductor
+from minto.bnb.run import Run
+from minto.bnb.search import Ending, Search
+from minto.errors import OptionError
+from minto.model.result import Status
+from minto.parallel import json_data
+from minto.parallel.checkpoints import Checkpoints
+
+if TYPE_CHECKING:
+    from minto.parallel.crew import Crew
+
+
+class Supervisor(Conductor):
+    def __init__(self, run: Run, app: Application | None) -> None:
+        options = run.options
+        has_workers = (options.workers or 1) > 1 or options.executor is not None or options.scheduler is not None
+        if options.debug_solution is not None and (has_workers or options.resume is not None):
+            raise OptionError("debug_solution follows one search from its root, so it cannot go with workers or resume")
+        self._run = run
+        self._checkpoints = Checkpoints(run, app)
+        if options.checkpoint is not None:
+            run.check_data = json_data.check
+        self._crew: Crew | None = None
+        if has_workers:
+            from minto.parallel import crew  # here, so that checkpoints alone do not pay for the import
+
+            self._crew = crew.Crew(run, app)
+
+    def resume(self) -> None:
+        if self._run.options.checkpoint is not None or self._run.options.resume is not None:
+            self._checkpoints.begin()
+
+    def explore(self, search: Search) -> Ending:
+        if self._crew is None:
+            return self._explore_alone(search)
+        with self._crew.working_on(search):
+            while (ending := self._crew.advance(search, self._checkpoints.seconds_until_due())) is Ending.PAUSED:
+                if self._checkpoints.seconds_until_due() <= 0:
+                    self._checkpoints.save(self._crew.lent())
+        return ending
+
+    def finish(self, status: Status) -> None:
+        self._checkpoints.save(status=status)
+
+    def close(self) -> None:
+        if self._crew is not None:
+            self._crew.close()
+
+    def _explore_alone(self, search: Search) -> Ending:
+        while (ending := search.explore_for(self._checkpoints.seconds_until_due())) is Ending.PAUSED:
+            self._checkpoints.save()
+        return ending

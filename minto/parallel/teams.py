@@ -1,0 +1,94 @@
+"""The executors on which workers run, behind one small interface."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any
+
+from minto.errors import OptionError
+from minto.options import Options
+from minto.parallel import workshop
+from minto.parallel.workshop import Answer, Setup
+
+CONNECTION_SECONDS = 10
+HEADCOUNT_PERIOD = 1.0  # seconds between asking Dask how many workers it has
+
+
+class Team:
+    """Any `concurrent.futures.Executor`. It is the user's, and is left running."""
+
+    def __init__(self, executor: Any, size: int | None) -> None:
+        self._executor = executor
+        self._size = size
+
+    def size(self) -> int:
+        """How many tasks can run at once now. Workers are started when this is first asked."""
+        return self._size or getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1
+
+    def submit(self, job: str, setup: Setup | None, task: bytes) -> Future[Answer]:
+        future: Future[Answer] = self._executor.submit(workshop.perform, job, setup, task)
+        return future
+
+    def dismiss(self, job: str) -> None:
+        """Ask the workers to free what they keep. One that is missed does so at a later job."""
+        with suppress(Exception):
+            for _ in range(self.size()):
+                self._executor.submit(workshop.dismiss, job)
+
+    def close(self) -> None: ...
+
+
+class DaskTeam(Team):
+    """One task for each of the cluster's worker processes, which may come and go."""
+
+    def __init__(self, client: Any, size: int | None, is_ours: bool) -> None:
+        super().__init__(client.get_executor(pure=False), size)
+        self._client = client
+        self._is_ours = is_ours
+        self._headcount, self._counted_at = 0, -math.inf
+
+    def size(self) -> int:
+        if time.monotonic() > self._counted_at + HEADCOUNT_PERIOD:
+            if self._client.status != "running":
+                raise ConnectionError(f"the Dask client is {self._client.status}")
+            self._headcount, self._counted_at = len(self._client.nthreads()), time.monotonic()
+        return self._headcount and (self._size or self._headcount)
+
+    def dismiss(self, job: str) -> None:
+        with suppress(Exception):
+            if self._client.status == "running":
+                self._client.run(workshop.dismiss, job, on_error="ignore", callback_timeout=HEADCOUNT_PERIOD)
+
+    def close(self) -> None:
+        if self._is_ours:
+            self._client.close()
+
+
+def hired_team(options: Options) -> Team | None:
+    """The one that `executor` or `scheduler` names."""
+    executor = options.executor
+    if executor is not None and options.scheduler is not None:
+        raise OptionError("give an executor or a scheduler, not both")
+    if options.scheduler is not None:
+        return DaskTeam(_connect(options.scheduler), options.workers, is_ours=True)
+    if hasattr(executor, "get_executor") and hasattr(executor, "nthreads"):
+        if executor.asynchronous:
+            raise OptionError("executor: a Dask client must not be an asynchronous one")
+        return DaskTeam(executor, options.workers, is_ours=False)
+    return None if executor is None else Team(executor, options.workers)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise OptionError('scheduler needs Dask; install it with: pip install "dask[distributed]"') from None
+    connect: Any = Client
+    try:
+        return connect(address, timeout=CONNECTION_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise OptionError(f"scheduler: cannot connect to {address!r}: {error}") from None

@@ -1,0 +1,277 @@
+import io
+import json
+import subprocess
+import sys
+import time
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import minto
+from examples import tsp
+from minto.parallel import checkpoint_file, json_data
+from tests.models import oracle
+from tests.parallel.teams import Decisions, Inline, LazyRows
+from tests.solving import assert_agrees, hard_knapsack, problem_of, random_flags, random_model
+
+BACKENDS = ("clp", "highs", "glpk")
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+@pytest.fixture
+def path(tmp_path):
+    return str(tmp_path / "search.ckpt")
+
+
+def in_sittings(problem, path, keywords_of, expected):
+    """Each goes on from the last, until the end. No sitting's bound or solution may be worse than the one before."""
+    sign, results = -1 if problem.maximize else 1, []
+    while not results or results[-1].status in ("node_limit", "time_limit", "stopped"):
+        results.append(minto.solve(problem, checkpoint=path, resume=path, **keywords_of(len(results))))
+        assert expected[0] != "optimal" or sign * results[-1].bound <= expected[1] + 1e-6
+        assert len(results) < 3000
+    values = [np.inf if result.objective is None else sign * result.objective for result in results]
+    assert values == sorted(values, reverse=True)
+    return results
+
+
+@pytest.mark.usefixtures("eager")
+@pytest.mark.parametrize("seed", range(45))
+def test_a_search_goes_on_with_any_backend_flags_and_workers(seed, path):
+    model = hard_knapsack(seed, 15) if seed % 3 == 0 else random_model(seed, (16, 30))
+    rng, expected, maximize = np.random.default_rng(seed), oracle(model), bool(seed & 1)
+
+    def keywords(sitting):
+        executor = Inline() if rng.random() < 0.4 else None
+        limit = int(rng.integers(1, 3 + 2 * sitting))
+        return {
+            "options": random_flags(rng),
+            "backend": rng.choice(BACKENDS),
+            "node_limit": limit,
+            "executor": executor,
+        }
+
+    results = in_sittings(problem_of(model, maximize), path, keywords, expected)
+    assert_agrees(results[-1], model, expected, maximize)
+    again = minto.solve(problem_of(model, maximize), resume=path)
+    assert_agrees(again, model, expected, maximize)
+    assert again.stats.nodes == results[-1].stats.nodes or expected[0] == "unbounded" or not model.integer.any()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_search_that_is_stopped_in_the_middle_of_anything_goes_on(seed, path, monkeypatch):
+    """The time is up at the nth look at the clock: in presolve, a dive, a round of cuts, a sub-MIP, a restart."""
+    model, rng = hard_knapsack(seed, 18) if seed % 2 else random_model(seed, (25, 35)), np.random.default_rng(seed)
+    looks, expected = [0], oracle(model)
+    remaining = minto.model.limits.Limits.remaining
+
+    def counted(limits):
+        if limits._outer is None:
+            looks[0] -= 1
+            if looks[0] < 0:
+                raise limits.stop(minto.Status.TIME_LIMIT)
+        return remaining(limits)
+
+    def keywords(sitting):
+        looks[0] = int(rng.integers(0, 15 * (1 + sitting)))
+        return {"backend": BACKENDS[seed % 3]}
+
+    monkeypatch.setattr("minto.model.limits.Limits.remaining", counted)
+    results = in_sittings(problem_of(model), path, keywords, expected)
+    assert_agrees(results[-1], model, expected)
+    assert len(results) > 1
+
+
+def test_resuming_does_not_do_the_work_again(path):
+    problem = problem_of(hard_knapsack(size=26))
+    whole = minto.solve(problem, "-s")
+    first = minto.solve(problem, "-s", node_limit=whole.stats.nodes // 2, checkpoint=path)
+    second = minto.solve(problem, "-s", resume=path)
+    assert second.objective == whole.objective and second.stats.root_lp == whole.stats.root_lp
+    assert first.stats.nodes < second.stats.nodes < 1.1 * whole.stats.nodes
+    assert second.stats.lp_iterations < 1.2 * whole.stats.lp_iterations
+
+
+def test_writing_checkpoints_does_not_change_the_search(path):
+    problem = problem_of(hard_knapsack(size=18))
+    plain, saved = minto.solve(problem), minto.solve(problem, checkpoint=path, checkpoint_every=0)
+    assert (saved.stats.nodes, saved.stats.lp_iterations) == (plain.stats.nodes, plain.stats.lp_iterations)
+
+
+@pytest.mark.usefixtures("eager")
+@pytest.mark.parametrize("kind", ["serial", "workers", "nodes on disk"])
+def test_each_checkpoint_on_the_way_leads_to_the_optimum(kind, path, tmp_path, monkeypatch):
+    model, saved, write = hard_knapsack(size=17), [], checkpoint_file.write
+    monkeypatch.setattr("minto.branching.node_store.MOST_IN_MEMORY", 6)
+    monkeypatch.setattr("minto.parallel.pacing.SHORTEST", 0.0)
+    monkeypatch.setattr("minto.parallel.pacing.LONGEST", 0.0)
+    with monkeypatch.context() as patch:
+        patch.setattr(checkpoint_file, "write", lambda *given: (write(*given), saved.append(Path(path).read_bytes())))
+        keywords = {"serial": {}, "workers": {"executor": Inline(0.2)}, "nodes on disk": {"node_storage": tmp_path}}
+        minto.solve(problem_of(model), "-s", checkpoint=path, checkpoint_every=0, **keywords[kind])
+    assert len(saved) > 10
+    for content in saved[:: len(saved) // 10]:
+        Path(path).write_bytes(content)
+        assert_agrees(minto.solve(problem_of(model), resume=path), model, oracle(model))
+
+
+def test_lazy_rows_and_the_data_of_children_are_saved(path, backend):
+    model = hard_knapsack(size=15, rows=8)
+    for problem, make in [(problem_of(LazyRows(model).model), lambda: LazyRows(model)), (problem_of(model), Decisions)]:
+        Path(path).unlink(missing_ok=True)
+
+        def keywords(sitting, make=make):
+            return {"app": make(), "backend": backend, "node_limit": 9 + sitting}
+
+        results = in_sittings(problem, path, keywords, oracle(model))
+        assert_agrees(results[-1], model, oracle(model))
+        assert len(results) > 2
+
+
+def test_a_start_is_used_in_a_resumed_search(path):
+    graph = tsp.Graph(tsp.random_points(60, 1))
+    best = tsp.solve(graph)
+    tsp.solve(graph, system_functions=False, node_limit=1, checkpoint=path)
+    assert tsp.solve(graph, system_functions=False, node_limit=1, resume=path, start=best).objective == best.objective
+
+
+def test_a_pure_lp_has_its_duals_when_resumed(path):
+    problem = minto.Problem([1, 2], [[1, 1]], row_lower=3)
+    minto.solve(problem, checkpoint=path)
+    assert minto.solve(problem, resume=path).duals.tolist() == [1]
+
+
+def test_a_search_that_is_killed_again_and_again_ends_at_the_optimum(tmp_path):
+    model, rng = hard_knapsack(size=30, rows=5), np.random.default_rng(0)
+    minto.write(problem_of(model), tmp_path / "sack.mps")
+    saved = tmp_path / "saved"
+    code = f"import minto; minto.solve({str(tmp_path / 'sack.mps')!r}, '-s', checkpoint={str(saved)!r}, "
+    code += f"resume={str(saved)!r}, checkpoint_every=0)"
+    for _ in range(4):
+        before = saved.stat().st_mtime_ns if saved.exists() else None
+        with subprocess.Popen([sys.executable, "-c", code], cwd=Path(minto.__file__).parent.parent) as process:
+            while process.poll() is None and (not saved.exists() or saved.stat().st_mtime_ns == before):
+                time.sleep(0.01)
+            time.sleep(rng.uniform(0, 0.1))
+            process.kill()
+    assert minto.solve(problem_of(model), resume=saved, node_limit=0).status == "node_limit"
+    assert_agrees(minto.solve(problem_of(model), resume=saved), model, oracle(model))
+
+
+@pytest.fixture
+def half_done(path):
+    problem = problem_of(hard_knapsack(size=16))
+    assert minto.solve(problem, "-p0 -h", node_limit=8, checkpoint=path).status == "node_limit"
+    return problem
+
+
+def test_the_checkpoint_of_another_problem_is_refused(half_done, path):
+    changed = problem_of(hard_knapsack(size=16))
+    changed.add_constraint({0: 1}, "<=", 0)
+    for problem, keywords, reason in [
+        (changed, {}, "another model"),
+        (problem_of(hard_knapsack(1, size=16)), {}, "another model"),
+        (half_done, {"maximize": True}, "was minimised"),
+        (half_done, {"app": Decisions()}, "made with no application.*has branch, propagate, rank"),
+    ]:
+        before = Path(path).read_bytes()
+        with pytest.raises(minto.InputError, match=reason):
+            minto.solve(problem, resume=path, checkpoint=path, **keywords)
+        assert Path(path).read_bytes() == before
+
+
+def test_a_search_under_a_cutoff_cannot_go_on_without_it(path):
+    model = hard_knapsack(size=16)
+    minto.solve(problem_of(model), "-s", node_limit=3, checkpoint=path, cutoff=oracle(model)[1] - 1)
+    with pytest.raises(minto.InputError, match="made with the cutoff"):
+        minto.solve(problem_of(model), resume=path)
+
+
+def test_the_same_model_from_a_file_is_the_same_model(half_done, path, tmp_path):
+    minto.write(half_done, tmp_path / "sack.lp")
+    assert minto.solve(tmp_path / "sack.lp", resume=path).status == "optimal"
+
+
+def test_a_damaged_file_is_refused_or_does_no_harm(half_done, path):
+    whole, rng, refused = Path(path).read_bytes(), np.random.default_rng(0), 0
+    optimum = minto.solve(half_done).objective
+    places = rng.integers(len(whole), size=120).tolist()
+    flipped = [whole[:k] + bytes([whole[k] ^ 1 << k % 8]) + whole[k + 1 :] for k in places]
+    for content in [b"", b"NAME sack\n", *(whole[:k] for k in places[:20]), *flipped]:
+        Path(path).write_bytes(content)
+        try:
+            assert minto.solve(half_done, "-h", resume=path).objective == optimum
+        except minto.InputError as error:
+            assert "damaged" in str(error)
+            refused += 1
+    assert refused > 80
+
+
+def rewrite(path, name, change):
+    with zipfile.ZipFile(path) as file:
+        members = {each: file.read(each) for each in file.namelist()}
+    if name.endswith(".json"):
+        members[name] = json.dumps(change(json.loads(members[name])))
+    else:
+        np.save(stream := io.BytesIO(), change(np.load(io.BytesIO(members[name]))))
+        members[name] = stream.getvalue()
+    with zipfile.ZipFile(path, "w") as file:
+        for each, content in members.items():
+            file.writestr(each, content)
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "reason"),
+    [
+        ("manifest.json", lambda manifest: manifest | {"version": 2}, "version 2, which only a later"),
+        ("model/index.npy", lambda index: index + 100, "out of range"),
+        ("nodes/1/steps.npy", lambda steps: steps + 50, "out of range"),
+        ("trunk/bounds.npy", lambda bounds: bounds[:, 1:], "wrong size"),
+        ("trunk/bounds.npy", lambda bounds: bounds.astype(object), "allow_pickle"),
+    ],
+)
+def test_a_file_whose_parts_do_not_fit_is_refused(half_done, path, name, change, reason):
+    rewrite(path, name, change)
+    with pytest.raises(minto.InputError, match=reason):
+        minto.solve(half_done, resume=path)
+
+
+def test_paths_that_will_not_do_are_refused_before_the_search(tmp_path):
+    (tmp_path / "model.mps").write_text("precious")
+    for keywords, reason in [
+        ({"resume": tmp_path / "missing"}, "no such checkpoint"),
+        ({"checkpoint": tmp_path / "no" / "folder"}, "cannot be written"),
+        ({"checkpoint": tmp_path / "model.mps"}, "is not replaced"),
+    ]:
+        with pytest.raises(minto.InputError, match=reason):
+            minto.solve(minto.Problem([1]), **keywords)
+    assert (tmp_path / "model.mps").read_text() == "precious"
+
+
+def test_a_checkpoint_that_cannot_be_written_does_not_end_the_search(tmp_path):
+    (tmp_path / "gone").mkdir()
+
+    class Remover(minto.Application):
+        def start(self, ctx):
+            (tmp_path / "gone").rmdir()
+
+    with pytest.warns(minto.MintoWarning, match="checkpoint.*cannot be written"):
+        result = minto.solve(problem_of(hard_knapsack(size=12)), app=Remover(), checkpoint=tmp_path / "gone" / "saved")
+    assert result.status == "optimal"
+
+
+def test_data_that_cannot_be_saved_is_refused_as_soon_as_it_is_given(path):
+    class Opaque(minto.Application):
+        def branch(self, ctx):
+            yield minto.Child(data=[1, object()])
+
+    with pytest.raises(minto.ApplicationError, match=r"branch: .*must be JSON-like.* not a.* object"):
+        minto.solve(problem_of(hard_knapsack()), "-s", app=Opaque(), checkpoint=path)
+
+
+def test_data_comes_back_as_it_was():
+    data = [None, True, 2**70, -np.inf, "ä", (1, (2,)), {(1, 2): {3}, "tuple": frozenset("a")}, {"dict": []}]
+    again = json_data.decode(json.loads(json.dumps(json_data.encode(data), allow_nan=False)))
+    assert again == data and repr(again) == repr(data)
