@@ -136,6 +136,6 @@ def test_the_statistics_hold_the_bound_and_tell_a_gap_from_a_proof():
     stated = InPulp(knapsack(np.random.default_rng(0), 20), sign=-1)
     proven = stated.model.solve(MINTO(msg=False))
     assert (proven.status.name, proven.solver, proven.best_bound) == ("Optimal", "MINTO", proven.objective)
-    near = stated.model.solve(MINTO(msg=False, gapRel=0.5, options="-s"))
+    near = stated.model.solve(MINTO(msg=False, gapRel=0.5, options="-s", warmStart=True))
     assert (near.status.name, near.has_solution) == ("GapLimit", True)
     assert near.objective <= proven.objective < near.best_bound
