@@ -1,0 +1,73 @@
+"""The listener behind --report."""
+
+from __future__ import annotations
+
+import warnings
+
+from minto.bnb.events import Fate, Listener
+from minto.bnb.run import Run
+from minto.errors import InputError, MintoWarning
+from minto.formats.files import write_lines
+from minto.model.display import sizes
+from minto.model.result import Result
+from minto.presolve.driver import Presolved
+from minto.report.history import History, Moment
+from minto.report.page import page_lines
+from minto.report.tree_sample import SeenNode, TreeSample
+
+ABANDONED_TREE = 200  # nodes kept of a tree that a restart has ended
+
+
+class Recorder(Listener):
+    wants_nodes = True
+
+    def __init__(self, run: Run, path: str) -> None:
+        self._run = run
+        self._path = path
+        self._result: Result | None = None
+        self.history = History()
+
+    def presolved(self, presolved: Presolved, seconds: float) -> None:
+        run, history = self._run, self.history
+        if not run.stats.restarts and presolved.counts and not presolved.infeasible:
+            history.notes["After presolve"] = sizes(presolved.structure.model)
+        if run.stats.restarts > len(history.restarts):
+            if not history.trees[-1].nodes:  # a root that asks for a restart is not told as done
+                history.trees[-1].add(1, SeenNode(0, 0, run.bound(), Fate.RESTARTED))
+            history.trees[-1].thin(ABANDONED_TREE)
+            history.trees.append(TreeSample())
+            history.restarts.append(run.limits.seconds() - seconds)
+
+    def root_round(self, number: int) -> None:
+        self._note_bound()
+
+    def node_done(self, number: int, parent_number: int, depth: int, bound: float, fate: Fate) -> None:
+        self.history.trees[-1].add(number, SeenNode(parent_number, depth, bound, fate))
+        if self._run.limits.seconds() >= self.history.next_bound_at:
+            self._note_bound()
+
+    def improved(self, source: str) -> None:
+        run = self._run
+        self.history.add_solution(Moment(run.limits.seconds(), run.stats.nodes, run.incumbents.best, source))
+
+    def note(self, label: str, text: str) -> None:
+        self.history.notes[label] = text
+
+    def warning(self, message: str) -> None:
+        self.history.add_warning(message)
+
+    def finished(self, result: Result) -> None:
+        self._result = result
+        self.history.add_bound(Moment(result.stats.seconds, result.stats.nodes, result.bound / self._run.original.sign))
+
+    def close(self) -> None:
+        """A page that cannot be written must not cost the caller the result."""
+        if self._result is not None:
+            try:
+                write_lines(self._path, page_lines(self._result, self._run.original, self._run.ledger, self.history))
+            except InputError as error:
+                warnings.warn(f"the report is lost: {error}", MintoWarning, stacklevel=2)
+
+    def _note_bound(self) -> None:
+        run = self._run
+        self.history.add_bound(Moment(run.limits.seconds(), run.stats.nodes, run.bound()))
