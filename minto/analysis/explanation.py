@@ -20,12 +20,22 @@ from minto.model.limits import SearchStopped
 from minto.model.problem import Problem, as_stated, from_model
 from minto.model.result import Status
 from minto.options import Options, resolve
-from minto.solver import _backend as choose_backend
+from minto.solver import choose_backend
 
 MOST_TERMS = 12  # shown of a row
 MOST_UNFINISHED = 50  # conditions shown of each kind, when the conflict may still be most of the problem
 # What only a solve has a use for. To ignore one of them would mislead.
-UNUSED_OPTIONS = ("app", "start", "solution", "report", "debug_solution", "cutoff", "priorities")
+UNUSED_OPTIONS = (
+    "app",
+    "start",
+    "solution",
+    "report",
+    "debug_solution",
+    "cutoff",
+    "priorities",
+    "checkpoint",
+    "resume",
+)
 
 
 @dataclass(frozen=True)

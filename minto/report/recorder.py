@@ -52,6 +52,8 @@ class Recorder(Listener):
 
     def note(self, label: str, text: str) -> None:
         self.history.notes[label] = text
+        if self._run.incumbents.pool and not self.history.solutions:  # one that nobody had to find
+            self.improved("checkpoint")
 
     def warning(self, message: str) -> None:
         self.history.add_warning(message)

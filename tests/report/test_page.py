@@ -96,6 +96,13 @@ def test_each_restart_starts_a_tree_and_marks_both_charts(tmp_path):
     assert result.stats.restarts > 0 and page.count('class="restart"') == 2 * result.stats.restarts
 
 
+def test_a_resumed_search_shows_the_solution_that_it_came_with(tmp_path, tmp_path_factory):
+    checkpoint = tmp_path_factory.mktemp("saved") / "search"
+    first = minto.solve(PROBLEM, "-s", heuristics=True, node_limit=3, checkpoint=checkpoint)
+    _, page = report(tmp_path, flags="-s", resume=checkpoint)
+    assert f"<title>{first.objective:g} by checkpoint" in page and page.count('class="node') > 3
+
+
 def test_a_path_that_cannot_be_written_is_refused_before_the_search(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     minto.write(PROBLEM, "a.mps")
