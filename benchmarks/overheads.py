@@ -1,8 +1,11 @@
 """What MINTO costs beside the search itself: time outside the LP, memory, reading, start-up, and growth with size.
 
-python -m benchmarks.overheads [lp_share] [node_memory] [reading] [start_up] [growth]
+python -m benchmarks.overheads [lp_share] [node_memory] [reading] [large_files] [refusals] [start_up] [growth]
 """
 
+import bz2
+import gzip
+import lzma
 import resource
 import statistics
 import subprocess
@@ -11,6 +14,7 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 
@@ -18,6 +22,7 @@ import minto
 from benchmarks.instances import folder, read_mip
 
 REPEATS = 7
+MEMORY_CAP = 2**29  # of address space, for the refusals
 
 
 def median_seconds(*actions):
@@ -61,6 +66,58 @@ def reading():
 
     ours, theirs = median_seconds(lambda: minto.read(path), with_highs)
     yield f"nw04: read in {ours:.2f} s, HiGHS {theirs:.2f} s, ratio {ours / theirs:.2f}"
+
+
+def _cost_of_reading(path, memory_cap=resource.RLIM_INFINITY):
+    resource.setrlimit(resource.RLIMIT_AS, (memory_cap, memory_cap))
+    started = time.process_time()
+    try:
+        minto.read(path)
+        outcome = "read"
+    except minto.InputError as error:
+        outcome = error.cause.splitlines()[0]
+    status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+    peak = int(status["VmHWM"].split()[0]) / 1024  # ru_maxrss would start from the parent's
+    return f"{time.process_time() - started:.2f} CPU s, peak {peak:.0f} MiB: {outcome}"
+
+
+def in_new_process(function, *arguments):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def large_files():
+    from scipy.sparse import block_diag
+
+    one = read_mip("nw04")
+    with tempfile.TemporaryDirectory() as scratch:
+        for copies in (1, 10):
+            vectors = one.c, one.row_lower, one.row_upper, one.lower, one.upper, one.integer
+            cost, *rest = (np.tile(vector, copies) for vector in vectors)
+            problem = minto.Problem(cost, block_diag([one.A] * copies), *rest)
+            for path in (Path(scratch) / "large.mps", Path(scratch) / "large.lp"):
+                minto.write(problem, path)
+                size = f"{problem.A.nnz} nonzeros, {path.stat().st_size / 2**20:.0f} MiB of {path.suffix}"
+                yield f"{copies} x nw04, {size}: {in_new_process(_cost_of_reading, path)}"
+
+
+def refusals():
+    block = b"* a comment\n" * 2**19  # 6 MiB
+    contents = {
+        "plain, 2 GiB": b"",
+        "gzip, 1.2 GiB in one member": gzip.compress(block * 200, 1),
+        "gzip, 1.2 GiB in 200 members": gzip.compress(block) * 200,
+        "bzip2, 1.2 GiB": bz2.compress(b" " * len(block)) * 200,
+        "xz, 1.2 GiB": lzma.compress(block) * 200,
+        "a name of 50 MB": b"ROWS\n N " + b"x" * 50_000_000 + b"\nENDATA\n",
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch) / "oversized.mps"
+        for name, content in contents.items():
+            with path.open("wb") as file:
+                file.write(content)
+                file.truncate(len(content) or 2**31)
+            yield f"{name}: {in_new_process(_cost_of_reading, path, MEMORY_CAP)}"
 
 
 def start_up():
@@ -123,7 +180,7 @@ def growth():
         )
 
 
-MEASURES = {measure.__name__: measure for measure in (lp_share, node_memory, reading, start_up, growth)}
+MEASURES = {each.__name__: each for each in (lp_share, node_memory, reading, large_files, refusals, start_up, growth)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - MEASURES.keys():

@@ -138,7 +138,10 @@ def parse_matrix(matrix: Any, argument: str, width: int | None) -> SparseRows:
         if matrix.ndim > 2:
             raise InputError(f"{argument} must have two dimensions, not shape {matrix.shape}")
         _check_nonzeros(matrix.nnz, argument)
-        entries = (matrix.reshape(1, -1) if matrix.ndim == 1 else matrix).tocoo()
+        try:
+            entries = (matrix.reshape(1, -1) if matrix.ndim == 1 else matrix).tocoo()
+        except ValueError as error:  # SciPy checks the indices of a compressed matrix only now
+            raise InputError(f"{argument} is not a valid sparse matrix: {error}") from None
         result = SparseRows.from_triplets(entries.row, entries.col, _floats(entries.data, argument), *entries.shape)
     else:
         dense = _floats(matrix, argument)

@@ -3,9 +3,10 @@ from math import inf, nan
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 from minto.errors import InputError
-from minto.model.inputs import parse_sense, parse_terms, suggest
+from minto.model.inputs import parse_matrix, parse_sense, parse_terms, suggest
 
 
 @pytest.mark.parametrize(
@@ -76,3 +77,16 @@ def test_a_bad_sense_or_right_hand_side_is_refused(sense, rhs, cause):
 def test_only_a_near_word_is_suggested():
     assert suggest("HIHGS", ["clp", "highs"]) == "; did you mean 'highs'?"
     assert suggest("cplex", ["glpk", "highs"]) == ""
+
+
+def test_a_sparse_matrix_with_an_index_out_of_range_is_refused_by_name():
+    with pytest.raises(InputError, match=r"A is not a valid sparse matrix: .*index"):
+        parse_matrix(csr_array(([1.0], [5], [0, 1]), shape=(1, 2)), "A", 2)
+
+
+@pytest.mark.parametrize("kind", [np.array, csr_array])
+def test_too_many_nonzeros_are_refused_before_they_are_sorted(monkeypatch, kind):
+    monkeypatch.setattr("minto.model.inputs.MAX_NONZEROS", 3)
+    monkeypatch.setattr("minto.model.inputs.SparseRows.from_triplets", None)
+    with pytest.raises(InputError, match="A has more nonzeros than the limit of 3"):
+        parse_matrix(kind(np.ones((2, 2))), "A", 2)
