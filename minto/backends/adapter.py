@@ -11,7 +11,12 @@ from typing import Any
 
 from minto.arrays import Codes, Floats, Ints
 from minto.backends.conventions import Care, LPControls, LPStatus, Method
+from minto.errors import BackendError
 from minto.model.sparse import SparseRows
+
+# What a primitive may raise to say that it has failed. Anything else is a mistake in the adapter, or comes from the
+# caller's signal handler, and is passed on.
+FAULTS = (BackendError, RuntimeError, ValueError, ArithmeticError, LookupError)
 
 
 class Adapter(ABC):
@@ -87,6 +92,10 @@ class Adapter(ABC):
 
     def _take_care(self, care: Care) -> None:  # noqa: B027
         """Called before each retry, and with FAST after the last."""
+
+    def _cancel(self) -> None:  # noqa: B027
+        """Called from another thread, again and again, to make the run under way end soon. A binding that cannot be
+        reached so runs in slices, and asks `_is_told_to_stop` between them."""
 
     def _forget(self) -> None:  # noqa: B027
         """The user has had the handle: trust nothing that was remembered about its state."""

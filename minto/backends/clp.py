@@ -51,6 +51,9 @@ DEFAULT_UPDATE_LIMIT, LARGEST_UPDATE_LIMIT = 200, 1000
 FEW_UPDATES = 20  # what TRUST_FEW_UPDATES means by few
 REUSABLE_UPDATES = 60
 SHORT_SOLVE = 40  # iterations; in fewer, perturbing and cleaning up cost more than stalling can
+# On some badly scaled LPs Clp loops without counting iterations. A run is taken to be doing so after this long, plus
+# this for each nonzero that its iterations may touch, which is some twenty times what they need.
+LOOP_SECONDS, SECONDS_PER_WORK = 1.0, 1e-7
 # A barrier run that takes this long, plus this multiple of the simplex's time, is taken to be looping.
 BARRIER_SECONDS, BARRIER_SLOWNESS = 60.0, 1000.0
 
@@ -211,12 +214,18 @@ class ClpSolver(LPSolver):
             self._is_timed = seconds < inf
             clp.setMaximumWallSeconds(self._simplex, seconds if self._is_timed else -1.0)
 
+    def _cancel(self) -> None:
+        self._clp.setMaximumIterations(self._model, 0)
+        self._iteration_limit = -1
+
     def _run(self, method: Method, iterations: int, seconds: float, objective_limit: float) -> tuple[LPStatus, int]:
         if method is not DUAL and method is not PRIMAL:
             return self._run_barrier(method, iterations, seconds)
         clp, model = self._clp, self._model
         if self._is_shared:  # a solve on the handle would have freed the work areas
             self._reusable = 0
+        if seconds > LOOP_SECONDS:
+            seconds = min(seconds, LOOP_SECONDS + SECONDS_PER_WORK * self._patience * self._iteration_work)
         self._set_limits(iterations, seconds, objective_limit if method is DUAL else inf)
         if self._updates >= self._update_room or not self._reusable & REUSE_FACTORISATION:
             self._reusable &= ~REUSE_FACTORISATION
@@ -241,7 +250,7 @@ class ClpSolver(LPSolver):
             self._restore_costs()
         claim = CLAIMS.get(code, FAILED)
         if claim is ITERATION_LIMIT and used < iterations:
-            claim = LPStatus.TIME_LIMIT if self._is_timed else FAILED
+            claim = LPStatus.TIME_LIMIT
         if self._is_shared:  # our limits must not cut a user's own solve short
             self._set_limits(NO_ITERATION_LIMIT, inf, inf)
         return claim, used
@@ -272,7 +281,7 @@ class ClpSolver(LPSolver):
 
         now = perf_counter()
         patience = min(max(deadline - now, 0.0), BARRIER_SECONDS + BARRIER_SLOWNESS * (now - started))
-        report = run_isolated(barrier, 2 + 2 * (n + m), patience)
+        report = run_isolated(barrier, 2 + 2 * (n + m), patience, self._is_told_to_stop)
         if report is None:
             return LPStatus.TIME_LIMIT if perf_counter() >= deadline else FAILED, spent
         (code, used), values, duals, basis = np.split(report, (2, 2 + n, 2 + n + m))
@@ -353,8 +362,6 @@ class ClpSolver(LPSolver):
         return basic
 
     def _inverse_row(self, k: int, variable: int) -> Floats:
-        if self._factors is not None:
-            return super()._inverse_row(k, variable)
         row = np.empty(self.num_rows)
         self._clp.getBInvRow(self._simplex, k, foreign.address_of(row))
         return row if variable < self.num_columns else -row

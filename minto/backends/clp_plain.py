@@ -6,7 +6,6 @@ slices of iterations.
 
 from __future__ import annotations
 
-from math import inf
 from time import perf_counter
 from typing import Any
 
@@ -15,6 +14,7 @@ import numpy as np
 from minto.arrays import Codes, Floats, Ints
 from minto.backends.base import LPSolver
 from minto.backends.conventions import NO_ITERATION_LIMIT, Care, LPControls, LPStatus, Method
+from minto.backends.watcher import slice_size
 from minto.model.sparse import SparseRows
 
 CLAIMS = {0: LPStatus.OPTIMAL, 1: LPStatus.INFEASIBLE, 2: LPStatus.UNBOUNDED, 3: LPStatus.ITERATION_LIMIT}
@@ -24,7 +24,6 @@ TO_CLP = np.array([3, 1, 2, 0], np.int8)
 AUTOMATIC_SCALING = 3
 # Clp's own default, which waits until it stalls, takes many times as long on degenerate LPs.
 PERTURB_AT_START, PERTURB_IF_DEGENERATE, PERTURB_WHEN_STALLED, NEVER_PERTURB = -6, 50, 100, 102
-ITERATIONS_PER_SLICE = 1000
 
 
 def new_model() -> Any:
@@ -124,9 +123,8 @@ class PlainClpSolver(LPSolver):
         model = self._cylp
         deadline = perf_counter() + seconds
         used = 0
-        while perf_counter() < deadline:
-            # Slices grow, since each one restarts the method and short ones might never get anywhere.
-            size = iterations if seconds == inf else max(ITERATIONS_PER_SLICE, used // 2)
+        while perf_counter() < deadline and not (used and self._is_told_to_stop()):
+            size = slice_size(self._iteration_work, used)
             model.maxNumIteration = min(size, iterations - used)
             model.setPerturbation(perturbation_code(self.controls))
             (model.dual if method is Method.DUAL else model.primal)()

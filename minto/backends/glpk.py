@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import weakref
 from collections.abc import Iterator
 from math import inf
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,9 @@ from minto.arrays import Codes, Floats, Ints
 from minto.backends import glpk_arrays
 from minto.backends.base import LPSolver
 from minto.backends.conventions import Care, LPControls, LPStatus, Method
+from minto.backends.isolation import run_isolated
 from minto.backends.matching import make_structurally_regular
+from minto.backends.watcher import slice_size
 from minto.model.sparse import SparseRows
 
 STOPS = {
@@ -31,13 +35,14 @@ CLAIMS = {
     glp.GLP_INFEAS: LPStatus.UNBOUNDED,  # the dual simplex found the dual infeasible
     glp.GLP_FEAS: LPStatus.UNBOUNDED,
 }
-FAILED, DUAL, BARRIER = LPStatus.FAILED, Method.DUAL, Method.BARRIER
+FAILED, ITERATION_LIMIT, DUAL, BARRIER = LPStatus.FAILED, LPStatus.ITERATION_LIMIT, Method.DUAL, Method.BARRIER
 BAD_BASIS = (glp.GLP_EBADB, glp.GLP_ESING, glp.GLP_ECOND)
 TO_GLPK = np.array([glp.GLP_NL, glp.GLP_BS, glp.GLP_NU, glp.GLP_NF], np.int32)
 FROM_GLPK = np.array([0, 1, 0, 2, 3, 0], np.int8)
 NO_TIME_LIMIT = 2**31 - 1
 LARGEST_DOUBLE = float(np.finfo(np.float64).max)
 DEFAULT_UPDATE_LIMIT = 100
+ISOLATED_NONZEROS = 10_000
 
 
 class GlpkSolver(LPSolver):
@@ -145,13 +150,26 @@ class GlpkSolver(LPSolver):
             glp.glp_term_out(was_on)
 
     def _run(self, method: Method, iterations: int, seconds: float, objective_limit: float) -> tuple[LPStatus, int]:
-        problem, settings = self._problem, self._settings
         if not self._is_scaled and self._care is not Care.UNSCALED:
             self._quietly(glp.glp_scale_prob, glp.GLP_SF_GM | glp.GLP_SF_EQ | glp.GLP_SF_2N)
             self._is_scaled = True
         self._is_interior = method is BARRIER
         if self._is_interior:
             return self._run_barrier(iterations, seconds)
+        deadline, used = perf_counter() + seconds, 0
+        while True:
+            size = min(slice_size(self._iteration_work, used), iterations - used)
+            if self._is_cold and self.controls.presolve:  # it could not be resumed
+                size = iterations
+            claim, spent = self._run_slice(method, size, max(deadline - perf_counter(), 0.0), objective_limit)
+            used += spent
+            if claim is not ITERATION_LIMIT or used >= iterations or not spent or self._is_told_to_stop():
+                return claim, used
+
+    def _run_slice(
+        self, method: Method, iterations: int, seconds: float, objective_limit: float
+    ) -> tuple[LPStatus, int]:
+        problem, settings = self._problem, self._settings
         if self._asked != (method, iterations, objective_limit):
             self._ask(method, iterations, objective_limit)
         if seconds < inf or self._is_timed:
@@ -181,18 +199,39 @@ class GlpkSolver(LPSolver):
         settings.obj_ul = min(float(objective_limit), LARGEST_DOUBLE)
 
     def _run_barrier(self, iterations: int, seconds: float) -> tuple[LPStatus, int]:
-        """GLPK's interior-point method takes no limits and reports no iterations; it stops itself after 100."""
+        """GLPK's interior-point method takes no limits and reports no iterations; it stops itself after 100. On a large
+        LP it runs in a fork, which can be ended."""
+        self._interior_point: Floats = np.zeros(self.num_columns + self.num_rows)
         if iterations == 0 or seconds == 0:
             return LPStatus.TIME_LIMIT if iterations else LPStatus.ITERATION_LIMIT, 0
+        deadline, size = perf_counter() + seconds, 1 + self.num_columns + self.num_rows
+        if self.rows.nonzeros < ISOLATED_NONZEROS or not hasattr(os, "fork"):
+            report: Floats | None = self._barrier()
+        else:
+            report = run_isolated(self._barrier, size, seconds, self._is_told_to_stop)
+        if report is None:
+            return LPStatus.TIME_LIMIT if perf_counter() >= deadline else FAILED, 0
+        self._interior_point = report[1:]
+        return LPStatus.OPTIMAL if report[0] else FAILED, 0
+
+    def _barrier(self) -> Floats:
+        """Whether it reached the optimum, the values and the duals."""
         settings = glp.glp_iptcp()
         glp.glp_init_iptcp(settings)
         settings.msg_lev = glp.GLP_MSG_OFF
         code = self._quietly(glp.glp_interior, settings)
-        return LPStatus.OPTIMAL if code == 0 and glp.glp_ipt_status(self._problem) == glp.GLP_OPT else FAILED, 0
+        report = np.empty(1 + self.num_columns + self.num_rows)
+        report[0] = code == 0 and glp.glp_ipt_status(self._problem) == glp.GLP_OPT
+        self._arrays.get_doubles("ipt_col_prim", report[1 : 1 + self.num_columns])
+        self._arrays.get_doubles("ipt_row_dual", report[1 + self.num_columns :])
+        return report
 
     def _read_solution(self, values: Floats, duals: Floats) -> None:
-        self._arrays.get_doubles("ipt_col_prim" if self._is_interior else "get_col_prim", values)
-        self._arrays.get_doubles("ipt_row_dual" if self._is_interior else "get_row_dual", duals)
+        if self._is_interior:
+            values[:], duals[:] = np.split(self._interior_point, [len(values)])
+        else:
+            self._arrays.get_doubles("get_col_prim", values)
+            self._arrays.get_doubles("get_row_dual", duals)
 
     def _farkas_candidates(self) -> Iterator[Floats]:
         """The dual simplex names the basic variable that it could not make feasible; its tableau row is the proof."""

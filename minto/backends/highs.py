@@ -75,16 +75,25 @@ class HighsSolver(LPSolver):
         self._highs.resetOptions()
         self._set_options(**SETTINGS)
         self._method: Method | None = None
+        self._threads = 0
         self._iteration_limit = -1
         self._objective_limit = inf
         self._is_timed = False
 
     def _native(self) -> Any:
         self._leave_interior()
-        self._set_limits(NO_ITERATION_LIMIT, inf, inf)
+        self._lift_limits()
         return self._highs
 
+    def _lift_limits(self) -> None:
+        """They must not cut a user's own solve short."""
+        self._set_limits(NO_ITERATION_LIMIT, inf, inf)
+        self._threads = 0
+        self._highs.setOptionValue("threads", 0)
+
     def _release(self) -> None:
+        if not self._is_shared:
+            self._highs.clearModel()  # the object is in a cycle, so its memory would wait for the collector
         self._highs = None
 
     def _clear(self) -> None:
@@ -171,11 +180,36 @@ class HighsSolver(LPSolver):
             highs.setOptionValue("ipm_iteration_limit", iterations)
             highs.clearSolver()
         self._is_interior = self._is_barrier or self.controls.presolve
-        highs.run()
-        if self._is_shared:  # our limits must not cut a user's own solve short
-            self._set_limits(NO_ITERATION_LIMIT, inf, inf)
+        self._run_alone()
+        if self._is_shared:
+            self._lift_limits()
         used = highs.getInfoValue("ipm_iteration_count" if self._is_barrier else "simplex_iteration_count")[1]
         return CLAIMS.get(highs.getModelStatus().value, FAILED), max(used, 0)
+
+    def _run_alone(self) -> None:
+        """A thread's first run fixes its number of workers, and HiGHS then refuses any run that asks for another. So
+        we use the caller's workers if there are any, and else leave none behind."""
+        highs = self._highs
+        threads = 0 if highs.getThreadSchedulerNumThreads() else 1
+        if threads != self._threads:
+            highs.setOptionValue("threads", threads)
+            self._threads = threads
+        if self._is_barrier:  # it has its own copy of the limits
+            highs.cbIpmInterrupt.subscribe(self._interrupt_barrier)
+        try:
+            highs.run()
+        finally:
+            if threads:
+                highs.resetThreadScheduler(True)
+            if self._is_barrier:
+                highs.cbIpmInterrupt.unsubscribe(self._interrupt_barrier)
+
+    def _interrupt_barrier(self, event: Any) -> None:
+        event.interrupt(self.was_stopped)
+
+    def _cancel(self) -> None:
+        self._highs.setOptionValue("simplex_iteration_limit", 0)
+        self._iteration_limit = -1
 
     def _read_solution(self, values: Floats, duals: Floats) -> None:
         solution = self._highs.getSolution()

@@ -80,6 +80,23 @@ def matrix(given: SparseRows, width: Int) -> SparseRows:
     return SparseRows(start, index, value, width)
 
 
+def multipliers(given: ArrayLike, count: Int) -> NDArray[np.float64]:
+    """A backend's; zeros in place of any that cannot be computed with."""
+    result = np.ascontiguousarray(given, np.float64)
+    values: Floats = result
+    faults: Int = len(values) != count
+    for k in range(len(values)):
+        faults += not fabs(values[k]) < INFINITE
+    return np.zeros(count) if faults else result
+
+
+def are_below(given: Ints, limit: Int) -> bool:
+    faults: Int = 0
+    for k in range(len(given)):
+        faults += not 0 <= given[k] < limit
+    return faults == 0
+
+
 @cython.cfunc
 def _smallest_size(values: Floats, what: str) -> float:
     """Refuses any that is not finite."""

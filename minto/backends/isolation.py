@@ -8,15 +8,18 @@ import signal
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from math import inf
+from time import perf_counter
 
 import numpy as np
 
 from minto.arrays import Floats
+from minto.backends.watcher import PERIOD
 
 
-def run_isolated(job: Callable[[], Floats], size: int, seconds: float) -> Floats | None:
-    """The `size` numbers that `job` returns in a silent copy of this process; None if it dies or runs out of time."""
+def run_isolated(
+    job: Callable[[], Floats], size: int, seconds: float, must_stop: Callable[[], bool] = lambda: False
+) -> Floats | None:
+    """The `size` numbers that `job` returns in a silent copy of this process; None if it dies or is ended."""
     import resource  # not on Windows, which has no use for this module
 
     shared = np.frombuffer(mmap.mmap(-1, 8 * (size + 1)), np.float64)
@@ -40,7 +43,9 @@ def run_isolated(job: Callable[[], Floats], size: int, seconds: float) -> Floats
         writer = -1
         ended = select.poll()  # the pipe closes when the child ends
         ended.register(reader)
-        ended.poll(None if seconds == inf else min(1000 * seconds, 2**31 - 1))
+        deadline = perf_counter() + seconds
+        while (left := deadline - perf_counter()) > 0 and not ended.poll(1000 * min(left, PERIOD)) and not must_stop():
+            pass
         return shared[1:].copy() if shared[0] else None
     except OSError:  # no process to be had
         return None

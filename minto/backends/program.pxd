@@ -32,4 +32,5 @@ cdef class Certifier:
     cpdef void multiply(self) except *
     cdef void _subtract_rows(self, Floats weights, Floats total) noexcept
     cdef void _measure(self, Floats weights, double floor) noexcept
+    cdef double _rounding_error(self) noexcept
     cdef double _largest_term(self, Int row) noexcept

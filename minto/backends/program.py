@@ -32,6 +32,11 @@ NOISE = cython.declare(cython.double, 1e-9)
 ROUNDING = cython.declare(cython.double, 1e-13)
 # A bound this far from the point would turn noise in a reduced cost into a useless dual bound.
 FAR = cython.declare(cython.double, 1e6)
+# Duals beyond this multiple of the largest cost may have drowned the costs: the bound then allows for its last digits.
+HUGE_DUAL = cython.declare(cython.double, 1e6)
+LAST_DIGITS = cython.declare(cython.double, 1e-15)
+# A Farkas proof must survive it if a column whose multiplier is taken for noise moves by this much.
+NOISY_REACH = cython.declare(cython.double, 1e3)
 # An optimal objective is within this share of its dual bound, plus the absolute tolerance.
 RELATIVE_GAP = cython.declare(cython.double, 1e-8)
 ABSOLUTE_GAP = cython.declare(cython.double, tolerances.OPTIMALITY)
@@ -271,6 +276,7 @@ class Certifier:
         bound: float = 0.0
         objective: float = 0.0
         forgiven: float = 0.0
+        largest: float = 0.0
         self.dropped_dual = 0.0
         for i in range(lp.num_rows):
             y = self.y[i]
@@ -281,10 +287,19 @@ class Certifier:
                     self.dropped_dual = max(self.dropped_dual, fabs(y))
                 else:
                     bound += y * side
+                    largest = max(largest, fabs(y))
         for j in range(lp.num_columns):
             self.reduced[j] = lp.c[j]
         self._subtract_rows(self.y, self.reduced)
         self.sized = False
+        noisiest: float = inf
+        if largest > HUGE_DUAL:
+            huge: float = HUGE_DUAL
+            for j in range(lp.num_columns):
+                huge = max(huge, HUGE_DUAL * fabs(lp.c[j]))
+            if largest > huge:
+                noisiest = huge
+                bound -= self._rounding_error()
         for j in range(lp.num_columns):
             x = self.x[j]
             d = self.reduced[j]
@@ -298,10 +313,11 @@ class Certifier:
                 if is_far and not is_noise:
                     if not self.sized:
                         self._measure(self.y, 0.0)
-                    is_noise = fabs(d) <= NOISE * self.size[j]
-                if is_noise and is_far:
-                    limit = min(max(x, lp.lb[j]), lp.ub[j])
-                elif is_noise:
+                    is_noise = fabs(d) <= NOISE * min(self.size[j], noisiest)
+                if is_noise and is_far and fabs(limit) > FAR:
+                    # The point may be garbage, so it can lower the bound but not raise it.
+                    limit = min(max(x if d * x < 0 else 0.0, lp.lb[j]), lp.ub[j])
+                if is_noise:
                     forgiven += d * (x - limit)
                 if fabs(d) <= NOISE * 0.01:
                     self.reduced[j] = 0.0
@@ -310,6 +326,19 @@ class Certifier:
         self.bound = bound if bound < inf else -inf
         self.gap = objective - self.bound - forgiven
         return self.bound
+
+    def _rounding_error(self) -> float:
+        """Of the dual bound."""
+        lp = self.lp
+        self._measure(self.y, 0.0)
+        terms: float = 0.0
+        for i in range(lp.num_rows):
+            if self.y[i] != 0.0:
+                terms += fabs(self.y[i] * (lp.lhs[i] if self.y[i] > 0.0 else lp.rhs[i]))
+        for j in range(lp.num_columns):
+            reach: float = max(fabs(lp.lb[j]), fabs(lp.ub[j]))
+            terms += self.size[j] * (reach if reach <= FAR else max(fabs(self.x[j]), 10.0))
+        return LAST_DIGITS * terms
 
     def _subtract_rows(self, weights: Floats, total: Floats) -> None:
         lp = self.lp
@@ -368,6 +397,7 @@ class Certifier:
                     self._measure(self.multiplier, 0.01)
                 if fabs(d) <= NOISE * self.size[j]:
                     limit = min(max(0.0, lp.lb[j]), lp.ub[j])
+                    proof -= fabs(d) * NOISY_REACH
             proof += d * limit
             terms += fabs(d * limit)
         return proof > 10 * ROUNDING * (terms + 100.0)

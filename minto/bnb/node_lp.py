@@ -99,6 +99,8 @@ class NodeLP:
             status = relaxation.solve()
         if status is FAILED:
             status = self._recover(cutoff)
+        if status is FAILED:
+            status = relaxation.solve_elsewhere(cutoff)
         if status is not OPTIMAL:
             if status is OBJECTIVE_LIMIT:
                 self._space.learn_from_closing(False)
@@ -157,7 +159,11 @@ class NodeLP:
         self.any_solution_will_do = True
         if self._pricing is not None:
             self._pricing.cost_factor = 0.0
-        return self._relaxation.solve() is OPTIMAL
+        return self._has_optimum()
+
+    def _has_optimum(self) -> bool:
+        status = self._relaxation.solve()
+        return (self._relaxation.solve_elsewhere(inf) if status is FAILED else status) is OPTIMAL
 
     def _solve_in_box(self) -> None:
         relaxation, domain = self._relaxation, self._space.domain
@@ -169,7 +175,7 @@ class NodeLP:
                 floor = np.where(np.isinf(lower), np.minimum(upper, 0) - size, lower)
                 ceiling = np.where(np.isinf(upper), np.maximum(lower, 0) + size, upper)
                 relaxation.set_bounds(open_ended, floor, ceiling)
-                if relaxation.solve() is OPTIMAL:
+                if self._has_optimum():
                     self._record()
                     return
         finally:

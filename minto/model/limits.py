@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import math
-import signal
+import mmap
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from types import FrameType
+from importlib import import_module
 from typing import Protocol
 
+from minto.errors import OptionError
 from minto.model.result import Status
+from minto.model.signals import Signals
 
 DISTANT = 1e5  # seconds; a limit further off than this is not worth arming in the LP solver
-CPU_CLOCK_PERIOD = 0.01  # seconds between readings, each of which is a system call
+READING_PERIOD = 0.01  # seconds between readings of the CPU clock and the memory, which are system calls
+LONG_SOLVE = 100.0  # seconds, before which no solve comes near a distant CPU limit
+MEGABYTE = 2**20
 
 
 class Allowance(Protocol):
     time_limit: float
     cpu_limit: float
+    memory_limit: float
 
 
 class SearchStopped(BaseException):
@@ -31,14 +36,19 @@ class SearchStopped(BaseException):
 
 
 class Limits:
-    """The clocks of one solve. A solve inside another also ends when the outer one must."""
+    """The limits of one solve. A solve inside another also ends when the outer one must.
+
+    Any thread may set `interrupted`.
+    """
 
     def __init__(self, allowance: Allowance, outer: Limits | None = None) -> None:
         self._allowance = allowance
         self._outer = outer
         self._wall_start = time.perf_counter()
         self._cpu_start = time.process_time()
-        self._cpu_read_at = self._cpu_used = 0.0
+        self._read_at = -math.inf
+        self._cpu_used = self._most_memory = 0.0
+        self._signals: Signals | None = None
         self.interrupted = False
 
     def seconds(self) -> float:
@@ -48,14 +58,21 @@ class Limits:
         return time.process_time() - self._cpu_start
 
     def remaining(self) -> float:
-        """Seconds left, or inf. Raises SearchStopped if there are none, or after Ctrl-C."""
+        """Seconds left, or inf. Raises SearchStopped if there are none, or if another limit is reached."""
         left = math.inf if self._outer is None else self._outer.remaining()
         if self.interrupted:
             raise SearchStopped(self, Status.INTERRUPTED)
         now = time.perf_counter() - self._wall_start
-        if self._allowance.cpu_limit < DISTANT and now > self._cpu_read_at + CPU_CLOCK_PERIOD:
-            self._cpu_read_at, self._cpu_used = now, self.cpu_seconds()
-        left = min(left, self._allowance.time_limit - now, self._allowance.cpu_limit - self._cpu_used)
+        allowance = self._allowance
+        if now > self._read_at + READING_PERIOD:
+            self._read_at = now
+            if allowance.cpu_limit < DISTANT or now > LONG_SOLVE:
+                self._cpu_used = self.cpu_seconds()
+            if allowance.memory_limit < math.inf:
+                self._most_memory = max(self._most_memory, resident_megabytes())
+        if self._most_memory > allowance.memory_limit:
+            raise SearchStopped(self, Status.MEMORY_LIMIT)
+        left = min(left, allowance.time_limit - now, allowance.cpu_limit - self._cpu_used)
         if left <= 0:
             raise SearchStopped(self, Status.TIME_LIMIT)
         return left if left < DISTANT else math.inf
@@ -67,24 +84,41 @@ class Limits:
             return True
         return False
 
+    def need_attention(self) -> bool:
+        """Whether the thread of the solve should leave the LP solver, if only to handle a signal. For any thread."""
+        return self.are_reached() or self._has_signal()
+
+    def _has_signal(self) -> bool:
+        if self._outer is not None:
+            return self._outer._has_signal()
+        return self._signals is not None and self._signals.has_arrived()
+
     def stop(self, status: Status) -> SearchStopped:
         return SearchStopped(self, status)
 
     @contextmanager
     def catching_signals(self) -> Iterator[None]:
-        """Turn the first Ctrl-C into an orderly end. A second one is raised where the program stands."""
-        in_main_thread = threading.current_thread() is threading.main_thread()
-        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        """Turn Ctrl-C and SIGTERM into an orderly end. Only the main thread can."""
+        if self._outer is not None or threading.current_thread() is not threading.main_thread():
             yield
             return
-
-        def note(number: int, frame: FrameType | None) -> None:
-            if self.interrupted:
-                raise KeyboardInterrupt
-            self.interrupted = True
-
-        signal.signal(signal.SIGINT, note)
+        self._signals = Signals(self._interrupt)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            self._signals.close()
+
+    def _interrupt(self) -> None:
+        self.interrupted = True
+
+
+def resident_megabytes() -> float:
+    """Of this process."""
+    try:
+        with open("/proc/self/statm", "rb") as sizes:
+            return int(sizes.read().split()[1]) * mmap.PAGESIZE / MEGABYTE
+    except OSError:
+        try:
+            return float(import_module("psutil").Process().memory_info().rss / MEGABYTE)
+        except ImportError:
+            raise OptionError("memory_limit needs psutil on this system: pip install psutil") from None

@@ -16,6 +16,7 @@ cdef class Relaxation:
 
     cpdef object solve(self, double cutoff=*, double iteration_limit=*, object method=*)
     cpdef object solve_as_it_is(self, double cutoff=*, double iteration_limit=*, object method=*)
+    cdef void _count_solve(self, double started) except *
     cpdef void push_bounds(self) except *
     cpdef double objective(self) except? -1
     cpdef void describe(self, NodeState node) except *

@@ -9,8 +9,10 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from minto import backends
 from minto.arrays import where
 from minto.backends import LPSolver, LPStatus, Method
+from minto.errors import BackendError
 from minto.model import tolerances
 from minto.model.limits import Limits
 from minto.model.model import Model
@@ -29,6 +31,7 @@ if not cython.compiled:
 
 INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
 SOLVE_OVERHEAD = 10  # what starting a solve costs, in iterations
+FALLBACKS = ("highs", "clp", "glpk")
 DUAL, TIME_LIMIT = Method.DUAL, LPStatus.TIME_LIMIT
 
 
@@ -48,6 +51,7 @@ class Relaxation:
         self._model = model
         self._limits = limits
         self._stats = stats
+        lp.must_stop = limits.need_attention
         lp.load(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper)
 
     def set_columns(self, cost: NDArray[np.float64], integer: NDArray[np.bool_]) -> None:
@@ -80,20 +84,46 @@ class Relaxation:
     def solve_as_it_is(self, cutoff: float = inf, iteration_limit: float = inf, method: Method = DUAL) -> LPStatus:
         if self.effort > self.effort_limit:
             raise self._limits.stop(Status.NODE_LIMIT)
-        stats = self._stats
         iterations = None if iteration_limit == inf else int(iteration_limit)
         while True:
             seconds = self._limits.remaining()
             started = perf_counter()
             status = self.lp.solve(method, iterations, seconds, cutoff - self.offset)
-            stats.lp_seconds += perf_counter() - started
-            stats.lp_solves += 1
-            stats.lp_iterations += self.lp.iterations
-            self.effort += self.lp.iterations + SOLVE_OVERHEAD
+            self._count_solve(started)
             if status is not TIME_LIMIT:
                 return status
-            if seconds == inf:
+            if seconds == inf and not self.lp.was_stopped:
                 return LPStatus.FAILED
+
+    def solve_elsewhere(self, cutoff: float) -> LPStatus:
+        """The last resort after FAILED: each other backend that is installed, in turn."""
+        lp, status = self.lp, LPStatus.FAILED
+        for name in FALLBACKS:
+            if status is not LPStatus.FAILED or name == lp.name:
+                continue
+            try:
+                other = backends.create(name)
+            except BackendError:
+                continue
+            other.warn = lp.warn
+            try:
+                status = TIME_LIMIT
+                while status is TIME_LIMIT:
+                    seconds, started = self._limits.remaining(), perf_counter()
+                    status = lp.solve_on(other, seconds, cutoff - self.offset)
+                    self._count_solve(started)
+            finally:
+                other.close()
+            if status is not LPStatus.FAILED:
+                lp.warn(f"{lp.name} could not solve an LP; each such LP is solved on another backend")
+        return status
+
+    def _count_solve(self, started: float) -> None:
+        stats, iterations = self._stats, self.lp.iterations
+        stats.lp_seconds += perf_counter() - started
+        stats.lp_solves += 1
+        stats.lp_iterations += iterations
+        self.effort += iterations + SOLVE_OVERHEAD
 
     def push_bounds(self) -> None:
         program: Program = self.lp._lp

@@ -159,3 +159,10 @@ def test_structural_repair_keeps_as_much_of_the_basis_as_can_be_kept():
 
 def test_each_backend_names_its_version(new_lp):
     assert re.fullmatch(r"(HiGHS|Clp|GLPK) .*\d\.\d+", new_lp().version())
+
+
+def test_a_clp_run_that_overruns_its_allowance_is_retried_even_without_a_time_limit(monkeypatch):
+    monkeypatch.setattr("minto.backends.clp.LOOP_SECONDS", 0.0)
+    monkeypatch.setattr("minto.backends.clp.SECONDS_PER_WORK", 0.0)
+    lp = load_random(backends.create("clp"), num_rows=30, num_columns=40)
+    assert lp.solve() is not LPStatus.TIME_LIMIT and lp.retries > 0
