@@ -29,10 +29,7 @@ class Instance(NamedTuple):
     capacity: int
 
 
-class Decision(NamedTuple):
-    first: int
-    second: int
-    together: bool
+Decision = tuple[int, int, bool]  # two items, and whether they go together; plain, so that a checkpoint can hold it
 
 
 class BinPacking(minto.Application):
@@ -52,8 +49,8 @@ class BinPacking(minto.Application):
         x, variables = ctx.lp.x, ctx.formulation.variables
         fractional = np.flatnonzero(abs(x - x.round()) > TINY)
         if pair := undecided_pair((variables[j].data, x[j]) for j in fractional.tolist()):
-            yield minto.Child(data=Decision(*pair, together=True))
-            yield minto.Child(data=Decision(*pair, together=False))
+            yield minto.Child(data=(*pair, True))
+            yield minto.Child(data=(*pair, False))
 
     def propagate(self, ctx: minto.Context) -> Iterator[minto.Bound]:
         for column in ctx.formulation.variables[self.columns_seen :]:

@@ -195,6 +195,7 @@ class NodeEvaluator:
         if node.depth == 0:
             self._run.note_root_bound(node.bound)
             self._run.listener.root_round(self.cutting.rounds())
+            self._run.save_if_due()
         if self._is_first_lp:  # the root's, unless the search is a resumed one
             self._is_first_lp = False
             self._candidates.submit_starts()

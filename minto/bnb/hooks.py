@@ -22,6 +22,7 @@ from minto.bnb.intake import NewColumn, plain_changes, plain_column
 from minto.bnb.members import Constraint, Variable
 from minto.bnb.requests import Requests
 from minto.bnb.run import Run
+from minto.bnb.user_rows import label_of
 from minto.branching.base import Change
 from minto.branching.node import Node
 from minto.cuts.pool import APPLICATION, BRANCHING, GeneratedRow
@@ -218,7 +219,7 @@ class Hooks:
         row.local = bool(source.local) or family == BRANCHING
         row.source = source
         if self._run.safeguards.priced:
-            row.label = source.name, _hashable(source.data)
+            row.label = label_of(source)
         return row
 
     def _offer(self, source: Column) -> NewColumn:
@@ -292,14 +293,6 @@ def _index(value: Any, first: int, end: int, what: str) -> int:
 
 def _whole_part(bound: float) -> float:
     return bound if bound == math.inf else float(math.floor(bound + 1e-9))
-
-
-def _hashable(data: Any) -> Any:
-    try:
-        hash(data)
-    except TypeError:
-        return data.tobytes() if isinstance(data, np.ndarray) else repr(data)
-    return data
 
 
 def _is_one(found: Any) -> bool:

@@ -91,6 +91,13 @@ class Pricing:
         ray[(ray == 0) & (rows.reduce_rows(np.add, np.minimum(*ends)) > lp.row_upper + FEASIBILITY)] = -1.0
         return ray
 
+    def restore(self, columns: list[NewColumn]) -> None:
+        """Take in the columns of an earlier run, before any generated row."""
+        for column in columns:
+            self._alike.setdefault((column.cost, column.rows, column.values), []).append(self._register(column))
+        if columns:
+            self._add(columns)
+
     def is_dropped(self, column: int) -> bool:
         return self._relaxation.places[column] < 0 or column in self._leaving
 
@@ -98,6 +105,7 @@ class Pricing:
         """Returns whether the LP has changed, and so must be solved again."""
         overridden = self._run.overridden
         self.claimed_bound = None
+        self._run.save_if_due()
         if not state.infeasible:
             upper = self._space.domain.upper
             if beyond := {j for j in self._unbounded if state.x[j] > upper[j] + FEASIBILITY}:
@@ -148,6 +156,7 @@ class Pricing:
                 repeats[j] = offer
         if new:
             self._add(new)
+            self._run.stats.columns_priced += len(new)
         if dropped := [j for j in repeats if self.is_dropped(j)]:
             self._bring_back(dropped)
         return bool(new or dropped), repeats
@@ -187,15 +196,9 @@ class Pricing:
         return source.data is None or (j in original.priced and _are_equal(source.data, original.priced[j].source.data))
 
     def _register(self, column: NewColumn) -> int:
-        original, name = self._run.original, column.source.name
-        if name is None:
-            name = f"x{original.num_columns}"
-            if name in self._names:
-                name = unused_name(name, self._names)
-        elif name in self._names:
-            raise ApplicationError(f"price: a different variable is already named {name!r}")
-        self._names.add(name)
-        return original.add_column(column, name)
+        self._run.check_data("price", column.source.data)
+        original = self._run.original
+        return original.add_column(column, name_for(column, original.num_columns, self._names))
 
     def _add(self, offers: list[NewColumn]) -> None:
         original = self._run.original
@@ -207,7 +210,6 @@ class Pricing:
         self._user_rows.complete(self._space.rows.in_lp)
         self._user_rows.catch_up()
         self._enter_lp(list(range(first, original.num_columns)))
-        self._run.stats.columns_priced += len(offers)
 
     def _bring_back(self, columns: list[int]) -> None:
         self._leaving.difference_update(columns)
@@ -266,6 +268,19 @@ class Pricing:
             chosen, domain = np.array(sorted(columns), np.int32), self._space.domain
             self._relaxation.set_bounds(chosen, domain.lower[chosen], domain.upper[chosen])
             self._unbounded = self._unbounded - columns
+
+
+def name_for(column: NewColumn, index: int, taken: set[str]) -> str:
+    """It is added to those taken."""
+    name = column.source.name
+    if name is None:
+        name = f"x{index}"
+        if name in taken:
+            name = unused_name(name, taken)
+    elif name in taken:
+        raise ApplicationError(f"price: a different variable is already named {name!r}")
+    taken.add(name)
+    return name
 
 
 def _are_equal(one: object, other: object) -> bool:

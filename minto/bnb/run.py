@@ -63,6 +63,7 @@ class Run:
         self.cutoff = math.inf  # the user's
         self.priorities: Floats | None = None  # of the original columns, for branching
         self.check_data: Callable[[str, Any], None] = lambda hook, data: None  # refuses what could not be saved
+        self.save_if_due: Callable[[], None] = lambda: None  # for a checkpoint within a node that takes long
         self.nodes_resumed = 0  # counted in `stats`, but not against the limit
         self.cpu_seconds_elsewhere = 0.0  # of workers
 

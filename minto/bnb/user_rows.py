@@ -14,6 +14,7 @@ from minto.bnb.workspace import Workspace
 from minto.branching.node import Node
 from minto.cuts.pool import APPLICATION, BRANCHING, GeneratedRow
 from minto.errors import ApplicationError
+from minto.model.generated import Row
 from minto.model.tolerances import FEASIBILITY
 
 
@@ -55,7 +56,7 @@ class UserRows:
             if self._watch is not None:
                 self._watch.check_row(row, "the application's separate")
             is_news = self._admit(row)
-            if is_violated(row, x):
+            if is_violated(row, x, is_news):
                 violated += 1
                 news += is_news
         return len(given), violated, news
@@ -153,11 +154,21 @@ def identity(row: GeneratedRow) -> Hashable:
     return row.index[order].tobytes(), row.value[order].tobytes(), row.lower, row.upper, row.label
 
 
-def is_violated(row: GeneratedRow, x: Floats) -> bool:
+def label_of(source: Row) -> Hashable:
+    data = source.data
+    try:
+        hash(data)
+    except TypeError:
+        data = data.tobytes() if isinstance(data, np.ndarray) else repr(data)
+    return source.name, data
+
+
+def is_violated(row: GeneratedRow, x: Floats, is_news: bool) -> bool:
+    """A large term widens the tolerance, but not for a row that the LP has yet to see: it may be a big M."""
     terms = row.value * x[row.index]
     activity = float(terms.sum())
     excess = max(activity - row.upper, row.lower - activity)
-    return excess > FEASIBILITY and excess > FEASIBILITY * float(np.abs(terms).max(initial=1.0))
+    return excess > FEASIBILITY and (is_news or excess > FEASIBILITY * float(np.abs(terms).max(initial=1.0)))
 
 
 def extend(row: GeneratedRow, entries: dict[int, float]) -> None:

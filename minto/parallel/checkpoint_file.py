@@ -23,8 +23,8 @@ from minto.errors import InputError
 from minto.formats.files import replace_atomically
 from minto.model.model import Model
 from minto.model.sparse import SparseRows
-from minto.parallel import json_data
-from minto.parallel.rows import RowRecord
+from minto.parallel.json_data import decode, encode
+from minto.parallel.records import ColumnRecord, RowRecord
 from minto.parallel.trunk import Trunk
 
 FORMAT, VERSION = "minto-checkpoint", 1
@@ -65,6 +65,7 @@ class Checkpoint:
     unsettled_bound: float
     counts: dict[str, Any]
     solutions: list[tuple[float, Floats | None]]
+    columns: list[ColumnRecord]
     trunk: Trunk | None
     blocks: Iterable[Subtrees]  # of open nodes, one in memory at a time
 
@@ -91,6 +92,7 @@ def write(path: str, checkpoint: Checkpoint) -> None:
         for number, (_, x) in enumerate(checkpoint.solutions):
             if x is not None:
                 archive.put_array(f"solutions/{number}", x, "f8")
+        archive.put_json("columns.json", _plain_records(checkpoint.columns))
         manifest["trunk"] = None if checkpoint.trunk is None else _write_trunk(archive, checkpoint.trunk)
         manifest["blocks"] = 0
         for block in checkpoint.blocks:
@@ -122,6 +124,7 @@ def read(path: str) -> Iterator[Checkpoint]:
                     (float(value), archive.array(f"solutions/{number}", "f8") if has_point else None)
                     for number, (value, has_point) in enumerate(manifest["solutions"])
                 ],
+                columns=_columns(archive.json("columns.json")),
                 trunk=None if manifest["trunk"] is None else _read_trunk(archive, manifest["trunk"]),
                 blocks=_read_blocks(archive, int(manifest["blocks"]), path),
             )
@@ -192,7 +195,7 @@ def _read_trunk(archive: _Archive, numbers: dict[str, Any]) -> Trunk:
 
 def _write_block(archive: _Archive, folder: str, block: Subtrees) -> None:
     archive.put_arrays(folder, block, BLOCK_ARRAYS)
-    extras = [[step, _plain_rows(each.rows), json_data.encode(each.data)] for step, each in block.extras.items()]
+    extras = [[step, _plain_rows(each.rows), encode(each.data)] for step, each in block.extras.items()]
     archive.put_json(f"{folder}extras.json", extras)
 
 
@@ -200,22 +203,33 @@ def _read_blocks(archive: _Archive, count: int, path: str) -> Iterator[Subtrees]
     for number in range(count):
         with refusing_damage(path):
             entries = archive.json(f"nodes/{number}/extras.json")
-            extras = {int(step): Extras(_rows(rows), json_data.decode(data)) for step, rows, data in entries}
+            extras = {int(step): Extras(_rows(rows), decode(data)) for step, rows, data in entries}
             block = Subtrees(**archive.arrays(f"nodes/{number}/", BLOCK_ARRAYS), extras=extras)
         yield block
 
 
-def _plain_rows(rows: list[GeneratedRow]) -> list[list[Any]]:
+def _plain_records(records: Iterable[RowRecord | ColumnRecord]) -> list[list[Any]]:
     return [
-        [columns.tolist(), values.tolist(), _number(lower), _number(upper), *labels, json_data.encode(data)]
-        for columns, values, lower, upper, *labels, data in map(RowRecord.of, rows)
+        [np.asarray(index).tolist(), np.asarray(values).tolist(), _number(lower), _number(upper), *rest, encode(data)]
+        for index, values, lower, upper, *rest, data in records
     ]
+
+
+def _plain_rows(rows: list[GeneratedRow]) -> list[list[Any]]:
+    return _plain_records(map(RowRecord.of, rows))
 
 
 def _rows(entries: list[list[Any]]) -> list[GeneratedRow]:
     return [
-        RowRecord(columns, values, float(lower), float(upper), family, name, local, json_data.decode(data)).row()
-        for columns, values, lower, upper, family, name, local, data in entries
+        RowRecord._make((columns, values, float(lower), float(upper), *rest, decode(data))).row()
+        for columns, values, lower, upper, *rest, data in entries
+    ]
+
+
+def _columns(entries: list[list[Any]]) -> list[ColumnRecord]:
+    return [
+        ColumnRecord._make((tuple(rows), tuple(values), float(lower), float(upper), *rest, decode(data)))
+        for rows, values, lower, upper, *rest, data in entries
     ]
 
 

@@ -12,8 +12,10 @@ import numpy as np
 
 from minto.bnb.application import Application
 from minto.bnb.incumbents import padded
+from minto.bnb.pricing import name_for
 from minto.bnb.run import Run
 from minto.bnb.safeguards import OUTSIDE_THE_SEARCH
+from minto.bnb.search import Search
 from minto.branching.subtrees import Subtrees, pack
 from minto.errors import InputError
 from minto.formats.files import check_writable
@@ -22,6 +24,7 @@ from minto.model.model import Model
 from minto.model.result import Status
 from minto.parallel import checkpoint_file, consistency, counts
 from minto.parallel.checkpoint_file import Checkpoint
+from minto.parallel.records import ColumnRecord
 from minto.parallel.trunk import Trunk
 
 
@@ -76,9 +79,10 @@ class Checkpoints:
 
     def _checkpoint(self, fingerprint: str, lent: Iterable[Subtrees], status: Status | None) -> Checkpoint:
         run, search, bound = self._run, self._run.search, self._run.proven_bound
-        is_lp = not run.original.model.integer.any() and not run.safeguards.watched
-        if status is Status.UNBOUNDED or is_lp:  # finding it again is cheap, and gives what a bound cannot hold
-            search, bound = None, -math.inf
+        solutions, columns = run.incumbents.pool, [ColumnRecord.of(each) for each in run.original.priced.values()]
+        # A ray and an LP's duals are not saved, so these answers are found again.
+        if status is Status.UNBOUNDED or (bound == math.inf and not run.original.model.integer.any()):
+            search, bound, solutions, columns = None, -math.inf, [], []
         trunk, blocks = None, lent
         if search is not None and bound < math.inf:
             trunk = Trunk.of(search)
@@ -94,7 +98,8 @@ class Checkpoints:
             bound=bound,
             unsettled_bound=run.unsettled_bound,
             counts=counts.of(run.stats),
-            solutions=run.incumbents.pool,
+            solutions=solutions,
+            columns=columns,
             trunk=trunk,
             blocks=blocks,
         )
@@ -117,30 +122,41 @@ class Checkpoints:
             run.warn(f"the checkpoint was made with {checkpoint.application}; it is taken for {self._application}")
 
     def _restore(self, checkpoint: Checkpoint, path: str) -> None:
-        run, model, trunk = self._run, self._run.original.model, checkpoint.trunk
+        run, original, trunk = self._run, self._run.original, checkpoint.trunk
         with checkpoint_file.refusing_damage(path):
-            if any(
-                x is not None and worst_violation(model, padded(x, model.num_columns)) for _, x in checkpoint.solutions
-            ):
-                raise ValueError("a solution in it is not feasible")
+            consistency.check_columns(checkpoint.columns, original.model, run.safeguards.priced)
+            columns = [record.column(original.sign) for record in checkpoint.columns]
             if trunk is not None:
-                consistency.check_trunk(trunk, model, run.safeguards.watched)
+                consistency.check_trunk(trunk, original.model, len(columns), run.safeguards.watched)
             counts.restore(run.stats, checkpoint.counts)
-        run.nodes_resumed = run.stats.nodes
-        for objective, x in reversed(checkpoint.solutions):
-            run.inherit(objective, x)
+        run.nodes_resumed, run.proven_bound = run.stats.nodes, checkpoint.bound
         if checkpoint.unsettled_bound < math.inf:
             run.leave_unsettled(checkpoint.unsettled_bound, "before the checkpoint, a node could not be settled")
-        run.proven_bound = checkpoint.bound
-        if trunk is not None:
-            search = trunk.plant(run)
-            search.waiting.bound_elsewhere = -math.inf  # should the solve end before all are in
-            for block in checkpoint.blocks:
-                with checkpoint_file.refusing_damage(path):
-                    consistency.check_block(block, trunk.bounds.shape[1], run.safeguards.watched)
-                search.waiting.adopt(block)
-            search.waiting.bound_elsewhere = math.inf
-            search.node = search.waiting.pop()
+        if trunk is None:
+            names = set(original.variable_names)
+            for column in columns:
+                original.add_column(column, name_for(column, original.num_columns, names))
+        else:
+            trunk.plant(run, columns).waiting.bound_elsewhere = -math.inf  # should the solve end before all are in
+        self._restore_solutions(checkpoint, path)
+        if run.search is not None:
+            self._restore_nodes(run.search, checkpoint, path)
+
+    def _restore_solutions(self, checkpoint: Checkpoint, path: str) -> None:
+        model = self._run.original.model
+        for objective, x in reversed(checkpoint.solutions):
+            with checkpoint_file.refusing_damage(path):
+                if x is not None and worst_violation(model, padded(x, model.num_columns)):
+                    raise ValueError("a solution in it is not feasible")
+            self._run.inherit(objective, x)
+
+    def _restore_nodes(self, search: Search, checkpoint: Checkpoint, path: str) -> None:
+        for block in checkpoint.blocks:
+            with checkpoint_file.refusing_damage(path):
+                consistency.check_block(block, len(search.space.domain.lower), self._run.safeguards.watched)
+            search.waiting.adopt(block)
+        search.waiting.bound_elsewhere = math.inf
+        search.node = search.waiting.pop()
 
 
 def fingerprint(model: Model) -> str:

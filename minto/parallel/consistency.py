@@ -14,20 +14,29 @@ from minto.bnb.active_rows import is_cut
 from minto.branching.subtrees import BASIS_WIDTH, LEAF_WIDTH, STEP_WIDTH, Subtrees
 from minto.cuts.pool import GeneratedRow
 from minto.model.model import Model
+from minto.parallel.records import ColumnRecord
 from minto.parallel.trunk import Trunk
 
 
-def check_trunk(trunk: Trunk, original: Model, is_watched: bool) -> None:
-    model, matrix, size = trunk.model, trunk.model.matrix, trunk.bounds.shape[1]
+def check_columns(columns: list[ColumnRecord], original: Model, is_priced: bool) -> None:
+    for column in columns:
+        _shaped(np.array(column.values, np.float64), len(column.rows))
+        _within(np.array(column.rows), 0, original.num_rows)
+    if columns and not is_priced:
+        raise ValueError("it has priced columns, but no pricer")
+
+
+def check_trunk(trunk: Trunk, original: Model, num_priced: int, is_watched: bool) -> None:
+    model, matrix, size = trunk.model, trunk.model.matrix, trunk.model.num_columns + num_priced
     for array in (model.lower, model.upper, model.integer, trunk.source_columns):
         _shaped(array, model.num_columns)
     for array in (model.row_upper, trunk.source_rows, matrix.start[1:]):
         _shaped(array, model.num_rows)
     _shaped(matrix.value, len(matrix.index))
     _shaped(trunk.resting, original.num_columns)
-    _shaped(trunk.bounds, 2, model.num_columns)
-    _shaped(trunk.pseudocosts, 5, 2 * size)
-    _shaped(trunk.root_solution, 2 * bool(len(trunk.root_solution)), size)
+    _shaped(trunk.bounds, 2, min(max(trunk.bounds.shape[1], model.num_columns), size))
+    _shaped(trunk.pseudocosts, 5, max(trunk.pseudocosts.shape[1], 2 * size))
+    _shaped(trunk.root_solution, 2 * bool(len(trunk.root_solution)), model.num_columns)
     _ends(matrix.start, len(matrix.index))
     _ends(trunk.clique_ends, len(trunk.clique_literals))
     _ends(trunk.postsolve_steps[:, 6], len(trunk.postsolve_terms))

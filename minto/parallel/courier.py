@@ -18,7 +18,7 @@ import cloudpickle
 
 from minto.bnb.application import Application
 from minto.cuts.pool import GeneratedRow
-from minto.parallel.rows import RowRecord
+from minto.parallel.records import RowRecord
 
 
 class Courier:

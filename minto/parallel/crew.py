@@ -49,7 +49,7 @@ class Crew:
         self._size = 0
 
     @contextmanager
-    def working_on(self, search: Search) -> Iterator[None]:
+    def working(self) -> Iterator[None]:
         """On the way out, all open nodes are the search's own again."""
         is_patient = False
         try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 from minto.bnb.application import Application
@@ -26,7 +27,7 @@ class Supervisor(Conductor):
         self._run = run
         self._checkpoints = Checkpoints(run, app)
         if options.checkpoint is not None:
-            run.check_data = json_data.check
+            run.check_data, run.save_if_due = json_data.check, self._save_if_due
         self._crew: Crew | None = None
         if has_workers:
             from minto.parallel import crew  # here, so that checkpoints alone do not pay for the import
@@ -38,12 +39,10 @@ class Supervisor(Conductor):
             self._checkpoints.begin()
 
     def explore(self, search: Search) -> Ending:
-        if self._crew is None:
-            return self._explore_alone(search)
-        with self._crew.working_on(search):
-            while (ending := self._crew.advance(search, self._checkpoints.seconds_until_due())) is Ending.PAUSED:
-                if self._checkpoints.seconds_until_due() <= 0:
-                    self._checkpoints.save(self._crew.lent())
+        advance = Search.explore_for if self._crew is None else self._crew.advance
+        with nullcontext() if self._crew is None else self._crew.working():
+            while (ending := advance(search, self._checkpoints.seconds_until_due())) is Ending.PAUSED:
+                self._save_if_due()
         return ending
 
     def finish(self, status: Status) -> None:
@@ -53,7 +52,6 @@ class Supervisor(Conductor):
         if self._crew is not None:
             self._crew.close()
 
-    def _explore_alone(self, search: Search) -> Ending:
-        while (ending := search.explore_for(self._checkpoints.seconds_until_due())) is Ending.PAUSED:
-            self._checkpoints.save()
-        return ending
+    def _save_if_due(self) -> None:
+        if self._checkpoints.seconds_until_due() <= 0:
+            self._checkpoints.save([] if self._crew is None else self._crew.lent())

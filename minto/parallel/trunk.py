@@ -12,6 +12,7 @@ from minto.arrays import Floats, Ints
 from minto.bnb.active_rows import is_cut
 from minto.bnb.driver import new_search
 from minto.bnb.events import NodeClosed
+from minto.bnb.intake import NewColumn
 from minto.bnb.run import Run
 from minto.bnb.search import Search
 from minto.branching.node import Cause
@@ -95,7 +96,7 @@ class Trunk:
             nodes_before=search.nodes_before,
         )
 
-    def plant(self, run: Run) -> Search:
+    def plant(self, run: Run, priced: list[NewColumn]) -> Search:
         """Give the run a search with this trunk and no open nodes."""
         search = new_search(run, self._presolved())
         space, evaluator, progress = search.space, search.evaluator, search.waiting.progress
@@ -103,6 +104,8 @@ class Trunk:
         space.root.bound = progress.root_bound = self.root_bound
         progress.root_infeasibility, progress.effort_per_node = self.root_infeasibility, self.effort_per_node
         evaluator.children.last_number = self.last_number
+        if evaluator.pricing is not None:
+            evaluator.pricing.restore(priced)
         space.pseudocosts.set_table(self.pseudocosts)
         self._restore_rows(search)
         self._restore_bounds(search)
@@ -138,9 +141,10 @@ class Trunk:
             tightening.root_solution = solution = NodeState()
             solution.take(self.root_solution[0], self.root_solution[1], space.relaxation.integers)
             solution.objective = self.root_objective
+        own = np.array([space.domain.lower, space.domain.upper])[:, : self.bounds.shape[1]]  # later columns have none
         changes = [
             (j, bool(is_upper), float(self.bounds[is_upper, j]))
-            for is_upper, j in np.argwhere(self.bounds != (space.domain.lower, space.domain.upper)).tolist()
+            for is_upper, j in np.argwhere(self.bounds != own).tolist()
         ]
         with suppress(NodeClosed):  # nothing better is left, which each open node finds for itself
             tightening.impose(space.root, changes, Cause.MINTO, "the bounds of the root")

@@ -31,7 +31,7 @@ class Worker(Listener):
         self._wants_nodes = job.wants_nodes
         self._run = run = _run_of(job, app)
         run.listener = self
-        self._search = job.trunk.plant(run)
+        self._search = job.trunk.plant(run, [])
         self._shared: set[GeneratedRow] = set(self._search.space.rows.current())  # rows that are no news to others
         self._solutions: list[tuple[float, Floats | None, str]] = []
         self._latest: list[tuple[float, Floats | None, str]] = []
@@ -129,6 +129,6 @@ def _run_of(job: Job, app: Application | None) -> Run:
     run.overridden, run.safeguards = job.hooks, job.safeguards
     if job.checks_data:
         run.check_data = json_data.check
-    if app is not None:
-        run.hooks = Hooks(app, run)
+    if job.safeguards.watched:
+        run.hooks = Hooks(Application() if app is None else app, run)
     return run

@@ -86,3 +86,25 @@ class Decisions(minto.Application):
 
     def rank(self, ctx, node):
         return node.depth - 0.1 * node.bound
+
+
+class Columns(minto.Application):
+    """For the stored checkpoint: a priced column, a lazy row, and children with rows and data."""
+
+    def price(self, ctx):
+        if "extra" not in [variable.name for variable in ctx.formulation.variables]:
+            yield minto.Column(-40, {0: 35, 1: 20}, upper=1, integer=True, name="extra", data={"kind": ("priced", 1)})
+
+    def separate(self, ctx, x):
+        if x[:4].sum() > 2 + 1e-6:
+            yield minto.Row((range(4), 1), "<=", 2, data=frozenset(range(4)))
+
+    def propagate(self, ctx):
+        return [minto.Bound(j, upper=0) for kind, j in ctx.node.decisions if kind == "off"]
+
+    def branch(self, ctx):
+        distances = abs(ctx.lp.x - ctx.lp.x.round())[:16]
+        if distances.max() > 1e-6:
+            j = int(distances.argmax())
+            yield minto.Child(data=("off", j))
+            yield minto.Child(rows=[minto.Row({j: 1}, ">=", 1)], data=("on", j))

@@ -10,14 +10,17 @@ import numpy as np
 import pytest
 
 import minto
-from examples import tsp
+from examples import bin_packing, tsp
 from minto.parallel import checkpoint_file, json_data
+from tests.bnb import withholding
+from tests.bnb.test_withheld_models import FORMS
 from tests.models import oracle
-from tests.parallel.teams import Decisions, Inline, LazyRows
+from tests.parallel.teams import Columns, Decisions, Inline, LazyRows
 from tests.solving import assert_agrees, hard_knapsack, problem_of, random_flags, random_model
 
 BACKENDS = ("clp", "highs", "glpk")
 FIXTURES = Path(__file__).parent / "fixtures"
+FIXTURE_NODES = 30
 
 
 @pytest.fixture
@@ -275,3 +278,48 @@ def test_data_comes_back_as_it_was():
     data = [None, True, 2**70, -np.inf, "ä", (1, (2,)), {(1, 2): {3}, "tuple": frozenset("a")}, {"dict": []}]
     again = json_data.decode(json.loads(json.dumps(json_data.encode(data), allow_nan=False)))
     assert again == data and repr(again) == repr(data)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_withheld_model_is_solved_in_sittings(form, path):
+    """With lazy rows, local rows, priced columns, and all at once."""
+    resumed = 0
+    for seed in range(24):
+        rng = np.random.default_rng([seed, 3])
+        model, maximize = hard_knapsack(seed, 8) if seed % 2 else random_model(seed // 2, (5, 13)), bool(seed & 2)
+        app, expected = getattr(withholding, form)(model, maximize, rng, *FORMS[form]), oracle(model)
+        if expected[0] == "unbounded":  # found again from the start, which this application's own state would spoil
+            continue
+
+        def keywords(sitting, app=app, rng=rng):
+            return {"app": app, "backend": rng.choice(BACKENDS), "node_limit": 1 + 2 * sitting, "heuristics": False}
+
+        Path(path).unlink(missing_ok=True)
+        *earlier, last = in_sittings(app.problem(), path, keywords, expected)
+        assert_agrees(last, model, expected, maximize, None if last.x is None else app.in_full(last.x))
+        resumed += len(earlier)
+    assert resumed > 10
+
+
+def test_column_generation_is_saved_round_by_round(path, monkeypatch):
+    instance, saved, write = bin_packing.random_instance(), [], checkpoint_file.write
+    with monkeypatch.context() as patch:
+        patch.setattr(checkpoint_file, "write", lambda *given: (write(*given), saved.append(Path(path).read_bytes())))
+        whole = bin_packing.solve(instance, checkpoint=path, checkpoint_every=0)
+    assert len(saved) > whole.stats.nodes + 5
+    for content in (saved[3], saved[len(saved) // 2], saved[-1]):
+        Path(path).write_bytes(content)
+        result = bin_packing.solve(instance, resume=path)
+        assert (result.status, result.objective) == ("optimal", whole.objective)
+        assert sorted(item for items in bin_packing.packing(result) for item in items) == list(range(40))
+
+
+@pytest.mark.parametrize("name", ["plain", "application"])
+def test_a_checkpoint_of_format_1_is_resumed(name, backend):
+    """These files are never made anew: each later release must open them as they are."""
+    problem, app = minto.read(FIXTURES / "mixed.mps"), Columns() if name == "application" else None
+    saved = minto.solve(problem, app=app, resume=FIXTURES / f"{name}.v1.ckpt", backend=backend, node_limit=0)
+    assert (saved.status, saved.stats.nodes) == ("node_limit", FIXTURE_NODES) and saved.x is not None
+    result = minto.solve(problem, app=app, resume=FIXTURES / f"{name}.v1.ckpt", backend=backend)
+    fresh = minto.solve(problem, app=app)
+    assert result.status == "optimal" and result.objective == pytest.approx(fresh.objective) != saved.objective

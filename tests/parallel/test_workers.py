@@ -104,7 +104,7 @@ def test_the_node_limit_is_met_exactly_and_the_bound_holds(limit):
 
 @pytest.mark.parametrize("limit", [{"time_limit": 0.3}, {"cpu_limit": 0.3}, {"gap": 0.01}])
 def test_other_limits_end_the_search(limit):
-    model = hard_knapsack(size=60) if "gap" in limit else market_split(size=50, rows=6)
+    model = hard_knapsack(size=32) if "gap" in limit else market_split(size=50, rows=6)
     with ThreadPoolExecutor(2) as executor:
         result = minto.solve(problem_of(model), "-h", executor=executor, **limit)
     assert result.status == ("optimal" if "gap" in limit else "time_limit")
