@@ -163,7 +163,7 @@ class RyanFoster(scip.Branchrule):
         pair = bin_packing.undecided_pair(zip([master.items[column.ptr()] for column in columns], shares, strict=True))
         for together in (True, False):
             child = self.model.createChild(float(together), self.model.getLocalEstimate())
-            master.decisions_at[child.getNumber()] = (*master.decisions(), bin_packing.Decision(*pair, together))
+            master.decisions_at[child.getNumber()] = (*master.decisions(), (*pair, together))
         return {"result": SCIP_RESULT.BRANCHED}
 
 

@@ -12,7 +12,7 @@ import pytest
 
 import minto
 from examples import benders, bin_packing, cutting_stock, linear_ordering, native_handle, probing_branch, tsp
-from examples.bin_packing import Decision, Instance
+from examples.bin_packing import Instance
 from tests.instances import FOLDER, listed
 
 PRINTS = {
@@ -111,7 +111,7 @@ def test_the_bin_pricer_is_exact_under_the_decisions():
     for _ in range(200):
         instance, prices = Instance(rng.integers(2, 9, 8), 16), rng.uniform(-0.1, 0.5, 8)
         pairs = [rng.choice(8, 2, replace=False) for _ in range(rng.integers(7))]
-        decisions = [Decision(*pair, together=rng.random() < 0.3) for pair in pairs]
+        decisions = [(*pair, rng.random() < 0.3) for pair in pairs]
         allowed = instance.sizes @ subsets <= 16
         allowed[list(bin_packing.barred_columns([set(np.flatnonzero(row)) for row in subsets], decisions))] = False
         good = {tuple(np.flatnonzero(subset)) for subset in subsets.T[allowed & (prices @ subsets > 1 + 1e-6)]}
