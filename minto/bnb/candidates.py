@@ -64,9 +64,9 @@ class Candidates:
         verdict = self._submit_own(rounded, "lp")
         if verdict is Verdict.CUT_OFF and space.rows.revision != revision:
             return None
-        if verdict is Verdict.BROKEN:
+        if verdict in (Verdict.BROKEN, Verdict.CUT_OFF):
             return self._look_closer(node, verdict)
-        if verdict in RULED_OUT:
+        if verdict is Verdict.REFUSED:
             return verdict
         if lp.ray is not None:
             self._look_further_out(lp.ray)
@@ -95,7 +95,9 @@ class Candidates:
         is_off = space.relaxation.integer & (lower < upper) & (np.abs(x - np.round(x)) > ZERO)
         if is_off.any() or self._pricing is not None or self._lp.ray is not None:
             return verdict
-        bound, closer = resolve(self._run, space.relaxation.model(), lower, upper)
+        # Cuts bring errors of their own, but an application's rows cannot be done without.
+        model = space.relaxation.model() if self._user_rows is None else space.relaxation.as_model()
+        bound, closer = resolve(self._run, model, lower, upper)
         if bound == math.inf:
             raise NodeClosed(Fate.INFEASIBLE, "the LP without its fixed columns")
         node.bound = max(node.bound, bound)

@@ -138,6 +138,17 @@ def test_nearly_parallel_rows_are_both_kept(backend, flags, angle):
     assert result.objective == pytest.approx(1) or (angle < 1e-5 and -1 <= result.objective < 1)
 
 
+@pytest.mark.parametrize("flags", ["", "-s"])
+def test_a_lazy_row_that_a_fixed_binary_meets_only_within_its_tolerance_settles_the_node(backend, flags):
+    class NeedsTheSwitch(minto.Application):
+        def separate(self, ctx, x):
+            if 2e7 * x[1] < 0.06:
+                yield minto.Row({1: 2e7}, ">=", 0.064)
+
+    problem = minto.Problem([1, 6], lower=[1, 0], upper=[inf, 1], integer=[False, True])
+    assert_optimum(minto.solve(problem, flags, backend=backend, app=NeedsTheSwitch()), 7)
+
+
 def test_a_whole_number_does_not_widen_the_accuracy_of_its_row():
     model = dense_model([0, 0], [[1, -1e9]], row_lower=5 - 1e9, upper=[inf, 1], integer=[False, True])
     assert worst_violation(model, np.array([4.0, 1.0])) is None
