@@ -16,8 +16,9 @@ ROOT = Path(__file__).parent.parent
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # What a page's reader is taken to have already.
+A_MODEL_FILE = "import minto; minto.write(minto.Problem([1], [[1]], row_lower=1), 'plan.mps.gz')"
 GIVEN = {
-    "formats.md": "import minto; minto.write(minto.Problem([1], [[1]], row_lower=1), 'plan.mps.gz')",
+    **dict.fromkeys(("formats.md", "parallel.md", "checkpoints.md"), A_MODEL_FILE),
     "backends.md": "import minto; from minto.backends.highs import HighsSolver as MySolver",
 }
 
@@ -35,6 +36,22 @@ def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch):
     namespace = {"__name__": "__main__"}
     for block in [GIVEN.get(page.name, ""), *blocks(page)]:
         exec(compile(block, page, "exec"), namespace)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_on_a_page_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], path
+
+
+def test_every_option_is_named_on_the_options_page():
+    text = (ROOT / "docs" / "options.md").read_text(encoding="utf-8")
+    flags = [re.search(r"--[\w-]+", spelling)[0] for spelling, _ in minto.options.describe()]
+    assert [flag for flag in flags if flag not in text] == []
 
 
 def test_the_tutorial_has_code_to_run():

@@ -104,10 +104,10 @@ class Application:
         """A better solution has passed the gate."""
 
     def finish(self, ctx: Context, result: Result) -> None:
-        """The solve has ended, other than by Ctrl-C."""
+        """The solve has ended, other than by Ctrl-C or SIGTERM."""
 
     def interrupted(self, ctx: Context, result: Result) -> None:
-        """The solve has been ended by Ctrl-C."""
+        """The solve has been ended by Ctrl-C or SIGTERM."""
 
 
 HOOKS = tuple(name for name, member in vars(Application).items() if callable(member) and not name.startswith("_"))
