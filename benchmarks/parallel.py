@@ -46,6 +46,9 @@ class Meter:
 
         return mock.patch.object(Team, "submit", counted)
 
+    def cost(self):
+        return f"{1000 * (self.last - self.first) / self.tasks:.1f} ms and {self.bytes / self.tasks / 1000:.0f} kB"
+
     def _count(self, task, future):
         report = None if future.cancelled() or future.exception() else future.result()
         self.bytes += len(task) + (len(report) if isinstance(report, bytes) else 0)
@@ -79,10 +82,9 @@ def speed():
             with Client(cluster) as client:
                 runs["Dask"] = _timed(name, executor=client)
         for kind, (seconds, nodes, meter) in runs.items():
-            cost = f"{1000 * (meter.last - meter.first) / meter.tasks:.1f} ms and {meter.bytes / meter.tasks / 1000:.0f} kB"
             yield (
                 f"{name}: two workers of {kind}, {seconds:.1f} s, {nodes} nodes, {alone / seconds:.2f} times as fast; "
-                f"{meter.tasks} tasks, each {cost} at the coordinator"
+                f"{meter.tasks} tasks, each {meter.cost()} at the coordinator"
             )
 
 
@@ -100,7 +102,8 @@ def storage():
                 [statistics.mean(each) for each in zip(*pair, strict=True)] for pair in (runs[::3], runs[1:3])
             )
             yield (
-                f"{name} {flags}, {nodes} nodes, {disk[2]:.0f} open: {memory[0]:.1f} s and {memory[1]:.0f} MB in memory, "
+                f"{name} {flags}, {nodes} nodes, {disk[2]:.0f} open: "
+                f"{memory[0]:.1f} s and {memory[1]:.0f} MB in memory, "
                 f"{disk[0]:.1f} s and {disk[1]:.0f} MB on disk; {disk[0] / memory[0] - 1:+.0%}"
             )
 
@@ -123,7 +126,7 @@ def agreement():
                 shared += meter.tasks > 0
         team.close()
         count = len(problems) + len(table("tsp"))
-        yield f"{backend}: {count - len(wrong)} of {count} at the optimum, {shared} with workers; wrong: {wrong or 'none'}"
+        yield f"{backend}: {count} problems, {shared} with workers; wrong: {wrong or 'none'}"
 
 
 def kills():

@@ -1,6 +1,7 @@
 """A mixed-integer solver that its users can open up.
 
-The names listed here, in `minto.backends` and in `minto.classic` are the public ones. All else is private.
+The names listed here, in `minto.backends`, `minto.classic` and the modules of `minto.integrations` are the public
+ones. All else is private.
 """
 
 from importlib import import_module

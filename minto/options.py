@@ -184,6 +184,7 @@ class Options:
     propagation: bool = _function("bound propagation at each node")
     dual_proofs: bool = _function("closing nodes by the reasons that closed others")
     components: bool = _function("solving independent parts of the problem apart")
+    symmetry: bool = _function("rows that rule out mirror images of solutions")
     objective_rounding: bool = _function("pruning by the step between possible objective values")
     disable: frozenset[str] = _option(frozenset(), Kind("A,B", "names", _words), "single reductions and heuristics to leave out")
 

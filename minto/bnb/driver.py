@@ -22,6 +22,7 @@ from minto.model.model import Model
 from minto.model.result import Status, relative_gap
 from minto.options import DEFAULTS
 from minto.presolve.driver import REDUCTIONS, Presolved, PresolveSettings, presolve
+from minto.presolve.symmetry_breaking import with_symmetry_broken
 from minto.structure.relaxation import SOLVE_OVERHEAD
 
 
@@ -73,11 +74,22 @@ def _presolve_and_search(run: Run, debug: DebugSolution | None, conductor: Condu
 def _first_search(run: Run, debug: DebugSolution | None) -> Search | None:
     """None if presolve leaves nothing to search."""
     presolved = _presolve(run, run.original.model, debug)
-    if not presolved.infeasible and _may_split(run):
-        fixed = with_components_solved(presolved.structure.model, partial(solve_sub_mip, run), presolved.debug)
-        if fixed is not None:
-            presolved = _presolve(run, fixed, presolved.debug).after(presolved)
+    for is_wanted, simplify in ((run.options.components, _solve_components), (run.options.symmetry, _break_symmetry)):
+        if is_wanted and not presolved.infeasible and _may_lose_optima(run):
+            if (model := simplify(run, presolved)) is not None:
+                presolved = _presolve(run, model, presolved.debug).after(presolved)
     return None if presolved.infeasible else new_search(run, presolved)
+
+
+def _solve_components(run: Run, presolved: Presolved) -> Model | None:
+    return with_components_solved(presolved.structure.model, partial(solve_sub_mip, run), presolved.debug)
+
+
+def _break_symmetry(run: Run, presolved: Presolved) -> Model | None:
+    model = with_symmetry_broken(presolved.structure.model, run.limits.are_reached, presolved.debug)
+    if model is not None:
+        run.listener.note("Symmetry", f"broken by {model.num_rows - presolved.structure.model.num_rows} rows")
+    return model
 
 
 def _restarted(run: Run, earlier: Search) -> Search | None:
@@ -101,8 +113,9 @@ def new_search(run: Run, presolved: Presolved) -> Search:
     return run.search
 
 
-def _may_split(run: Run) -> bool:
-    allowed = run.options.components and run.options.presolve > 0 and not run.safeguards.watched
+def _may_lose_optima(run: Run) -> bool:
+    """All but one, that is."""
+    allowed = run.options.presolve > 0 and not run.safeguards.watched
     return allowed and not run.nesting and bool(run.original.model.integer.any())
 
 
