@@ -49,6 +49,7 @@ PRIMAL_MODES = {"auto": 3, "devex": 0, "steepest_edge": 1}
 PRICING_OBJECT_WORDS = 256
 DEFAULT_UPDATE_LIMIT, LARGEST_UPDATE_LIMIT = 200, 1000
 FEW_UPDATES = 20  # what TRUST_FEW_UPDATES means by few
+BIG_M = 1e5  # with entries from this size on, trusting the updates can make Clp loop
 REUSABLE_UPDATES = 60
 SHORT_SOLVE = 40  # iterations; in fewer, perturbing and cleaning up cost more than stalling can
 # On some badly scaled LPs Clp loops without counting iterations. A run is taken to be doing so after this long, plus
@@ -133,6 +134,7 @@ class ClpSolver(LPSolver):
         self._reusable = 0
 
     def _load(self) -> None:
+        self._has_big_m = bool(np.abs(self.rows.value).max(initial=0.0) >= BIG_M)
         columns = self.rows.transposed()
         arrays = columns.start, columns.index, columns.value, self.lower, self.upper, self.cost
         sides = self.row_lower.ctypes, self.row_upper.ctypes
@@ -231,6 +233,8 @@ class ClpSolver(LPSolver):
             self._reusable &= ~REUSE_FACTORISATION
             self._updates = 0
         options = self._warm_options if self._reusable and method is DUAL else ALWAYS_MAKE_RAY
+        if self._has_big_m:
+            options &= ~TRUST_FEW_UPDATES
         if options != self._options:
             clp.setSpecialOptions(self._simplex, options)
             self._options = options
