@@ -67,7 +67,7 @@ def _serve(pipe, seconds):
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     warnings.simplefilter("ignore")
     warnings.filterwarnings("error", category=RuntimeWarning, module="minto")  # NumPy's, of an overflow or a NaN
-    with suppress(EOFError, BrokenPipeError):
+    with suppress(EOFError, ConnectionError):
         while True:
             function, arguments = pipe.recv()
             started = time.process_time()

@@ -12,7 +12,8 @@ from minto.model.model import Model
 from minto.model.sparse import SparseRows
 from minto.model.tolerances import FEASIBILITY, ROUNDING
 
-SMALL_ROW = 0.01  # a row whose coefficients are all below this is held to an accuracy that shrinks with them
+# Between these, a row's accuracy shrinks with its largest coefficient; of a continuous column, if it has one.
+TINY_ROW, SMALL_ROW = 1e-6, 0.01
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,11 @@ def accuracy(model: Model, x: Floats) -> Floats:
     """
     rows = model.matrix
     terms = np.abs(rows.value * x[rows.index])
-    unit = np.minimum(rows.reduce_rows(np.maximum, np.abs(rows.value)) / SMALL_ROW, 1.0)
-    unit[unit == 0] = 1.0
-    continuous = rows.reduce_rows(np.maximum, terms * ~model.integer[rows.index])
+    is_continuous = ~model.integer[rows.index]
+    size = rows.reduce_rows(np.maximum, np.abs(rows.value) * is_continuous)
+    size = np.where(size > 0, size, rows.reduce_rows(np.maximum, np.abs(rows.value)))
+    unit = np.where(size > 0, np.clip(size, TINY_ROW, SMALL_ROW) / SMALL_ROW, 1.0)
+    continuous = rows.reduce_rows(np.maximum, terms * is_continuous)
     return np.maximum(FEASIBILITY * np.maximum(unit, continuous), ROUNDING * rows.reduce_rows(np.add, terms))
 
 
