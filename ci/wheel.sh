@@ -5,7 +5,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 checkout=$PWD
 slice=(tests/integrations tests/test_solve.py tests/test_cli.py tests/applications/test_hooks.py
-  tests/backends/test_solving.py tests/formats/test_files.py tests/classic/test_conventions.py)
+  tests/backends/test_solving.py tests/formats/test_files.py tests/formats/test_modelling_tools.py
+  tests/classic/test_conventions.py)
 
 python=python3
 # A pyenv shim is on the PATH even where it refuses to run.

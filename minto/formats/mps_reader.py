@@ -6,6 +6,7 @@ fields have set columns and names may hold blanks. If both fail, the reading tha
 
 from __future__ import annotations
 
+import re
 from math import inf
 
 import cython
@@ -47,6 +48,9 @@ MAXIMIZE_BY_WORD = {
 BOUNDS_WITH_VALUE = frozenset(("UP", "LO", "FX", "UI", "LI", "SC", "SI"))
 BOUNDS_WITHOUT_VALUE = frozenset(("FR", "MI", "PL", "BV"))
 CARD_WIDTH = 72  # in fixed format, what follows is a sequence number
+# Under its comment "*SENSE:Maximize", PuLP 4 negates the costs and PuLP 3 does not. Only their exponents tell the files
+# apart: 2.000000000000e0 and e-1, against e+00 and e-01.
+PULP_4_NUMBER = r" -?\d\.\d{12}e(\d+|-\d)\n"
 
 
 def read_mps(text: str, file: str) -> tuple[Problem, list[Remark]]:
@@ -87,6 +91,7 @@ class _Reader:
     remarks: dict[str, Remark]  # the first of each kind
     name: str
     maximize: object
+    has_pulp_sense: Bool  # and no OBJSENSE
     by_glpk: Bool
     objective_name: str
     set_names: dict[str, str]
@@ -120,7 +125,7 @@ class _Reader:
         self.line = self.section = self.name = self.objective_name = self.column_name = ""
         self.header = (0, "")
         self.maximize = None
-        self.by_glpk = self.in_marker = False
+        self.has_pulp_sense = self.by_glpk = self.in_marker = False
         self.remarks, self.set_names = {}, {}
         self.rows, self.senses, self.rhs, self.ranges = {}, [], {}, {}
         self.columns, self.lower, self.upper = {}, {}, {}
@@ -143,7 +148,12 @@ class _Reader:
             if not self.rows:
                 raise InputError("there is no ROWS section: this is neither an MPS nor an LP file", self.file)
             raise InputError(f"no ENDATA after line {self.number}: the file may be cut short", self.file)
-        return self.problem(), list(self.remarks.values())
+        problem = self.problem()
+        if self.has_pulp_sense and self.maximize and re.search(PULP_4_NUMBER, text):
+            problem.c, problem.offset = 0.0 - problem.c, 0.0 - problem.offset
+            undone = "PuLP 4 wrote this maximisation with its costs negated; they are turned back"
+            self.remarks["negated"] = Remark(undone, None, False)
+        return problem, list(self.remarks.values())
 
     @cython.cfunc
     def take_line(self, line: str) -> None:
@@ -185,7 +195,7 @@ class _Reader:
             return
         key, _, value = line[1:].upper().partition(":")
         if key.strip() == "SENSE" and self.maximize is None:  # PuLP's mark
-            self.maximize = MAXIMIZE_BY_WORD.get(value.strip())
+            self.maximize, self.has_pulp_sense = MAXIMIZE_BY_WORD.get(value.strip()), True
         elif line in ("* Format:     Free MPS", "* Format:     Fixed MPS"):
             self.by_glpk = True
 
@@ -225,7 +235,7 @@ class _Reader:
         if self.section == "OBJSENSE":
             if text.upper() not in MAXIMIZE_BY_WORD:
                 raise Fault(f"OBJSENSE must be MAX or MIN, not {quoted(text)}")
-            self.maximize = MAXIMIZE_BY_WORD[text.upper()]
+            self.maximize, self.has_pulp_sense = MAXIMIZE_BY_WORD[text.upper()], False
         elif self.section == "OBJNAME":
             self.objective_name = text
         elif self.section in REFUSED_SECTIONS:

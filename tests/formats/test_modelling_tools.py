@@ -8,7 +8,7 @@ import pytest
 import minto
 from tests.formats.problems import every_feature
 
-pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore::DeprecationWarning")
 both_senses = pytest.mark.parametrize("maximize", [False, True])
 
 
@@ -60,7 +60,7 @@ def test_we_read_what_pulp_writes(tmp_path, style, maximize):
         model.writeLP(str(path))
     else:
         model.writeMPS(str(path), with_objsense=style != "mps")
-    assert_same_model(minto.read(path, pytest.fail), problem, [variable.name for variable in x])
+    assert_same_model(minto.read(path), problem, [variable.name for variable in x])
 
 
 @both_senses

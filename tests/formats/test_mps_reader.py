@@ -223,3 +223,20 @@ def test_an_error_gives_the_line_its_text_and_the_cause(files, old, new, line, c
 def test_too_many_nonzeros_are_refused(files, monkeypatch):
     monkeypatch.setattr(inputs, "MAX_NONZEROS", 4)
     assert "limit of 4" in files.error(SHOP_MPS).cause
+
+
+@pytest.mark.parametrize(
+    ("head", "written", "cost"),
+    [
+        ("*SENSE:Maximize", "-2.000000000000e0", 2),
+        ("*SENSE:Maximize", "-2.000000000000e-1", 0.2),
+        ("*SENSE:Maximize", "-2.000000000000e+00", -2),
+        ("*SENSE:Maximize", "-2.000000000000e-01", -0.2),
+        ("*SENSE:Minimize", "-2.000000000000e0", -2),
+        ("*SENSE:Maximize\nOBJSENSE\n MAX", "-2.000000000000e0", -2),
+    ],
+)
+def test_only_the_costs_that_pulp_4_has_negated_are_turned_back(files, head, written, cost):
+    problem = files.read(f"{head}\nNAME a\nROWS\n N OBJ\nCOLUMNS\n    x  OBJ  {written}\nRHS\nENDATA\n")
+    assert (problem.c.tolist(), problem.maximize) == ([cost], "Max" in head)
+    assert bool(files.said) == (cost > 0)
