@@ -6,6 +6,8 @@ extended greedily: while some literal is in conflict with all its members, that 
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import cython
 import numpy as np
 from numpy.typing import NDArray
@@ -20,10 +22,14 @@ MOST_COMPARED = cython.declare(cython.Py_ssize_t, 200)
 # What each literal that joins a clique adds to the budget, until that has grown by this factor.
 REWARD = cython.declare(cython.Py_ssize_t, 2000)
 MOST_GROWTH = cython.declare(cython.Py_ssize_t, 10)
+LOOK_EVERY = cython.declare(cython.Py_ssize_t, 4096)  # cliques, at whether to stop
 
 
-def maximal_cliques(given: CliqueTable, budget: Int) -> CliqueTable:
-    """A table with the same conflicts, for `find_superset` to search. `budget` is the work allowed for extending."""
+def maximal_cliques(given: CliqueTable, budget: Int, should_stop: Callable[[], bool]) -> CliqueTable:
+    """A table with the same conflicts, for `find_superset` to search, or with fewer once `should_stop` says so.
+
+    `budget` is the work allowed for extending.
+    """
     kept = CliqueTable(given.num_columns)
     if given.num_cliques == 0:
         return kept
@@ -34,6 +40,8 @@ def maximal_cliques(given: CliqueTable, budget: Int) -> CliqueTable:
     members: Ints = np.empty(given.num_columns, np.int32)
     by_number: Floats = np.arange(2.0 * given.num_columns)
     for place in range(len(order)):
+        if (place + 1) % LOOK_EVERY == 0 and should_stop():
+            break
         size = _copy_members(given, order[place], members)
         if find_superset(large, members, size) >= 0:
             continue

@@ -6,6 +6,8 @@ partitioning row, one of its literals is true, and the rest of the clique is fal
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import cython
 import numpy as np
 
@@ -18,9 +20,10 @@ if not cython.compiled:
 
 # A clique's row may have this many entries for each in the rows that it replaces.
 MOST_GROWTH = cython.declare(cython.double, 1.5)
+LOOK_EVERY = cython.declare(cython.Py_ssize_t, 8192)  # sides, at whether to stop
 
 
-def merge_cliques(w: Workspace, since: Int) -> None:
+def merge_cliques(w: Workspace, since: Int, should_stop: Callable[[], bool] = lambda: False) -> None:
     """The clique table must have just been rebuilt."""
     table = w.cliques
     if table.num_cliques == 0:
@@ -30,6 +33,8 @@ def merge_cliques(w: Workspace, since: Int) -> None:
     held_entries: Ints = np.zeros(table.num_cliques, np.int32)
     is_row: Flags = np.zeros(table.num_cliques, np.bool_)
     for side in range(2 * w.num_rows):
+        if (side + 1) % LOOK_EVERY == 0 and should_stop():
+            return
         size = _packing_literals(w, side, members)
         clique: Int = find_superset(table, members, size) if size > 1 else -1
         if clique < 0:

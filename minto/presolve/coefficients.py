@@ -5,13 +5,15 @@ section 3.3): let the greatest activity of a·x ≤ b exceed b by d. An integer 
 as soon as it leaves its upper bound, so a_j can fall to d, and b by (a_j - d) u_j. Likewise for a_j < -d.
 
 Euclidean reduction: if all columns are integer and all coefficients are multiples of g, divide by g and round b down.
+
+A row whose continuous columns all have small coefficients is magnified, since every tolerance is absolute.
 """
 
 from __future__ import annotations
 
 import cython
 
-from minto.model import tolerances
+from minto.model import checker, tolerances
 
 if not cython.compiled:
     from math import fabs, inf
@@ -27,6 +29,10 @@ LEAST_GAIN = cython.declare(cython.double, 1e-4)
 # The smallest common divisor that is looked for, and the largest coefficient that multiplying a row may leave.
 SMALLEST_DIVISOR = cython.declare(cython.double, 1e-4)
 LARGEST_MULTIPLE = cython.declare(cython.double, 1e4)
+TINY_ROW = cython.declare(cython.double, checker.TINY_ROW)
+SMALL_ROW = cython.declare(cython.double, checker.SMALL_ROW)
+# A big M is not magnified beyond this.
+LARGEST_MAGNIFIED = cython.declare(cython.double, 1e9)
 
 
 def reduce_coefficients(w: Workspace, since: Int) -> None:
@@ -53,6 +59,30 @@ def reduce_coefficients(w: Workspace, since: Int) -> None:
             w.drift[row] = max(w.drift[row], error)
             w.measure(row)
             w.set_limit(side, -w.least[side ^ 1] - excess)
+
+
+def magnify_small_rows(w: Workspace, since: Int) -> None:
+    """By a power of two, which changes no digit, until the tolerance is about the accuracy that the gate asks for."""
+    for row in range(w.num_rows):
+        size: float = 0.0
+        for k in range(w.rows.start[row], w.rows.end[row]):
+            if not w.integer[w.rows.index[k]]:
+                size = max(size, fabs(w.rows.value[k]))
+        if size == 0 or size > SMALL_ROW / 2:
+            continue
+        room: float = min(SMALL_ROW / max(size, TINY_ROW), LARGEST_MAGNIFIED / w.rows.largest(row))
+        factor: float = 1.0
+        while 2 * factor <= room:
+            factor *= 2
+        if factor == 1:
+            continue
+        for k in range(w.rows.start[row], w.rows.end[row]):
+            w.set_entry(row, k, factor * w.rows.value[k])
+        for side in range(2 * row, 2 * row + 2):
+            w.set_limit(side, factor * w.limit[side])
+        w.drift[row] *= factor
+        w.measure(row)
+        w.note("rows magnified")
 
 
 def divide_rows(w: Workspace, since: Int) -> None:

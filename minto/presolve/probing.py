@@ -103,7 +103,7 @@ class Prober:
         self.w = w
         if self.budget <= 0 or not self._binaries().any():
             return
-        refresh_tables(w, 0)
+        refresh_tables(w, 0, self.should_stop)
         self.domain = Domain(Structure(w.model(), w.cliques, w.implications))
         self.replaced = np.zeros(w.num_columns, np.bool_)
         self.equations = []

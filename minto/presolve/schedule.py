@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from minto.errors import OptionError
 from minto.model.debug_solution import DebugSolution
 from minto.presolve.activity import drop_empty_rows, loosen_bounds, reduce_by_activity
 from minto.presolve.clique_merging import merge_cliques
-from minto.presolve.coefficients import divide_rows, reduce_coefficients
+from minto.presolve.coefficients import divide_rows, magnify_small_rows, reduce_coefficients
 from minto.presolve.domination import fix_dominated_columns
 from minto.presolve.dual_bounds import apply_dual_bounds
 from minto.presolve.dual_fixing import fix_by_optimality
@@ -60,6 +61,7 @@ COSTLY = (
     Reduction("dominated_columns", fix_dominated_columns, dual=True),
     Reduction("free_columns", substitute_free_columns, reshapes=True),
 )
+SMALL_ROWS = Reduction("small_rows", magnify_small_rows, switch=False, reshapes=True)
 IMPLIED_INTEGERS = Reduction("implied_integers", mark_implied_integers, reshapes=True)
 SWITCHED_ROWS = Reduction("redundancy_by_probing", drop_switched_rows, switch=False)
 CLIQUE_MERGING = Reduction("clique_merging", merge_cliques)
@@ -107,6 +109,7 @@ class Schedule:
         if self.settings.level == 0 or w.infeasible:
             return
         w.remove_fixed_columns()
+        self._round([SMALL_ROWS])
         # Deduced bounds hide that a continuous column is free, so they wait until that has been made use of.
         self._settle()
         w.tighten_continuous = True
@@ -115,10 +118,11 @@ class Schedule:
         self._settle()
         self._probe()
         base, per_nonzero = EXTENSION_BUDGET[self.settings.level]
-        refresh_tables(w, 0 if w.infeasible or self.should_stop() else base + per_nonzero * w.matrix.nonzeros)
-        if self._round([CLIQUE_MERGING]):
+        budget = 0 if w.infeasible or self.should_stop() else base + per_nonzero * w.matrix.nonzeros
+        refresh_tables(w, budget, self.should_stop)
+        if self._round([replace(CLIQUE_MERGING, run=partial(merge_cliques, should_stop=self.should_stop))]):
             self._settle()
-            refresh_tables(w, 0)
+            refresh_tables(w, 0, self.should_stop)
         loosen_bounds(w)
         drop_empty_rows(w)  # some are left if the rounds were cut short
         self._check("row_activity")

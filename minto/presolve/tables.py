@@ -7,6 +7,8 @@ with those that are heavy enough for it (Atamtürk, Nemhauser and Savelsbergh, 2
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import cython
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +31,7 @@ ENTRIES_PER_NONZERO = cython.declare(cython.Py_ssize_t, 5)
 MOST_ENTRIES = cython.declare(cython.Py_ssize_t, 10_000)
 
 
-def refresh_tables(w: Workspace, extension_budget: Int) -> None:
+def refresh_tables(w: Workspace, extension_budget: Int, should_stop: Callable[[], bool] = lambda: False) -> None:
     """Rebuild both tables from the rows, and from what in the old ones still says something."""
     cliques = CliqueTable(w.num_columns)
     members: Ints = np.empty(w.num_columns + 2, np.int32)
@@ -45,7 +47,7 @@ def refresh_tables(w: Workspace, extension_budget: Int) -> None:
             cliques.add(members, size)
     if w.implications.size > 0:
         w.implications = _current_implications(w, cliques, members)
-    w.cliques = maximal_cliques(cliques, extension_budget)
+    w.cliques = maximal_cliques(cliques, extension_budget, should_stop)
     w.redefined[:] = False
 
 

@@ -45,6 +45,14 @@ def test_a_binary_at_1e_7_opens_no_flow(backend, flags, big, other_cost, opened)
     assert opened or result.x[0] == 0
 
 
+@with_and_without_help
+def test_a_big_m_row_that_is_scaled_down_opens_no_flow(backend, flags):
+    problem = minto.Problem(
+        [0, 100, 10], [[1, 1, 0], [1e-6, 0, -1e3]], [0.3, -inf], [inf, 0], 0, [inf, inf, 1], [0, 0, 1]
+    )
+    assert_optimum(minto.solve(problem, flags, backend=backend), 10)
+
+
 def test_a_rounded_point_has_its_continuous_part_solved_again_and_its_node_is_branched_on(backend):
     result = minto.solve(switched_flow(1e9, 50), "-s", backend=backend)
     assert [solution.objective for solution in result.solutions] == pytest.approx([10, 50])
