@@ -107,7 +107,8 @@ class Campaign:
             verdict = judge.verdict(case, result, evidence)
             self._count(verdict, result)
             if isinstance(verdict, Fault) or verdict in self._shown:
-                print(f"# Case {k} ({', '.join(words)}; {case.way}, {case.options}): {verdict}", flush=True)
+                line = " ".join(str(verdict).split())
+                print(f"# Case {k} ({', '.join(words)}; {case.way}, {case.options}): {line}", flush=True)
                 if not has_reported and not self._is_over:
                     self._print_test(k, replace(case, point=evidence.point), verdict, judge)
                 has_reported = True

@@ -1,6 +1,10 @@
 """A case: one solve of one problem. To try a new feature, add a line to OPTIONS or a function to WAYS."""
 
+import tempfile
 from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
@@ -9,9 +13,10 @@ from ci.soak.instance import PROMISED, Instance
 from minto.heuristics.schedule import HEURISTICS
 from minto.options import LP_METHODS, LP_PRICING, TABLE
 from minto.presolve.driver import REDUCTIONS
+from tests.parallel.teams import Inline
 
 BACKENDS = ("clp", "highs", "glpk")
-NODE_LIMIT = 300  # some problems with free integers never end
+NODE_LIMIT = 200  # some problems with free integers never end
 DEFAULT_SHARE = 0.25  # of the cases, which set no option but the backend, the seed and the node limit
 
 
@@ -31,6 +36,13 @@ def some_techniques(rng, case):
     return ",".join(name for name in (*REDUCTIONS, *HEURISTICS) if rng.random() < 0.3)
 
 
+def a_cutoff(rng, case):
+    """At, beside or well away from the best value that is known."""
+    value = 0.0 if case.point is None else case.instance.value(case.point)
+    size = 1.0 if case.point is None else float(np.abs(case.instance.c * case.point).sum())
+    return float(case.instance.sign * (value + size * rng.choice([0, 0, 1e-4, 0.05, -1e-4, -0.05])))
+
+
 # For each option: the share of the other cases that set it, and what draws its value.
 OPTIONS = {
     "system_functions": (0.05, one_of(False)),
@@ -42,6 +54,9 @@ OPTIONS = {
     "forced_branching": (0.3, one_of(*range(3))),
     "advanced_basis": (0.15, one_of(True)),
     "disable": (0.25, some_techniques),
+    "cutoff": (0.08, a_cutoff),
+    "priorities": (0.08, one_of(2, 3, 7)),  # a period, from which `solve` makes one for each column that is left
+    "pool_size": (0.05, one_of(1, 3, 100)),
     "gap": (0.08, one_of(1e-4, 0.01, 0.1)),
     "node_limit": (0.08, one_of(0, 1, 2, 5, 20)),
     "cut_pool_size": (0.1, one_of(0, 1, 5)),
@@ -56,12 +71,19 @@ OPTIONS = {
 }
 
 
+def _solve(instance, options, **more):
+    options = options | more
+    if "priorities" in options:
+        options["priorities"] = np.arange(len(instance.c)) % options["priorities"]
+    return minto.solve(instance.problem(), **options)
+
+
 def plain(case):
-    return minto.solve(case.instance.problem(), **case.options)
+    return _solve(case.instance, case.options)
 
 
 def from_a_start(case):
-    return minto.solve(case.instance.problem(), start=case.point, **case.options)
+    return _solve(case.instance, case.options, start=case.point)
 
 
 def with_lazy_rows(case):
@@ -75,7 +97,7 @@ def with_lazy_rows(case):
                 side = ("<=", held.row_upper[i]) if held.A[i] @ x > held.row_upper[i] else (">=", held.row_lower[i])
                 yield minto.Row(_terms(held.A[i]), *side)
 
-    return minto.solve(whole.take(rows=~whole.lazy).problem(), app=LazyRows(), **case.options)
+    return _solve(whole.take(rows=~whole.lazy), case.options, app=LazyRows())
 
 
 def with_priced_columns(case):
@@ -90,8 +112,27 @@ def with_priced_columns(case):
                 order.append(j)
                 yield minto.Column(whole.c[j], _terms(whole.A[:, j]), 0, whole.upper[j], whole.integer[j], f"p{j}")
 
-    result = minto.solve(whole.take(columns=~is_held).problem(), app=Pricer(), **case.options)
+    result = _solve(whole.take(columns=~is_held), case.options, app=Pricer())
     return result if result.x is None else replace(result, x=np.bincount(order, result.x, len(whole.c)))
+
+
+def in_sittings(case, way=plain):
+    """Stopped up to three times, each time on another backend, and resumed from a checkpoint."""
+    rng = np.random.default_rng(case.options.get("seed", 0))
+    with tempfile.TemporaryDirectory() as folder:
+        options = case.options | dict.fromkeys(("checkpoint", "resume"), Path(folder) / "saved")
+        for nodes in rng.choice([1, 1, 2, 5, 15], rng.integers(1, 4)).tolist():
+            way(replace(case, options=options | {"node_limit": nodes, "backend": str(rng.choice(BACKENDS))}))
+        return way(replace(case, options=options))
+
+
+def on_workers(case, way=plain):
+    """With tasks of a node or two, a tenth of which are lost. They end by the clock, so a failure may not repeat."""
+    with (
+        patch.multiple("minto.parallel.crew", HEAD_START=0.0, SLICE_SECONDS=0.0),
+        patch.multiple("minto.parallel.pacing", SHARING_SECONDS=0.0, SHORTEST=0.001, LONGEST=0.001),
+    ):
+        return way(replace(case, options=case.options | {"executor": Inline(0.1, case.options.get("seed", 0))}))
 
 
 def _terms(vector):
@@ -100,10 +141,14 @@ def _terms(vector):
 
 # Each way to solve a case, with how often it is drawn.
 WAYS = {
-    "plain": (plain, 78),
+    "plain": (plain, 72),
     "start": (from_a_start, 4),
-    "lazy": (with_lazy_rows, 13),
+    "lazy": (with_lazy_rows, 11),
     "priced": (with_priced_columns, 5),
+    "in sittings": (in_sittings, 3),
+    "lazy, in sittings": (partial(in_sittings, way=with_lazy_rows), 1),
+    "on workers": (on_workers, 3),
+    "lazy, on workers": (partial(on_workers, way=with_lazy_rows), 1),
 }
 
 

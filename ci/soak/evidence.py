@@ -58,28 +58,34 @@ class Evidence:
         known = self.opinions if self.published is None else [self.published]
         return any(claim == value or abs(claim - value) <= margin for value in known)
 
-    def fault(self, result, gap):
+    def fault(self, result, gap, cutoff=None):
         instance, status, x = self.instance, result.status, result.x
         bound, attained = instance.sign * result.bound, self.attained()
+        wanted = inf if cutoff is None else instance.sign * cutoff
         if x is not None:
             objective = instance.sign * result.objective
             if not instance.is_tolerated(x):
                 return Fault("the solution is not feasible")
             if not abs(objective - instance.value(x)) <= self._slack(x):
                 return Fault("the objective is not the solution's", f"{objective!r} for {instance.value(x)!r}")
+            if objective > wanted + 10 * (self._slack(x) + 1e-8 * max(abs(wanted), np.abs(instance.c).max())):
+                return Fault("the solution is worse than the cutoff", f"{objective!r}")
             if status == "optimal" and objective - bound > self._slack(x) + gap * abs(objective):
                 return Fault("optimal with a gap", f"from {bound!r} to {objective!r}")
         if status in ("optimal", "infeasible") and (x is None) == (status == "optimal"):
             return Fault("the status does not fit the solution")
         if status == "unbounded" and (self.has_ray is False or self.published is not None):
             return Fault("unbounded without a ray")
-        if status == "infeasible" and attained < inf:
+        if status == "infeasible" and (attained < wanted or self._least() <= wanted < inf):
             return Fault("infeasible, but there is a solution")
         if not bound <= attained:
             return Fault(
                 "the bound cuts off a solution", f"{status} with bound {bound!r}, but {attained!r} is attained"
             )
         return None
+
+    def _least(self):
+        return inf if self.point is None else self.instance.value(self.point)
 
     def _margin(self, x):
         return self._slack(x) + AGREEMENT * float(np.abs(self.instance.c * x).sum())

@@ -49,8 +49,10 @@ class Judge:
         """A Fault, or else the word under which the case is counted."""
         if isinstance(result, Fault):
             return result
-        if fault := evidence.fault(result, case.options.get("gap", 0)):
+        if fault := evidence.fault(result, case.options.get("gap", 0), case.options.get("cutoff")):
             return fault
+        if _is_cut_off(case, result):
+            return "nothing within the cutoff"
         if not is_disputed(case, result, evidence):
             return str(result.status)
         if result.status == "unbounded":
@@ -69,7 +71,10 @@ class Judge:
 
     def _verdict_on_unbounded(self, case, evidence):
         """No oracle has a solution, and an unbounded result shows none, so MINTO is asked for one."""
-        result = self.run(replace(case, instance=replace(case.instance, c=0 * case.instance.c)), evidence)
+        options = {name: value for name, value in case.options.items() if name != "cutoff"}
+        result = self.run(
+            replace(case, instance=replace(case.instance, c=0 * case.instance.c), options=options), evidence
+        )
         if not isinstance(result, Fault) and result.status == "infeasible":
             return Fault("unbounded without a solution")
         return "oracles overruled" if evidence.attained() == -np.inf else "unconfirmed"
@@ -79,9 +84,13 @@ class Judge:
             return self._theirs.call(oracle, *arguments)
 
 
+def _is_cut_off(case, result):
+    return result.status == "infeasible" and "cutoff" in case.options
+
+
 def is_disputed(case, result, evidence):
     is_claim = not isinstance(result, Fault) and result.status in ANSWERS and not case.options.get("gap")
-    return is_claim and not evidence.fault(result, 0) and not evidence.agrees(result)
+    return is_claim and not _is_cut_off(case, result) and not evidence.fault(result, 0) and not evidence.agrees(result)
 
 
 def verdict(case):

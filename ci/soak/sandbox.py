@@ -2,7 +2,9 @@
 
 import faulthandler
 import multiprocessing
+import os
 import signal
+import tempfile
 import time
 import traceback
 import warnings
@@ -10,6 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 WAITING_FACTOR = 20  # a call that uses no CPU is given up after this many times its allowance
+LAST_WORDS = 8  # lines of what a process printed before it crashed
 
 
 class Breakdown(Exception):
@@ -26,7 +29,8 @@ class Sandbox:
         if self._process is None:
             context = multiprocessing.get_context("spawn")
             self._pipe, theirs = context.Pipe()
-            self._process = context.Process(target=_serve, args=(theirs, self.seconds), daemon=True)
+            self._output = tempfile.NamedTemporaryFile("r", errors="replace")
+            self._process = context.Process(target=_serve, args=(theirs, self.seconds, self._output.name), daemon=True)
             self._process.start()
             theirs.close()
         try:
@@ -37,11 +41,11 @@ class Sandbox:
             answer, seconds = self._pipe.recv()
         except (EOFError, OSError):
             self._process.join()
-            code = self._process.exitcode
+            code, printed = self._process.exitcode, self._output.read().splitlines()[:LAST_WORDS]
             self.close()
             if code == -signal.SIGPROF:
                 raise Breakdown("hang", f"no end after {self.seconds:g} CPU seconds") from None
-            raise Breakdown("crash", f"exit code {code}") from None
+            raise Breakdown("crash", " | ".join([f"exit code {code}", *printed])) from None
         self.cpu_seconds += seconds
         if isinstance(answer, Breakdown):
             raise answer
@@ -52,6 +56,7 @@ class Sandbox:
             self._process.kill()
             self._process.join()
             self._pipe.close()
+            self._output.close()
             self._process = None
 
 
@@ -62,7 +67,9 @@ class NoSandbox:
         return function(*arguments)
 
 
-def _serve(pipe, seconds):
+def _serve(pipe, seconds, output):
+    for stream in (1, 2):
+        os.dup2(os.open(output, os.O_WRONLY | os.O_APPEND), stream)
     faulthandler.enable()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     warnings.simplefilter("ignore")
@@ -70,6 +77,7 @@ def _serve(pipe, seconds):
     with suppress(EOFError, ConnectionError):
         while True:
             function, arguments = pipe.recv()
+            os.truncate(output, 0)
             started = time.process_time()
             signal.setitimer(signal.ITIMER_PROF, seconds)  # its signal ends the process, even in compiled code
             try:

@@ -66,7 +66,7 @@ def as_test(name, case, verdict):
         return "# It stays too large to print."
     instance = replace(
         case.instance,
-        lazy=case.instance.lazy & (case.way == "lazy"),
+        lazy=case.instance.lazy & ("lazy" in case.way),
         priced=case.instance.priced & (case.way == "priced"),
     )
     point = None if case.point is None else f"np.array({case.point.tolist()})"

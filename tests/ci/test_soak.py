@@ -94,6 +94,14 @@ def test_each_kind_of_wrong_result_is_a_fault(changes, kind):
     assert (fault and fault.kind) == kind
 
 
+@pytest.mark.parametrize(("cutoff", "is_infeasible"), [(-5, False), (-6, False), (-6.01, True)])
+def test_a_cutoff_decides_whether_a_solution_is_owed(cutoff, is_infeasible):
+    evidence = Judge(NoSandbox(), NoSandbox()).investigate(SMALL)
+    found = minto.solve(SMALL.problem())
+    none = replace(found, x=None, status="infeasible", bound=min(cutoff, -6))
+    assert bool(evidence.fault(found, 0, cutoff)) == is_infeasible != bool(evidence.fault(none, 0, cutoff))
+
+
 def test_a_ray_and_a_solution_refute_any_finite_bound():
     evidence = Judge(NoSandbox(), NoSandbox()).investigate(replace(SMALL, A=[[2, -4]], upper=inf))
     assert evidence.fault(minto.solve(SMALL.problem()), gap=0).kind == "the bound cuts off a solution"
