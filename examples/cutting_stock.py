@@ -41,7 +41,7 @@ class Patterns(minto.Application):
         best = minto.solve(knapsack, backend=ctx.lp.backend)
         cost = 0 if ctx.lp.infeasible else 1
         if best.objective > cost + TINY:
-            yield minto.Column(1, dict(enumerate(best.x)), data=best.x)
+            yield minto.Column(1, dict(enumerate(best.x)), data=best.x.tolist())
 
 
 def solve(orders: Orders, **options: object) -> Plan:

@@ -72,17 +72,16 @@ def solve_with(
         run.listener.started()
         for remark in remarks:
             run.listener.warning(remark)
-        if run.level == 0:
-            for message, is_extreme in range_warnings(
-                run.original.model, problem.variable_names, problem.constraint_names
-            ):
-                run.warn(message, quietly=not is_extreme)
+        names = problem.variable_names, problem.constraint_names
+        for message, is_extreme in () if run.level else range_warnings(run.original.model, *names):
+            run.warn(message, quietly=not is_extreme)
         for message in misspelt_hooks(app):
             run.warn(message)
         if run.hooks is not None:
             run.hooks.prepare()
         if options.cutoff is not None:
             run.set_cutoff(options.cutoff / run.original.sign)
+        conductor.resume()
         if start is not None:
             starts.use_start(run, start)
         return None if debug is None else starts.debug_solution(run, debug)

@@ -95,3 +95,9 @@ def test_the_pool_holds_distinct_solutions_best_first_up_to_its_size(size):
     for solution in result.solutions:
         assert worst_violation(model, solution.x) is None and model.objective(solution.x) == solution.objective
     assert not any(np.array_equal(a.x, b.x) for a, b in itertools.combinations(result.solutions, 2))
+
+
+def test_a_large_cost_does_not_loosen_the_cutoff():
+    problem = minto.Problem([58, 1e9], [[1, 1]], 1, upper=1, integer=True)
+    with pytest.warns(minto.MintoWarning, match="no solution is as good as the cutoff"):
+        assert minto.solve(problem, cutoff=50).status == "infeasible"

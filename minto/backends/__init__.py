@@ -72,6 +72,11 @@ def available() -> list[str]:
     return [name for name in _factories if _works(name)]
 
 
+def _registered_factory(name: str) -> Callable[[], LPSolver] | None:
+    """The one that the user has registered under this name, which a new process would not know."""
+    return None if name in _PACKAGES else _factories[name]
+
+
 def _works(name: str) -> bool:
     try:
         create(name).close()

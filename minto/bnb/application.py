@@ -27,6 +27,10 @@ class Application:
     """True says that the problem as given is the whole problem, and your rows and bounds only cuts. That lets presolve
     use the reductions that keep some optimum but not every solution."""
 
+    checkpoint_key: object = None
+    """Numbers, strings or arrays that identify the instance. `resume` refuses a checkpoint that was made with another.
+    Left at None, the attributes that did not change during the saved run stand for it."""
+
     dual_smoothing: float = 0.0
     """From 0 to below 1. `price` is first shown, as `ctx.lp.duals`, a running mean of this node's duals in which the
     past has this weight, and the LP's own only if that brings no new column. It saves rounds on a degenerate master.

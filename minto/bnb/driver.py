@@ -30,7 +30,7 @@ class Conductor:
     """Leads each search to its end: this one from the root, in one go and in this process."""
 
     def resume(self) -> None:
-        """Put into the run what an earlier one has left: solutions, a bound, a search."""
+        """Put into the run what an earlier one has left: solutions, a bound, a search. It is for `prepare` to call."""
 
     def explore(self, search: Search) -> Ending:
         return search.explore()
@@ -63,7 +63,6 @@ def optimise(
 
 
 def _presolve_and_search(run: Run, debug: DebugSolution | None, conductor: Conductor) -> None:
-    conductor.resume()
     if run.proven_bound == math.inf:
         return
     search = run.search or _first_search(run, debug)

@@ -24,12 +24,11 @@ from minto.model.limits import Limits
 from minto.model.result import Stats, relative_gap
 from minto.model.tolerances import OPTIMALITY
 from minto.options import Options
+from minto.structure.objective_step import LP_ERROR
 
 if TYPE_CHECKING:
     from minto.bnb.hooks import Hooks
     from minto.bnb.search import Search
-
-CUTOFF_MARGIN = 1e-8  # relative; more than pruning by the objective's step allows for rounding
 
 running: ContextVar[Run | None] = ContextVar("minto_running", default=None)  # the outer one of a solve in a hook
 
@@ -54,7 +53,7 @@ class Run:
         self.overridden: frozenset[str] = frozenset()
         self.search: Search | None = None
         self.starts: list[Floats] = []  # still to pass the gate
-        self._unannounced: list[tuple[Floats, float]] = []
+        self.unannounced: list[tuple[Floats, float]] = []
         self.proven_bound = -math.inf  # by searches that have ended
         self.unsettled_bound = math.inf  # the least of the nodes that could not be settled
         self.warnings: dict[str, str] = {}
@@ -77,9 +76,8 @@ class Run:
 
     def set_cutoff(self, cutoff: float) -> None:
         """Before any solution is known. One that only equals the cutoff is still wanted."""
-        largest_cost = float(abs(self.original.model.cost).max(initial=0.0))
         self.cutoff = cutoff
-        self.incumbents.objective = cutoff + 10 * OPTIMALITY + CUTOFF_MARGIN * max(abs(cutoff), largest_cost)
+        self.incumbents.objective = cutoff + 2 * OPTIMALITY + 2 * LP_ERROR * abs(cutoff)
 
     def bound(self) -> float:
         open_bound = self.proven_bound if self.search is None else max(self.proven_bound, self.search.bound())
@@ -132,12 +130,12 @@ class Run:
             self.stats.solutions[source] = self.stats.solutions.get(source, 0) + 1
             self.listener.improved(source)
             if x is not None and "new_solution" in self.overridden:
-                self._unannounced.append((x, objective))
+                self.unannounced.append((x, objective))
 
     def announce_solutions(self) -> None:
         """A start waits for the root, so that the hook always has a node."""
-        while self._unannounced and self.hooks is not None and self.search is not None:
-            self.hooks.new_solution(*self._unannounced.pop(0))
+        while self.unannounced and self.hooks is not None and self.search is not None:
+            self.hooks.new_solution(*self.unannounced.pop(0))
 
     def leave_unsettled(self, bound: float, why: str, topic: str | None = None) -> None:
         """Part of the search is given up, with only this bound known for it."""

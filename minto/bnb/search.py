@@ -24,7 +24,7 @@ if not cython.compiled:
     from minto.branching.node import Node
 
 # A young tree is given up for a restart once better solutions have fixed this share of the integer columns.
-RESTART_SHARE = 0.3
+TREE_RESTART_SHARE = 0.3
 YOUNG_TREE = 1000  # nodes
 SMOOTHING = 0.05  # the weight of the latest node in the running mean of effort
 
@@ -123,7 +123,7 @@ class Search:
             self.node = None
             return False
         is_young = run.stats.nodes - self.nodes_before < YOUNG_TREE
-        if is_young and self.evaluator.may_restart() and self.space.fixed_share() >= RESTART_SHARE:
+        if is_young and self.evaluator.may_restart() and self.space.fixed_share() >= TREE_RESTART_SHARE:
             run.proven_bound = max(run.proven_bound, self.bound())
             return True
         return False

@@ -14,6 +14,7 @@ from minto.bnb.path import Path
 from minto.bnb.priced_relaxation import PricedRelaxation
 from minto.bnb.run import Run
 from minto.model.model import Model
+from minto.model.tolerances import OPTIMALITY
 from minto.presolve.driver import Presolved
 from minto.structure.objective_step import ObjectiveStep
 from minto.structure.structure import Structure
@@ -70,7 +71,10 @@ class Workspace:
         """The LP value from which a node is of no interest."""
         incumbent: float = self._incumbents.objective
         if incumbent != self._cutoff_is_for:
-            self._cutoff, self._cutoff_is_for = self.step.cutoff(incumbent), incumbent
+            # Against a large step, a user's cutoff would pass for a solution on that step, and ties would be lost.
+            margin: float = 0.0 if self._incumbents.pool else 1e-8 * self.step.step
+            self._cutoff = min(self.step.cutoff(incumbent + margin), incumbent - OPTIMALITY)
+            self._cutoff_is_for = incumbent
         return inf if self._bypass.fathom else self._cutoff
 
     def cutoff(self) -> float:

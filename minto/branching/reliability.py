@@ -16,11 +16,13 @@ FUTILE_SHARE, FUTILE_ALLOWANCE, FUTILE_PER_SPLIT = 0.85, 3, 0.05
 
 class Reliability(Strong):
     _splits = 0
+    _allowance = 0.0
 
     def samples_needed(self) -> float:
         self._splits += 1
         if self.futile_tries > FUTILE_SHARE * self.tries + FUTILE_ALLOWANCE + FUTILE_PER_SPLIT * self._splits:
             return 0
-        allowance = min(EFFORT_ALLOWANCE, WORK_ALLOWANCE / (self.relaxation.lp.rows.nonzeros + 1))
-        budget = EFFORT_SHARE * (self.relaxation.effort - self.effort) + allowance
+        if self._splits % 16 == 1:  # the LP's size hardly changes, and asking for it is slow
+            self._allowance = min(EFFORT_ALLOWANCE, WORK_ALLOWANCE / (self.relaxation.lp.rows.nonzeros + 1))
+        budget = EFFORT_SHARE * (self.relaxation.effort - self.effort) + self._allowance
         return RELIABLE_AFTER if self.effort < budget else 1 if self.effort < 2 * budget else 0

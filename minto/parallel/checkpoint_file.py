@@ -60,6 +60,7 @@ class Checkpoint:
     application: str | None
     hooks: list[str]
     complete: bool
+    attributes: dict[str, str]  # digests of the application's
     cutoff: float
     bound: float
     unsettled_bound: float
@@ -77,6 +78,7 @@ HEADER: dict[str, Any] = {
     "hooks": list,
     "complete": bool,
     **dict.fromkeys(("scale", "cutoff", "bound", "unsettled_bound"), float),
+    "attributes": dict,
     "counts": dict,
 }
 
@@ -131,12 +133,14 @@ def read(path: str) -> Iterator[Checkpoint]:
         yield checkpoint
 
 
-def is_checkpoint(path: str) -> bool:
+def is_finished(path: str) -> bool | None:
+    """None if the file is no checkpoint."""
     try:
         with zipfile.ZipFile(path) as file:
-            return bool(_Archive(file).json(MANIFEST)["format"] == FORMAT)
+            manifest = _Archive(file).json(MANIFEST)
+        return manifest["trunk"] is None if manifest["format"] == FORMAT else None
     except (*DAMAGE, RuntimeError):
-        return False
+        return None
 
 
 @contextmanager

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import hashlib
 import math
 import os
+import shutil
 from collections.abc import Iterable
 from itertools import chain
-
-import numpy as np
 
 from minto.bnb.application import Application
 from minto.bnb.incumbents import padded
@@ -20,9 +18,8 @@ from minto.branching.subtrees import Subtrees, pack
 from minto.errors import InputError
 from minto.formats.files import check_writable
 from minto.model.checker import worst_violation
-from minto.model.model import Model
 from minto.model.result import Status
-from minto.parallel import checkpoint_file, consistency, counts
+from minto.parallel import checkpoint_file, consistency, counts, identity
 from minto.parallel.checkpoint_file import Checkpoint
 from minto.parallel.records import ColumnRecord
 from minto.parallel.trunk import Trunk
@@ -34,23 +31,33 @@ class Checkpoints:
         self._hooks = sorted(run.overridden - OUTSIDE_THE_SEARCH)
         self._application = type(app).__name__ if self._hooks else None
         self._complete = app is not None and bool(self._hooks) and bool(app.complete)
+        self._app = app if self._hooks else None
+        self._attributes = {} if self._app is None else identity.attribute_digests(self._app)
         self._fingerprint: str | None = None  # set once there is something of this run's to save
         self._last_saved = 0.0
-        if (path := run.options.checkpoint) is not None:
+        path, resumed = run.options.checkpoint, run.options.resume
+        self._is_in_place = bool(path and resumed and os.path.realpath(path) == os.path.realpath(resumed))
+        self._is_in_the_way = False  # another search's checkpoint, with open nodes
+        if path is not None:
             check_writable(path)
-            is_taken = os.path.exists(path) and not (os.path.isfile(path) and os.path.getsize(path) == 0)
-            if path == "-" or (is_taken and not checkpoint_file.is_checkpoint(path)):
+            is_finished = checkpoint_file.is_finished(path) if _is_there(path) else True
+            if path == "-" or is_finished is None:
                 raise InputError("it is no checkpoint, or a damaged one, and so is not replaced by one", path)
+            self._is_in_the_way = not is_finished and not self._is_in_place
 
     def begin(self) -> None:
         """Once the application has had its say on the problem. Resumes, if the options ask for it."""
         run, path = self._run, self._run.options.resume
-        own = fingerprint(run.original.model)
-        if path is not None and path == run.options.checkpoint and not os.path.exists(path):
+        own = identity.fingerprint(run.original.model, 1 / run.original.sign)
+        if self._app is not None and self._app.checkpoint_key is not None:  # `start` may have set it
+            self._attributes = identity.attribute_digests(self._app)
+        if path is not None and self._is_in_place and not _is_there(path):
             run.listener.note("Checkpoint", f"there is no {path} yet, so the search starts afresh")
         elif path is not None:
             with checkpoint_file.read(path) as checkpoint:
-                self._check(checkpoint, own, path)
+                self._check_problem(checkpoint, own, path)
+                self._check_application(checkpoint, path)
+                self._check_cutoff(checkpoint, path)
                 self._restore(checkpoint, path)
             run.listener.note("Resumed", f"{path}: {run.stats.nodes} nodes done, {run.open_nodes()} open")
         self._fingerprint = own
@@ -67,12 +74,16 @@ class Checkpoints:
         A failure is only a warning: the search is worth more than its checkpoint, and the last one is still there.
         """
         run = self._run
-        if run.options.checkpoint is None or self._fingerprint is None:
+        if (path := run.options.checkpoint) is None or self._fingerprint is None:
             return
         try:
-            checkpoint_file.write(run.options.checkpoint, self._checkpoint(self._fingerprint, lent, status))
-        except InputError as error:
-            run.warn(f"the checkpoint {error}")
+            if self._is_in_the_way:
+                shutil.copyfile(path, f"{path}.old")
+                run.listener.note("Checkpoint", f"the unfinished search that was in {path} is kept as {path}.old")
+                self._is_in_the_way = False
+            checkpoint_file.write(path, self._checkpoint(self._fingerprint, lent, status))
+        except (InputError, OSError) as error:
+            run.warn(f"the checkpoint is not saved: {error}")
         except TypeError as error:
             run.warn(f"the checkpoint is not written: data that was JSON-like has been changed to hold {error}")
         self._last_saved = run.limits.seconds()
@@ -81,7 +92,8 @@ class Checkpoints:
         run, search, bound = self._run, self._run.search, self._run.proven_bound
         solutions, columns = run.incumbents.pool, [ColumnRecord.of(each) for each in run.original.priced.values()]
         # A ray and an LP's duals are not saved, so these answers are found again.
-        if status is Status.UNBOUNDED or (bound == math.inf and not run.original.model.integer.any()):
+        is_lp = not run.original.model.integer.any() and run.stats.max_depth == 0
+        if status is Status.UNBOUNDED or (bound == math.inf and is_lp):
             search, bound, solutions, columns = None, -math.inf, [], []
         trunk, blocks = None, lent
         if search is not None and bound < math.inf:
@@ -94,6 +106,7 @@ class Checkpoints:
             application=self._application,
             hooks=self._hooks,
             complete=self._complete,
+            attributes=self._constant_attributes(),
             cutoff=run.cutoff,
             bound=bound,
             unsettled_bound=run.unsettled_bound,
@@ -104,22 +117,45 @@ class Checkpoints:
             blocks=blocks,
         )
 
-    def _check(self, checkpoint: Checkpoint, fingerprint: str, path: str) -> None:
+    def _constant_attributes(self) -> dict[str, str]:
+        """Those that change as the search goes are the application's state, and say nothing of the instance."""
+        now = {} if self._app is None else identity.attribute_digests(self._app)
+        return {name: digest for name, digest in self._attributes.items() if now.get(name) == digest}
+
+    def _check_problem(self, checkpoint: Checkpoint, fingerprint: str, path: str) -> None:
+        original = self._run.original
+        if checkpoint.scale * original.sign < 0:
+            sense = "maximised" if checkpoint.scale < 0 else "minimised"
+            raise InputError(f"the checkpoint is of a problem that was {sense}, and this one is not", path)
+        if checkpoint.fingerprint != fingerprint:
+            named = f" ({checkpoint.name})" if checkpoint.name not in ("", original.name) else ""
+            raise InputError(f"the checkpoint is of another model{named}, or this one has been changed since", path)
+
+    def _check_application(self, checkpoint: Checkpoint, path: str) -> None:
         run = self._run
         if (checkpoint.hooks, checkpoint.complete) != (self._hooks, self._complete):
             then, now = _described(checkpoint.hooks, checkpoint.complete), _described(self._hooks, self._complete)
             raise InputError(f"the checkpoint was made with {then}, and cannot be resumed with {now}", path)
-        if checkpoint.scale * run.original.sign < 0:
-            sense = "maximised" if checkpoint.scale < 0 else "minimised"
-            raise InputError(f"the checkpoint is of a problem that was {sense}, and this one is not", path)
-        if (checkpoint.fingerprint, checkpoint.scale) != (fingerprint, 1 / run.original.sign):
-            named = f" ({checkpoint.name})" if checkpoint.name not in ("", run.original.name) else ""
-            raise InputError(f"the checkpoint is of another model{named}, or this one has been changed since", path)
+        if checkpoint.scale != 1 / run.original.sign:
+            raise InputError("costs this small are scaled unless there is an application: resume as you began", path)
+        if checkpoint.application != self._application:
+            run.warn(f"the checkpoint was made with {checkpoint.application}; it is taken for {self._application}")
+        for name, digest in checkpoint.attributes.items():
+            own = self._attributes.get(name, digest)
+            change = f"the application's {name} is not what it was when the checkpoint was made"
+            if own != digest and not (own.startswith(identity.SMALL) or str(digest).startswith(identity.SMALL)):
+                remedy = "" if name == "checkpoint_key" else "; if the instance is the same, give it a checkpoint_key"
+                raise InputError(change + remedy, path)
+            if own != digest:
+                run.warn(f"{change}; if that changes the problem, the answer is wrong")
+
+    def _check_cutoff(self, checkpoint: Checkpoint, path: str) -> None:
+        run = self._run
         if checkpoint.cutoff < run.cutoff and not checkpoint.solutions:
             cutoff = checkpoint.cutoff / checkpoint.scale
             raise InputError(f"the checkpoint was made with the cutoff {cutoff!r}, and needs one as tight", path)
-        if checkpoint.application != self._application:
-            run.warn(f"the checkpoint was made with {checkpoint.application}; it is taken for {self._application}")
+        if self._is_in_place and checkpoint.solutions and checkpoint.solutions[0][0] >= run.incumbents.objective:
+            raise InputError("this cutoff would erase the solutions that are saved; give another checkpoint", path)
 
     def _restore(self, checkpoint: Checkpoint, path: str) -> None:
         run, original, trunk = self._run, self._run.original, checkpoint.trunk
@@ -159,24 +195,9 @@ class Checkpoints:
         search.node = search.waiting.pop()
 
 
-def fingerprint(model: Model) -> str:
-    """Of the numbers alone: not of names, nor of the order in which a row's entries were given."""
-    matrix = model.matrix
-    order = np.lexsort((matrix.index, matrix.entry_rows()))
-    digest = hashlib.sha256()
-    sizes = [model.num_rows, model.num_columns, model.offset]
-    columns = model.cost, model.lower, model.upper, model.integer
-    for array in (
-        sizes,
-        *columns,
-        model.row_lower,
-        model.row_upper,
-        matrix.start,
-        matrix.index[order],
-        matrix.value[order],
-    ):
-        digest.update((np.asarray(array, np.float64) + 0.0).astype("<f8").tobytes())
-    return digest.hexdigest()
+def _is_there(path: str) -> bool:
+    """An empty file, as `mktemp` leaves one, holds nothing to resume or to lose."""
+    return os.path.exists(path) and not (os.path.isfile(path) and os.path.getsize(path) == 0)
 
 
 def _described(hooks: list[str], complete: bool) -> str:

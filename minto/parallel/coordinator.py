@@ -98,13 +98,14 @@ class Coordinator:
                     and isinstance(answer := future.result(), bytes)
                 ):
                     self._settle(future, self._courier.loads(answer))
+        self._team.cancel(list(self._loans))
         for future, loan in list(self._loans.items()):
-            future.cancel()
             self._search.waiting.adopt(loan.subtrees)
             del self._loans[future]
         self._note_loans()
-        with suppress(SearchStopped):  # the solve is ending as it is
-            self._run.announce_solutions()
+        while self._run.unannounced:
+            with suppress(SearchStopped):  # the solve is ending as it is
+                self._run.announce_solutions()
 
     def close(self) -> None:
         del workshop.at_home[self._job]

@@ -109,7 +109,7 @@ class Crew:
 
     def _luggage(self) -> Luggage:
         try:
-            return Luggage(self._app, _factory_of_user(self._run.backend))
+            return Luggage(self._app, backends._registered_factory(self._run.backend))
         except OptionError:
             raise
         except Exception as error:
@@ -125,8 +125,3 @@ class Crew:
                 coordinator.recall(is_patient)
             finally:
                 coordinator.close()
-
-
-def _factory_of_user(backend: str) -> object:
-    """A backend that the user has registered is unknown to a new process."""
-    return None if backend in backends._PACKAGES else backends._factories[backend]

@@ -1,4 +1,4 @@
-"""Generated rows and columns as plain values."""
+"""Generated rows and columns as plain values. The order of their fields is that of the checkpoint format."""
 
 from __future__ import annotations
 

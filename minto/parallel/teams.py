@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import os
+import threading
 import time
+from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
@@ -16,6 +18,7 @@ from minto.parallel.workshop import Answer, Setup
 
 CONNECTION_SECONDS = 10
 HEADCOUNT_PERIOD = 1.0  # seconds between asking Dask how many workers it has
+PATIENCE, LONGEST_SILENCE = 0.25, 60.0  # seconds for an answer: to wait, and before the cluster is given up
 
 
 class Team:
@@ -33,6 +36,10 @@ class Team:
         future: Future[Answer] = self._executor.submit(workshop.perform, job, setup, task)
         return future
 
+    def cancel(self, futures: list[Future[Answer]]) -> None:
+        for future in futures:
+            future.cancel()
+
     def dismiss(self, job: str) -> None:
         """Ask the workers to free what they keep. One that is missed does so at a later job."""
         with suppress(Exception):
@@ -49,23 +56,46 @@ class DaskTeam(Team):
         super().__init__(client.get_executor(pure=False), size)
         self._client = client
         self._is_ours = is_ours
-        self._headcount, self._counted_at = 0, -math.inf
+        self._headcount = 0
+        self._asked_at = -math.inf
+        self._question: threading.Thread | None = None
 
     def size(self) -> int:
-        if time.monotonic() > self._counted_at + HEADCOUNT_PERIOD:
-            if self._client.status != "running":
-                raise ConnectionError(f"the Dask client is {self._client.status}")
-            self._headcount, self._counted_at = len(self._client.nthreads()), time.monotonic()
+        if self._client.status != "running":
+            raise ConnectionError(f"the Dask client is {self._client.status}")
+        if self._question is not None and self._question.is_alive():
+            if time.monotonic() > self._asked_at + LONGEST_SILENCE:
+                raise TimeoutError(f"the Dask scheduler has not answered for {LONGEST_SILENCE:g} s")
+        elif time.monotonic() > self._asked_at + HEADCOUNT_PERIOD:
+            self._asked_at = time.monotonic()
+            self._question = _briefly(self._count_heads)
         return self._headcount and (self._size or self._headcount)
 
+    def cancel(self, futures: list[Future[Answer]]) -> None:
+        _briefly(lambda: Team.cancel(self, futures))
+
     def dismiss(self, job: str) -> None:
-        with suppress(Exception):
-            if self._client.status == "running":
-                self._client.run(workshop.dismiss, job, on_error="ignore", callback_timeout=HEADCOUNT_PERIOD)
+        _briefly(lambda: self._client.run(workshop.dismiss, job, on_error="ignore"))
 
     def close(self) -> None:
         if self._is_ours:
-            self._client.close()
+            _briefly(lambda: self._client.close(timeout=HEADCOUNT_PERIOD))
+
+    def _count_heads(self) -> None:
+        self._headcount = len(self._client.nthreads())
+
+
+def _briefly(request: Callable[[], object]) -> threading.Thread:
+    """A scheduler that has frozen must not keep a solve from its limits, so none is waited for longer than a moment."""
+
+    def attempt() -> None:
+        with suppress(Exception):
+            request()
+
+    thread = threading.Thread(target=attempt, daemon=True)
+    thread.start()
+    thread.join(PATIENCE)
+    return thread
 
 
 def hired_team(options: Options) -> Team | None:

@@ -100,7 +100,7 @@ class Trunk:
         """Give the run a search with this trunk and no open nodes."""
         search = new_search(run, self._presolved())
         space, evaluator, progress = search.space, search.evaluator, search.waiting.progress
-        search.node, search.nodes_before, search.waiting.ranked = None, self.nodes_before, self.ranked
+        search.nodes_before, search.waiting.ranked = self.nodes_before, self.ranked
         space.root.bound = progress.root_bound = self.root_bound
         progress.root_infeasibility, progress.effort_per_node = self.root_infeasibility, self.effort_per_node
         evaluator.children.last_number = self.last_number
@@ -109,6 +109,7 @@ class Trunk:
         space.pseudocosts.set_table(self.pseudocosts)
         self._restore_rows(search)
         self._restore_bounds(search)
+        search.node = None
         return search
 
     def _presolved(self) -> Presolved:
@@ -124,6 +125,8 @@ class Trunk:
 
     def _restore_rows(self, search: Search) -> None:
         rows, cutting = search.space.rows, search.evaluator.cutting
+        if search.evaluator.user_rows is not None:  # a stop may have come before a row had seen the last columns
+            search.evaluator.user_rows.complete([*self.active_rows, *self.idle_rows])
         learn_rows(search, [*self.idle_rows, *(row for row in self.active_rows if not is_cut(row))])
         for row in self.active_rows:
             rows.activate(row)

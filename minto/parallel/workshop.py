@@ -9,7 +9,7 @@ import threading
 import time
 import traceback
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from minto import backends
 from minto.parallel.courier import Courier, Luggage
@@ -67,6 +67,8 @@ def _work(seat: _Seat, task: bytes) -> Answer:
     is_spent = True
     try:
         report = seat.worker.work(seat.courier.loads(task), is_called_off)
+        if seat.is_at_home:
+            report = replace(report, cpu_seconds=0.0)  # the process's own clock counts them
         try:
             answer = seat.courier.dumps(report)
         except Exception as error:

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import minto
-from examples import bin_packing, tsp
+from examples import benders, bin_packing, tsp
 from minto.parallel import checkpoint_file, json_data
 from tests.bnb import withholding
 from tests.bnb.test_withheld_models import FORMS
@@ -260,7 +260,7 @@ def test_a_checkpoint_that_cannot_be_written_does_not_end_the_search(tmp_path):
         def start(self, ctx):
             (tmp_path / "gone").rmdir()
 
-    with pytest.warns(minto.MintoWarning, match="checkpoint.*cannot be written"):
+    with pytest.warns(minto.MintoWarning, match="checkpoint is not saved.*cannot be written"):
         result = minto.solve(problem_of(hard_knapsack(size=12)), app=Remover(), checkpoint=tmp_path / "gone" / "saved")
     assert result.status == "optimal"
 
@@ -323,3 +323,78 @@ def test_a_checkpoint_of_format_1_is_resumed(name, backend):
     result = minto.solve(problem, app=app, resume=FIXTURES / f"{name}.v1.ckpt", backend=backend)
     fresh = minto.solve(problem, app=app)
     assert result.status == "optimal" and result.objective == pytest.approx(fresh.objective) != saved.objective
+
+
+def test_a_stop_while_a_row_learns_of_a_new_column_spoils_nothing(path):
+    class Both(minto.Application):
+        def separate(self, ctx, x):
+            if x[0] + x[2:].sum() < 1 - 1e-6:
+                yield minto.Row({0: 1}, ">=", 1)
+
+        def price(self, ctx):
+            if len(ctx.formulation.variables) == 2 and ctx.lp.duals[1:].sum() > 1:
+                yield minto.Column(1, {0: 1}, integer=True)
+
+        def coefficient(self, ctx, row, column):
+            if not ctx.options.resume:
+                ctx.stop()
+            return 1
+
+    problem = minto.Problem([10, 1], [[1, 1]], 0, 5, upper=5, integer=True)
+    assert minto.solve(problem, app=Both(), checkpoint=path).status == "stopped"
+    assert minto.solve(problem, app=Both(), resume=path).objective == 1
+
+
+def test_another_instance_in_the_application_is_refused(path):
+    bin_packing.solve(bin_packing.random_instance(seed=0), checkpoint=path)
+    with pytest.raises(minto.InputError, match=r"application's instance is not what it was.*checkpoint_key"):
+        bin_packing.solve(bin_packing.random_instance(seed=1), resume=path)
+    opening, serving = benders.random_costs(6, 8)
+    benders.solve(opening, serving, checkpoint=path)
+    with pytest.raises(minto.InputError, match="application's serving"):
+        benders.solve(opening, 3 * serving, resume=path)
+
+
+def test_a_changed_number_is_a_warning_and_a_key_has_the_last_word(half_done, path):
+    def app(**attributes):
+        made = Decisions()
+        vars(made).update(attributes)
+        return made
+
+    minto.solve(half_done, app=app(limit=3), node_limit=2, checkpoint=path)
+    with pytest.warns(minto.MintoWarning, match="limit is not what it was"):
+        minto.solve(half_done, app=app(limit=4), node_limit=2, resume=path)
+    minto.solve(half_done, app=app(checkpoint_key="a", log=[1]), node_limit=2, checkpoint=path)
+    assert not minto.solve(half_done, app=app(checkpoint_key="a", log=[2]), node_limit=2, resume=path).warnings
+    with pytest.raises(minto.InputError, match="checkpoint_key is not what it was"):
+        minto.solve(half_done, app=app(checkpoint_key="b", log=[1]), resume=path)
+
+
+def test_what_a_file_holds_is_not_lost_to_a_cutoff_a_start_or_another_search(path):
+    problem = problem_of(hard_knapsack())
+    first = minto.solve(problem, node_limit=3, checkpoint=path)
+    before = Path(path).read_bytes()
+    with pytest.raises(minto.InputError, match="would erase the solutions"):
+        minto.solve(problem, checkpoint=path, resume=path, cutoff=first.objective - 1)
+    assert minto.solve(problem, resume=path, start={0: 1}, time_limit=0).objective == first.objective
+    minto.solve(minto.Problem([1], integer=True), checkpoint=path)
+    assert Path(f"{path}.old").read_bytes() == before
+
+
+def test_an_empty_file_under_two_spellings_starts_afresh(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("saved").touch()
+    assert minto.solve(minto.Problem([1], integer=True), checkpoint="./saved", resume="saved").status == "optimal"
+
+
+def test_a_finished_tree_without_integer_variables_is_not_searched_again(path):
+    class Either(minto.Application):
+        def is_feasible(self, ctx, x):
+            return bool(x.min() < 1e-6)
+
+        def branch(self, ctx):
+            return [minto.Child([minto.Bound(j, upper=0)]) for j in (0, 1)]
+
+    problem = minto.Problem([-1, -2], upper=1)
+    first, again = (minto.solve(problem, app=Either(), checkpoint=path, resume=path) for _ in range(2))
+    assert (again.objective, again.stats.nodes) == (-2, first.stats.nodes)

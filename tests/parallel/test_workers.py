@@ -234,3 +234,36 @@ def test_what_cannot_have_workers_is_refused_at_once_with_the_reason(tmp_path, m
     minto.write(problem, "sack.mps")
     with pytest.raises(minto.OptionError, match="classic application cannot have workers"):
         classic.minto("sack", "-o0 --workers 2", {"appl_node": lambda id, depth, creation, zprimal, xprimal: 0})
+
+
+def test_a_dask_scheduler_that_has_frozen_is_given_up(monkeypatch):
+    thaw = threading.Event()
+
+    class Frozen:
+        """Answers once, and from then on neither finishes a task nor replies."""
+
+        status, asynchronous, asked = "running", False, 0
+
+        def nthreads(self):
+            self.asked += 1
+            return {"worker": 1} if self.asked == 1 else thaw.wait()
+
+        def submit(self, *arguments):
+            future = Future()
+            future.add_done_callback(lambda future: thaw.wait())  # Dask tells its scheduler of a cancellation
+            return future
+
+        def get_executor(self, pure):
+            return self
+
+        def run(self, *arguments, on_error):
+            thaw.wait()
+
+    monkeypatch.setattr("minto.parallel.teams.HEADCOUNT_PERIOD", 0.05)
+    monkeypatch.setattr("minto.parallel.teams.LONGEST_SILENCE", 0.1)
+    model = hard_knapsack(size=16)
+    try:
+        with pytest.warns(minto.MintoWarning, match="scheduler has not answered"):
+            assert_agrees(minto.solve(problem_of(model), "-s", executor=Frozen()), model, oracle(model))
+    finally:
+        thaw.set()
