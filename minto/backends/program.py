@@ -35,8 +35,10 @@ FAR = cython.declare(cython.double, 1e6)
 # Duals beyond this multiple of the largest cost may have drowned the costs: the bound then allows for its last digits.
 HUGE_DUAL = cython.declare(cython.double, 1e6)
 LAST_DIGITS = cython.declare(cython.double, 1e-15)
-# A Farkas proof must survive it if a column whose multiplier is taken for noise moves by this much.
-NOISY_REACH = cython.declare(cython.double, 1e3)
+# A Farkas proof must survive it if a column whose multiplier is taken for noise moves by this much; by less if that
+# multiplier is no more than the rounding of a sum.
+NOISY_REACH = cython.declare(cython.double, 1e10)
+ROUNDED_REACH = cython.declare(cython.double, 1e3)
 # An optimal objective is within this share of its dual bound, plus the absolute tolerance.
 RELATIVE_GAP = cython.declare(cython.double, 1e-8)
 ABSOLUTE_GAP = cython.declare(cython.double, tolerances.OPTIMALITY)
@@ -397,7 +399,7 @@ class Certifier:
                     self._measure(self.multiplier, 0.01)
                 if fabs(d) <= NOISE * self.size[j]:
                     limit = min(max(0.0, lp.lb[j]), lp.ub[j])
-                    proof -= fabs(d) * NOISY_REACH
+                    proof -= fabs(d) * (ROUNDED_REACH if fabs(d) <= ROUNDING * self.size[j] else NOISY_REACH)
             proof += d * limit
             terms += fabs(d * limit)
         return proof > 10 * ROUNDING * (terms + 100.0)

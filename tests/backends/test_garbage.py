@@ -9,6 +9,7 @@ from minto import backends
 from minto.backends import LPStatus
 from minto.backends.program import Certifier
 from tests.faults import spoiled
+from tests.lps import load
 from tests.models import dense_model
 from tests.solving import random_model
 
@@ -41,3 +42,7 @@ def test_garbage_gives_no_invalid_bound_no_false_optimum_and_no_false_ray():
             assert not answer.proves_infeasible(answer.duals), seed
             assert not answer.is_optimal() or answer.objective == pytest.approx(optimum, abs=1e-3), seed
             assert answer.bound <= optimum + 1e-6, (seed, answer.values, answer.duals)
+
+
+def test_an_lp_whose_solutions_all_lie_far_out_is_not_called_infeasible(lp):
+    assert load(lp, [0, 0], [[1, -1], [-1, 1 + 5e-10]], [1, 0], np.inf).solve() is not LPStatus.INFEASIBLE
