@@ -120,23 +120,31 @@ class Master:
         self.decisions_at: dict[int, tuple[bin_packing.Decision, ...]] = {}
         self.holding: list[set[int]] = [set() for _ in self.rows]  # for each item, the columns that it is in
         self.items: dict[int, list[int]] = {}  # of each column, by SCIP's pointer to it
+        self.known: set[tuple[int, ...]] = set()
 
     def decisions(self) -> tuple[bin_packing.Decision, ...]:
         return self.decisions_at.get(self.model.getCurrentNode().getNumber(), ())
 
-    def add_columns(self, prices: list[float], cost: float) -> None:
-        for items in bin_packing.bins_worth_more(self.instance, np.array(prices), cost, self.decisions()):
+    def add_columns(self, prices: np.ndarray, cost: float) -> bool:
+        """Returns whether any was new."""
+        before = len(self.columns)
+        for items in bin_packing.bins_worth_more(self.instance, prices, cost, self.decisions()):
+            if (key := tuple(items)) in self.known:
+                continue
+            self.known.add(key)
             column = self.model.addVar(vtype="I", obj=1.0, pricedVar=True)
             for item in items:
                 self.model.addConsCoeff(self.rows[item], column, 1.0)
                 self.holding[item].add(len(self.columns))
             self.items[column.ptr()] = items
             self.columns.append(column)
+        return len(self.columns) > before
 
 
 class Bins(scip.Pricer):
     def __init__(self, master: Master) -> None:
         self.master = master
+        self.centre: tuple[int, np.ndarray | None] = 0, None  # a node, and the running mean of its duals
 
     def pricerinit(self) -> None:
         self.master.rows = [self.model.getTransformedCons(row) for row in self.master.rows]
@@ -145,11 +153,17 @@ class Bins(scip.Pricer):
         bins = bin_packing.bins_needed(self.master.instance, self.model.getCurrentNode().getLowerbound())
         if self.model.getLPObjVal() <= bins + bin_packing.TINY:
             return {"result": SCIP_RESULT.SUCCESS, "lowerbound": bins}
-        self.master.add_columns([self.model.getDualsolLinear(row) for row in self.master.rows], 1)
+        # What MINTO's dual_smoothing does.
+        duals = np.array([self.model.getDualsolLinear(row) for row in self.master.rows])
+        node, weight = self.model.getCurrentNode().getNumber(), bin_packing.BinPacking.dual_smoothing
+        centre = weight * self.centre[1] + (1 - weight) * duals if self.centre[0] == node else None
+        if centre is None or not self.master.add_columns(centre, 1):
+            self.master.add_columns(centre := duals, 1)
+        self.centre = node, centre
         return {"result": SCIP_RESULT.SUCCESS}
 
     def pricerfarkas(self) -> Outcome:
-        self.master.add_columns([self.model.getDualfarkasLinear(row) for row in self.master.rows], 0)
+        self.master.add_columns(np.array([self.model.getDualfarkasLinear(row) for row in self.master.rows]), 0)
         return {"result": SCIP_RESULT.SUCCESS}
 
 

@@ -42,11 +42,11 @@ def is_feasible(model, kept):
     return scip.getStatus() == "optimal"
 
 
-def has_a_point(model, name, index):
-    """Whether an LP can be met without one of its sides or bounds, by HiGHS."""
+def has_a_point(model, name, index, folder):
+    """Whether an LP can be met without one of its sides or bounds, in exact arithmetic."""
     loosened = getattr(model, name).copy()
     loosened[index] = -INF if name.endswith("lower") else INF
-    return oracle(dataclasses.replace(model, **{name: loosened}))[0] == "optimal"
+    return not is_exactly_infeasible(problem_of(dataclasses.replace(model, **{name: loosened})), folder)
 
 
 def assert_irreducible(model, explanation):
@@ -106,13 +106,12 @@ def test_conflicts_that_only_integrality_makes_are_irreducible():
 def test_conflicts_of_the_infeasible_netlib_lps_are_irreducible(row, tmp_path):
     problem = minto.read(instances.mps_path("lp", row["name"]))
     explanation = minto.explain(problem)
-    # Without one more bound, vol1's conflict has solutions near 1e9, which an LP solver may or may not see.
-    assert explanation.irreducible or (row["name"], explanation.stopped_by) == ("vol1", "unproven")
+    assert explanation.irreducible
     part = to_model(explanation.problem, False)
     sides = ("row_lower", "row_upper", "lower", "upper")
     conflict = [(name, k) for name in sides for k in np.flatnonzero(np.isfinite(getattr(part, name)))]
     assert len(conflict) == len(members(explanation)) and is_exactly_infeasible(explanation.problem, tmp_path)
-    assert not explanation.irreducible or all(has_a_point(part, *member) for member in conflict)
+    assert all(has_a_point(part, *member, tmp_path) for member in conflict)
 
 
 def test_the_farkas_ray_spares_an_lp_for_each_innocent_row(monkeypatch):
