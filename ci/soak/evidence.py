@@ -49,6 +49,9 @@ class Evidence:
         """The least value that is as good as the best exact solution's."""
         return inf if self.point is None else self.instance.value(self.point) - self._margin(self.point)
 
+    def refutes(self, result):
+        return not self.instance.sign * result.bound <= self.attained()
+
     def agrees(self, result):
         """Whether an oracle, or the published optimum, gives the answer that `result` claims."""
         claim = {"infeasible": inf, "unbounded": -inf}.get(result.status) or self.instance.sign * result.objective
@@ -78,7 +81,7 @@ class Evidence:
             return Fault("unbounded without a ray")
         if status == "infeasible" and (attained < wanted or self._least() <= wanted < inf):
             return Fault("infeasible, but there is a solution")
-        if not bound <= attained:
+        if self.refutes(result):
             return Fault(
                 "the bound cuts off a solution", f"{status} with bound {bound!r}, but {attained!r} is attained"
             )

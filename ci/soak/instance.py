@@ -7,7 +7,7 @@ import numpy as np
 import minto
 
 PROMISED = 1e-6  # the tolerance that MINTO states
-EXACT = 1e-11  # what an LP solver's vertex may be off by, relative to a row's continuous terms
+EXACT = 1e-12  # what an LP solver's vertex may be off by, relative to a row's continuous terms
 ROUNDING = 1e-15  # and relative to all of them
 OF_ROWS = ("row_lower", "row_upper", "lazy")
 OF_COLUMNS = ("c", "lower", "upper", "integer", "semicontinuous", "priced")

@@ -37,13 +37,19 @@ class Judge:
         return result
 
     def settle(self, evidence, runs):
-        """Where a run has an answer that no oracle shares, look for more solutions."""
+        """Where a run has an answer that no oracle shares, look for more solutions. Then test the best one."""
         disputed = [result for case, result in runs if is_disputed(case, result, evidence)]
         if disputed and evidence.published is None and not evidence.has_ray:
             evidence.hear(self._ask(oracles.scip, evidence.instance) or oracles.Opinion())
         for result in disputed:
             if result.x is not None and len(result.x) == len(evidence.instance.c):
                 evidence.admit(self._ask(oracles.completed, evidence.instance, result.x))
+        results = [result for _, result in runs if not isinstance(result, Fault)]
+        if evidence.point is not None and any(map(evidence.refutes, results)):
+            # Nearly parallel rows turn a tiny violation into a gain, which a vertex does not have.
+            vertex = self._ask(oracles.completed, evidence.instance, evidence.point)
+            if vertex is not None and evidence.instance.is_exact(vertex):
+                evidence.point = vertex
 
     def verdict(self, case, result, evidence):
         """A Fault, or else the word under which the case is counted."""

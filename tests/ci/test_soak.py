@@ -114,6 +114,14 @@ def test_a_checked_solution_overrules_the_oracles(monkeypatch, opinion):
     assert Judge(NoSandbox(), NoSandbox()).retry(cases.Case(SMALL))[0] == "oracles overruled"
 
 
+def test_a_gain_from_rounding_error_between_nearly_parallel_rows_convicts_nobody():
+    angle = 2.0**-17
+    instance = Instance([0, -10], [[1, 0], [1, angle]], [26, -inf], [26, 26 + 2 * angle], upper=30)
+    point = np.array([26, 2 + 1e-11 / angle])
+    assert instance.is_exact(point) and instance.value(point) < -20.00001
+    assert Judge(NoSandbox(), NoSandbox()).retry(cases.Case(instance, point=point))[0] == "optimal"
+
+
 def test_an_oracles_infeasible_point_is_no_evidence(monkeypatch):
     monkeypatch.setattr(oracles, "highs", lambda instance: oracles.Opinion(-9, np.array([3.0, 1.0])))
     assert Judge(NoSandbox(), NoSandbox()).retry(cases.Case(SMALL))[0] == "optimal"  # as SCIP says too
