@@ -5,12 +5,15 @@ from __future__ import annotations
 import importlib.util
 import io
 import os
+import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from typing import Any, TextIO
 
 import minto
+
+MAXIMIZE_FLAG = re.compile(r"(?<!\S)(--maximize|-[^-L\s]*x)")  # -x may be in a bundle, but not in -L's name
 
 
 def require(module: str, title: str) -> None:
@@ -38,6 +41,9 @@ def solve(problem: minto.Problem, keywords: Mapping[str, Any], verbose: bool) ->
     options = keywords.pop("options", None) or ""
     if not isinstance(options, str):
         raise minto.OptionError(f"options must be a string such as '-o2 --backend=glpk', not {options!r}")
+    if not problem.maximize and (keywords.get("maximize") or MAXIMIZE_FLAG.search(options)):
+        # CVXPY has negated a maximisation already, and each library would read the answer in its own sense.
+        raise minto.OptionError("-x and maximize cannot be used here: state the sense in the model's objective")
     # As flags in front, these defaults yield to the user's flags as well as to keywords.
     return minto.solve(problem, f"--node-limit=inf --output={int(verbose)} {options}", **keywords)
 

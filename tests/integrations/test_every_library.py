@@ -185,6 +185,18 @@ def test_duals_in_cvxpy_are_those_of_its_own_solvers(sign, backend):
     assert ours.model.value == pytest.approx(theirs.model.value) and np.abs(expected).max() > 1
 
 
+@pytest.mark.parametrize("keywords", [{"maximize": True}, {"options": "-o0x"}, {"options": "-m9 --maximize"}])
+def test_an_option_cannot_turn_the_sense_of_the_model(library, keywords):
+    for stated in (library(KNAPSACK), InCvxpy(KNAPSACK, -1)):
+        with pytest.raises(minto.OptionError, match="state the sense in the model"):
+            stated.solve(**keywords)
+
+
+def test_other_options_with_an_x_are_not_taken_for_the_sense(library, tmp_path):
+    answer = library(KNAPSACK).solve(options=f"--no-maximize --solution {tmp_path / 'max-x.sol'}")
+    assert answer.x == [1, 0, 1]
+
+
 @pytest.mark.parametrize("name", ["pulp", "pyomo", "cvxpy"])
 def test_a_missing_library_is_named_with_the_way_to_get_it(name, monkeypatch):
     monkeypatch.setitem(sys.modules, name, None)
