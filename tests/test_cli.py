@@ -36,6 +36,14 @@ def test_a_name_gets_its_suffix_and_its_log(folder):
         assert f"Objective  {oracle(MODEL)[1]:g}" in (folder / name).read_text()
 
 
+@pytest.mark.parametrize("flags", [["--solution"], ["--report"], ["--explain", "--write"]])
+def test_no_output_takes_the_place_of_the_problem(flags, folder, capsys):
+    before = (folder / "sack.mps").read_bytes()
+    assert main([*flags, "./sack.mps", "sack"]) == 2
+    assert "would overwrite the problem" in capsys.readouterr().err
+    assert (folder / "sack.mps").read_bytes() == before
+
+
 def test_each_output_level_says_more(capsys):
     logs = []
     for level in range(4):
