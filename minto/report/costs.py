@@ -12,14 +12,14 @@ from minto.report.history import History
 
 # What the hooks that give something back give.
 YIELDS = {
-    "propagate": "bounds",
-    "tighten_bounds": "bounds",
-    "price": "columns",
-    "separate": "rows",
-    "drop_rows": "rows",
-    "drop_columns": "columns",
-    "find_solutions": "candidates",
-    "branch": "children",
+    "propagate": ("bound", "bounds"),
+    "tighten_bounds": ("bound", "bounds"),
+    "price": ("column", "columns"),
+    "separate": ("row", "rows"),
+    "drop_rows": ("row", "rows"),
+    "drop_columns": ("column", "columns"),
+    "find_solutions": ("candidate", "candidates"),
+    "branch": ("child", "children"),
 }
 
 COST = ("calls", "seconds (of the solve)")
@@ -52,10 +52,13 @@ def heuristic_table(ledger: Ledger, history: History, stats: Stats, sign: float)
 
 def hook_table(ledger: Ledger, stats: Stats) -> Iterator[str]:
     rows = [
-        [name, *_cost(account, stats), f"{account.found:,} {YIELDS[name]}" if name in YIELDS else ""]
-        for name, account in _dearest_first(ledger.hooks)
+        [name, *_cost(account, stats), _given(name, account.found)] for name, account in _dearest_first(ledger.hooks)
     ]
     yield from _table("hooks", ("Hook", *COST, "gave"), rows)
+
+
+def _given(hook: str, count: int) -> str:
+    return f"{count:,} {YIELDS[hook][count != 1]}" if hook in YIELDS else ""
 
 
 def _dearest_first(accounts: Mapping[str, Account]) -> list[tuple[str, Account]]:

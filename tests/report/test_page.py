@@ -87,7 +87,7 @@ def test_hooks_are_listed_with_what_they_gave(tmp_path):
             pass
 
     hooks = table(report(tmp_path, minto.Problem([-1, -1], upper=1, integer=True), app=NotBoth())[1], "hooks")
-    assert hooks["separate"][2] == "1 rows" and hooks["finish"][0] == "1"
+    assert hooks["separate"][2] == "1 row" and hooks["finish"][0] == "1"
 
 
 @instances.needs_instances
