@@ -47,7 +47,7 @@ else:
         return getattr(import_module(f"minto.analysis.{_LAZY[name]}"), name)
 
     def __dir__():
-        return sorted({*globals(), *_LAZY})
+        return [*__all__, *(name for name in globals() if name.startswith("__"))]
 
 
 __all__ = [

@@ -10,11 +10,10 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from minto import backends, formats
+from minto import BackendError, InputError, MintoError, OptionError, Result, Status, backends, read
 from minto.app_loader import split_reference
-from minto.errors import BackendError, InputError, MintoError, OptionError
+from minto.formats import resolve_name
 from minto.model.inputs import suggest
-from minto.model.result import Result, Status
 from minto.options import Options, help_lines, parse_arguments, resolve
 from minto.report.log_file import open_log
 from minto.report.outlets import encodable
@@ -104,7 +103,7 @@ def _is_unknown(flag: str) -> bool:
 def _spare_the_problem(name: str, outputs: dict[str, str | None]) -> None:
     for flag, path in outputs.items():
         with contextlib.suppress(OSError, InputError):  # a new file, or a problem that is not in one
-            if path is not None and os.path.isfile(path) and os.path.samefile(path, formats.resolve_name(name)):
+            if path is not None and os.path.isfile(path) and os.path.samefile(path, resolve_name(name)):
                 raise OptionError(f"{flag} {path} would overwrite the problem")
 
 
@@ -128,7 +127,7 @@ def _solve(name: str, options: Options, as_json: bool) -> int:
             result = run(name, options)
         else:
             remarks: list[str] = []
-            problem = formats.read(name, remarks.append)
+            problem = read(name, remarks.append)
             with open_log(name, remarks.append) as log_file:
                 result = solve_with(problem, options, log_file=log_file, remarks=remarks)
     if as_json:

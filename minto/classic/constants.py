@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from minto.model.classes import ConstraintClass
+from minto import ConstraintClass
 from minto.model.tolerances import FEASIBILITY, INFINITE
 
 EPS: Final = FEASIBILITY

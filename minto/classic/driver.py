@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from minto import Application, ApplicationError, InputError, OptionError, Result, formats
+from minto import Application, ApplicationError, InputError, OptionError, Result, read
 from minto.app_loader import load_module, split_reference
 from minto.classic.adapter import Adapter
 from minto.classic.constants import INF
@@ -46,7 +46,7 @@ def run(name: str, options: Options, application: Any = None) -> Result:
     with session.running():
         problem = adapter.problem()
         if problem is None:
-            problem = formats.read(name, remarks.append)
+            problem = read(name, remarks.append)
         with contextlib.nullcontext() if _log_is_taken(session) else open_log(name, remarks.append) as log_file:
             try:
                 result = solve_with(problem, options, log_file=log_file, remarks=remarks)
