@@ -192,9 +192,11 @@ class GlpkSolver(LPSolver):
         settings = self._settings
         self._asked = method, iterations, objective_limit
         pricing = self.controls.dual_pricing if method is DUAL else self.controls.primal_pricing
-        settings.meth = glp.GLP_DUALP if method is DUAL else glp.GLP_PRIMAL
+        # GLP_DUALP falls back on the primal simplex, whose long-step ratio test can abort the process.
+        takes_long_steps = method is DUAL and self._care is Care.FAST
+        settings.meth = glp.GLP_DUAL if takes_long_steps else glp.GLP_DUALP if method is DUAL else glp.GLP_PRIMAL
         settings.pricing = glp.GLP_PT_STD if pricing == "dantzig" else glp.GLP_PT_PSE
-        settings.r_test = glp.GLP_RT_FLIP if method is DUAL and self._care is Care.FAST else glp.GLP_RT_HAR
+        settings.r_test = glp.GLP_RT_FLIP if takes_long_steps else glp.GLP_RT_HAR
         settings.it_lim = iterations
         settings.obj_ul = min(float(objective_limit), LARGEST_DOUBLE)
 

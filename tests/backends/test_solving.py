@@ -6,7 +6,9 @@ from math import inf
 import numpy as np
 import pytest
 
+from minto import backends
 from minto.backends import LPControls, LPStatus, Method, SparseRows
+from minto.backends.conventions import Care
 from minto.errors import BackendError
 from tests.lps import assert_proven, assert_tableau_is_right, load, load_random, load_small, sparse
 
@@ -248,3 +250,16 @@ def test_solvers_in_separate_threads_do_not_disturb_each_other(new_lp):
 
     with ThreadPoolExecutor(3) as threads:
         assert list(threads.map(optimum, range(12))) == list(map(optimum, range(12)))
+
+
+@pytest.mark.parametrize("method", [Method.DUAL, Method.PRIMAL])
+def test_glpks_primal_simplex_is_never_left_to_the_ratio_test_that_aborts(method):
+    import swiglpk
+
+    lp = backends.create("glpk")
+    for care in Care:
+        lp._take_care(care)
+        lp._ask(method, 100, np.inf)
+        takes_long_steps = lp._settings.r_test == swiglpk.GLP_RT_FLIP
+        assert takes_long_steps == (lp._settings.meth == swiglpk.GLP_DUAL)
+    lp.close()
