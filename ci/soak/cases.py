@@ -17,6 +17,7 @@ from tests.parallel.teams import Inline
 
 BACKENDS = ("clp", "highs", "glpk")
 NODE_LIMIT = 200  # some problems with free integers never end
+UNFORCED_NODE_LIMIT = 15  # without forced branching, a node may take hundreds of rounds of cuts
 DEFAULT_SHARE = 0.25  # of the cases, which set no option but the backend, the seed and the node limit
 
 
@@ -158,6 +159,8 @@ def draw_case(rng, instance, point, backend):
         case.way = weighted(rng, {name: weight for name, (_, weight) in WAYS.items()})
     if rng.random() >= DEFAULT_SHARE:
         case.options |= {name: draw(rng, case) for name, (share, draw) in OPTIONS.items() if rng.random() < share}
+    if case.options.get("forced_branching") == 0:
+        case.options["node_limit"] = min(case.options["node_limit"], UNFORCED_NODE_LIMIT)
     return case
 
 

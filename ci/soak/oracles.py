@@ -44,7 +44,7 @@ def scip(instance):
 def completed(instance, x):
     """The best point with the integer values of `x`, as far as HiGHS can find it."""
     plain = _without_semicontinuous(instance)
-    return _polished(instance, plain, "", np.r_[x, x[instance.semicontinuous] != 0]).x
+    return _polished(instance, plain, "", np.r_[x, x[instance.semicontinuous] != 0], always=True).x
 
 
 def has_ray(instance):
@@ -93,15 +93,15 @@ def _without_semicontinuous(instance):
     )
 
 
-def _polished(instance, plain, status, x):
-    """An opinion whose point has had its continuous part solved again, unless it is exact as it is."""
+def _polished(instance, plain, status, x, always=False):
+    """An opinion whose point has had its continuous part solved again: `always`, or if it is not exact."""
     optimum = {"infeasible": inf, "unbounded": -inf}.get(status)
     if x is None:
         return Opinion(optimum)
     if status == "optimal":
         optimum = plain.value(x)
     x = plain.snapped(x)
-    if not plain.is_exact(x) and not plain.integer.all():
+    if (always or not plain.is_exact(x)) and not plain.integer.all():
         rest = plain.fixed(plain.integer, x)
         size = np.abs(rest.A).max(1, initial=1e-300)
         used = size > 1e-300

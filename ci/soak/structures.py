@@ -210,6 +210,37 @@ def nearly_parallel(rng, n):
     return Instance(rng.integers(-9, 10, n), rows, *sides, 0, 10, rng.random(n) < 0.6)
 
 
+def symmetric(rng, n):
+    """Copies of a block that can be permuted or rotated, tied by shared rows. At times one number spoils that."""
+    copies = int(rng.integers(2, 6))
+    size = max(2, min(n, 30) // copies)
+    own = _sparse(rng, rng.integers(1, 3), size, 0.8 * size, rng.choice([2, 9]) - np.arange(rng.choice([1, 8])))
+    upper, integer = rng.choice([1, 1, 1, 3], size), rng.random(size) < 0.85
+    shared = np.r_[np.eye(size)[rng.random(size) < 0.8], _sparse(rng, 1, size, 0.7 * size, np.arange(1, 9))]
+    here, there = _sparse(rng, 2 * rng.integers(2), size, 2, [1, 1, 2]).reshape(2, -1, size)  # to leave only rotations
+    ring = np.kron(np.eye(copies), here) + np.kron(np.roll(np.eye(copies), 1, 1), there)
+    rows = np.r_[np.kron(np.eye(copies), own), np.tile(shared, copies), ring]
+    sides = np.floor(rows.clip(0) @ np.tile(upper, copies) * rng.uniform(0.3, 0.6)) + rng.choice([0, 1])
+    cost = np.tile(-rng.integers(1, rng.choice([3, 20]), size), copies)
+    whole = Instance(cost, rows, -inf, sides, 0, np.tile(upper, copies), np.tile(integer, copies))
+    if rng.random() < 0.4:
+        spoilt = (whole.c, whole.upper, whole.row_upper, whole.A[rng.integers(len(rows))])[rng.integers(4)]
+        spoilt[rng.integers(len(spoilt))] += rng.choice([1, 1, -1, 1e-3])
+    return whole
+
+
+def colouring(rng, n):
+    """The fewest colours for a graph."""
+    colours = int(rng.integers(2, 5))
+    nodes = int(np.clip(n // colours - 1, 2, 8))
+    edges = [np.bincount(pair, minlength=nodes) for pair in combinations(range(nodes), 2) if rng.random() < 0.45]
+    edges = np.reshape(edges, (len(edges), nodes))
+    once = np.tile(np.c_[np.eye(nodes), np.zeros(nodes)], colours)
+    apart = np.kron(np.eye(colours), np.c_[edges, -np.ones(len(edges))])
+    sides = [1] * nodes + [-inf] * len(apart), [1] * nodes + [0] * len(apart)
+    return Instance(np.tile([0] * nodes + [1], colours), np.r_[once, apart], *sides, 0, 1, True)
+
+
 def blocks(rng, n):
     """Independent problems side by side, at times tied together by one row."""
     count = int(rng.integers(2, 5))
@@ -244,5 +275,7 @@ STRUCTURES = {
     oddities: 8,
     large_coefficients: 1,
     nearly_parallel: 1,
+    symmetric: 4,
+    colouring: 1,
     blocks: 4,
 }
