@@ -12,7 +12,7 @@ from typing import Any
 
 from minto import BackendError, InputError, MintoError, OptionError, Result, Status, backends, read
 from minto.app_loader import split_reference
-from minto.formats import resolve_name
+from minto.formats import spare_the_problem
 from minto.model.inputs import suggest
 from minto.options import Options, help_lines, parse_arguments, resolve
 from minto.report.log_file import open_log
@@ -67,7 +67,7 @@ def _run(arguments: list[str]) -> int:
         raise OptionError(f"{wanted}\n{USAGE}; see --help")
     options = resolve(keywords={"output": 1, **settings})
     outputs = {"--solution": options.solution, "--report": options.report}
-    _spare_the_problem(names[0], {**outputs, "--write": own.get("--write") if "--explain" in own else None})
+    spare_the_problem(names[0], {**outputs, "--write": own.get("--write") if "--explain" in own else None})
     try:
         return _analyse(own, names[0], options, as_json) if own else _solve(names[0], options, as_json)
     except BackendError as error:
@@ -98,13 +98,6 @@ def _own_flags(arguments: list[str]) -> tuple[dict[str, str], list[str]]:
 
 def _is_unknown(flag: str) -> bool:
     return not hasattr(Options, flag[2:].replace("-", "_").removeprefix("no_"))
-
-
-def _spare_the_problem(name: str, outputs: dict[str, str | None]) -> None:
-    for flag, path in outputs.items():
-        with contextlib.suppress(OSError, InputError):  # a new file, or a problem that is not in one
-            if path is not None and os.path.isfile(path) and os.path.samefile(path, resolve_name(name)):
-                raise OptionError(f"{flag} {path} would overwrite the problem")
 
 
 def _analyse(tasks: dict[str, str], name: str, options: Options, as_json: bool) -> int:

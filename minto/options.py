@@ -30,6 +30,7 @@ class Kind:
     placeholder: str
     expected: str
     convert: Callable[[Any], Any]
+    words: Sequence[str] = ()
 
 
 def _truth(value: Any) -> bool:
@@ -60,11 +61,13 @@ def _level(count: int, names: Sequence[str] = ()) -> Kind:
             raise ValueError
         return level
 
-    return Kind(f"0-{count - 1}", f"0 to {count - 1}" + (f", or one of {', '.join(names)}" if names else ""), convert)
+    return Kind(
+        f"0-{count - 1}", f"0 to {count - 1}" + (f", or one of {', '.join(names)}" if names else ""), convert, names
+    )
 
 
 def _word(choices: Sequence[str]) -> Kind:
-    return Kind("WORD", f"one of {', '.join(choices)}", lambda value: choices[choices.index(value)])
+    return Kind("WORD", f"one of {', '.join(choices)}", lambda value: choices[choices.index(value)], choices)
 
 
 def _text(value: Any) -> str:
@@ -165,7 +168,7 @@ class Options:
     # More cores, more sittings, more nodes.
     workers: int | None = _option(None, _number(1, whole=True), "processes that search the tree")
     executor: Any = _option(None, EXECUTOR, "what runs the workers, in place of a pool of MINTO's own")
-    scheduler: str | None = _option(None, Kind("ADDRESS", "an address", _text), "search on the workers of this Dask scheduler")
+    scheduler: str | None = _option(None, Kind("ADDRESS", "an address", _text), "search on the workers of this Dask scheduler; Python also takes an executor")
     checkpoint: str | None = _option(None, FILE, "save the search to this file as it goes, and when it ends")
     checkpoint_every: float = _option(60.0, SECONDS, "seconds between checkpoints")
     resume: str | None = _option(None, FILE, "go on from this checkpoint")
@@ -226,7 +229,9 @@ def _checked(name: str, value: Any, label: str | None = None) -> Any:
     try:
         return kind.convert(value)
     except (ValueError, TypeError):
-        raise OptionError(f"{label or name} must be {kind.expected}, not {value!r}") from None
+        raise OptionError(
+            f"{label or name} must be {kind.expected}, not {value!r}{suggest(value, kind.words)}"
+        ) from None
 
 
 def parse_arguments(arguments: Sequence[str]) -> tuple[dict[str, Any], list[str]]:

@@ -44,6 +44,7 @@ def solve(problem: Problem | str | os.PathLike[str], options: str = "", **keywor
     settings = resolve(options, keywords)
     remarks: list[str] = []
     if isinstance(problem, str | os.PathLike):
+        formats.spare_the_problem(problem, {"solution": settings.solution, "report": settings.report})
         problem = formats.read(problem, remarks.append if settings.output else None)
     elif not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem or the path of a file, not {type(problem).__name__}")

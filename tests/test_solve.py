@@ -175,3 +175,16 @@ def test_a_start_that_is_infeasible_is_refused_with_the_reason():
 def test_bad_arguments_are_refused_before_the_search(keywords, error, message):
     with pytest.raises(error, match=message):
         minto.solve(market_split(), **keywords)
+
+
+def test_an_output_never_replaces_the_problem(tmp_path):
+    minto.write(minto.Problem([1]), path := tmp_path / "plan.mps")
+    with pytest.raises(minto.OptionError, match="would overwrite the problem"):
+        minto.solve(tmp_path / "plan", solution=path)
+    assert minto.read(path).num_variables == 1
+
+
+@pytest.mark.parametrize(("keywords", "nearest"), [({"backend": "hihgs"}, "highs"), ({"branching": "strng"}, "strong")])
+def test_a_misspelt_value_gets_the_nearest_word(keywords, nearest):
+    with pytest.raises(minto.MintoError, match=f"did you mean '{nearest}'"):
+        minto.solve(minto.Problem([1]), **keywords)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from minto.backends.base import LPSolver
 from minto.backends.conventions import BasisStatus, Care, LPControls, LPStatus, Method
 from minto.errors import BackendError
+from minto.model.inputs import suggest
 from minto.model.sparse import SparseRows
 
 __all__ = [
@@ -55,7 +56,9 @@ def register(name: str, factory: Callable[[], LPSolver]) -> None:
 def create(name: str) -> LPSolver:
     """A new solver on the named backend, holding an empty LP."""
     if name not in _factories:
-        raise BackendError(f"unknown LP backend {name!r}; choose from {', '.join(_factories)}")
+        raise BackendError(
+            f"unknown LP backend {name!r}; choose from {', '.join(_factories)}{suggest(name, _factories)}"
+        )
     try:
         solver = _factories[name]()
     except (ImportError, OSError) as error:

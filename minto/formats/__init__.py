@@ -6,9 +6,10 @@ import os
 import re
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
-from minto.errors import InputError
+from minto.errors import InputError, OptionError
 from minto.formats.files import STANDARD_INPUT, PathLike, as_path, plain_name, read_text, shown_name, write_lines
 from minto.formats.mps_reader import read_mps
 from minto.formats.text import Remark
@@ -75,6 +76,14 @@ def resolve_name(name: PathLike) -> Path:
     except OSError:
         neighbours = []
     raise InputError(f"no such file, nor with .mps or .mps.gz added{suggest(path.name, neighbours)}", str(path))
+
+
+def spare_the_problem(name: PathLike, outputs: dict[str, str | None]) -> None:
+    """Refuse an output, given by its option, that is the problem's own file."""
+    for option, path in outputs.items():
+        with suppress(OSError, InputError):  # a new file, or a problem that is not in one
+            if path is not None and os.path.isfile(path) and os.path.samefile(path, resolve_name(name)):
+                raise OptionError(f"{option} {path} would overwrite the problem")
 
 
 def _suffix(path: Path) -> str:

@@ -65,7 +65,7 @@ def presolve(
         return _unreduced(Structure.bare(model), w, debug)
     if settings.level > 0:
         return _extract(w, model, debug)
-    refresh_tables(w, 0)
+    refresh_tables(w, 0, should_stop)
     rounded = replace(model, lower=np.array(w.lower), upper=np.array(w.upper))
     return _unreduced(Structure(rounded, w.cliques, w.implications), w, debug)
 
