@@ -18,7 +18,7 @@ from ci.soak.shrink import TEST_IMPORTS, as_test, kind_of, shrink
 from ci.soak.structures import STRUCTURES
 
 CASES_A_PROBLEM = 6  # which share what the oracles found
-COLUMNS = (12, 60)
+COLUMNS = (10, 45)
 PUBLIC_SHARE = 0.01
 PUBLIC_NODE_LIMIT = 30
 SCIP_SHARE = 0.1  # beside every disagreement

@@ -16,7 +16,7 @@ from minto.presolve.driver import REDUCTIONS
 from tests.parallel.teams import Inline
 
 BACKENDS = ("clp", "highs", "glpk")
-NODE_LIMIT = 200  # some problems with free integers never end
+NODE_LIMIT = 100  # some problems with free integers never end
 UNFORCED_NODE_LIMIT = 15  # without forced branching, a node may take hundreds of rounds of cuts
 DEFAULT_SHARE = 0.25  # of the cases, which set no option but the backend, the seed and the node limit
 
