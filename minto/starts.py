@@ -35,6 +35,8 @@ def given_values(given: Any, problem: Problem, argument: str) -> Floats:
         given = given.x
     if isinstance(given, str | os.PathLike):
         given = read_solution(given, problem)
+    if inputs.is_series(given) and set(given.index) <= set(problem.variable_names):
+        given = given.to_dict()
     if not isinstance(given, Mapping):
         return inputs.parse_numbers(given, argument, size)
     values = np.full(size, np.nan)

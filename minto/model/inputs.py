@@ -177,7 +177,7 @@ def _split_terms(terms: Any) -> tuple[Any, Any]:
         # A list of two (index, coefficient) pairs must not pass for (indices, values).
         if len(terms) == 2 and not (isinstance(terms, list) and all(isinstance(part, tuple) for part in terms)):
             return terms[0], terms[1]
-    elif hasattr(terms, "items") and hasattr(terms, "to_numpy"):  # a pandas Series
+    elif is_series(terms):
         return terms.index, terms.to_numpy()
     raise InputError(f"{_TERMS_FORM}, not {_brief(terms)}")
 
@@ -198,6 +198,25 @@ def _indices(indices: Any, size: int) -> Ints:
         valid = f"the indices run from 0 to {size - 1}" if size else "there is nothing to refer to yet"
         raise InputError(f"terms has the index {wrong}, but {valid}")
     return index.astype(np.int32)
+
+
+def is_series(value: object) -> bool:
+    """Of pandas, which is not imported for this."""
+    return hasattr(value, "reindex") and getattr(value, "ndim", 0) == 1
+
+
+def aligned(table: Any, axis: int, *vectors: Any) -> list[Any]:
+    """Series that have the labels of the table's axis, or else of the first of them, are put into that order."""
+    labelled = [vector.index for vector in vectors if is_series(vector)]
+    if not labelled:
+        return list(vectors)
+    labels = table.axes[axis] if hasattr(table, "axes") and table.ndim == 2 else labelled[0]
+    return [
+        vector.reindex(labels)
+        if is_series(vector) and labels.is_unique and len(vector) == len(labels) and set(vector.index) == set(labels)
+        else vector
+        for vector in vectors
+    ]
 
 
 def listed(values: Any) -> Any:

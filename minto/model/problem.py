@@ -99,6 +99,8 @@ class Problem:
         *,
         semicontinuous: ArrayLike = False,
     ) -> None:
+        c, lower, upper, integer, semicontinuous = inputs.aligned(A, 1, c, lower, upper, integer, semicontinuous)
+        row_lower, row_upper = inputs.aligned(A, 0, row_lower, row_upper)
         c = inputs.listed(c)
         width = inputs.vector_length({"c": c})
         if A is not None:

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 
+import minto
 from minto.errors import InputError
 from minto.model.problem import Problem, from_model, to_model
 from tests.formats.problems import assert_same
@@ -50,6 +51,16 @@ def test_building_up_gives_what_the_arrays_give():
 def test_any_matrix_will_do(matrix):
     rows = to_model(example(A=matrix), False).matrix
     assert (rows.dense().tolist(), rows.nonzeros) == (MATRIX, 3)
+
+
+def test_series_with_the_same_labels_in_another_order_are_aligned():
+    pandas = pytest.importorskip("pandas")
+    table = pandas.DataFrame([[1, 2], [3, 4]], ["r", "s"], ["x", "y"])
+    costs, sides = pandas.Series({"y": -2, "x": -1}), pandas.Series({"s": 20, "r": 10})
+    problem = Problem(costs, table, row_upper=sides, integer=True, variable_names=table.columns)
+    assert (problem.c.tolist(), problem.row_upper.tolist()) == ([-1, -2], [10, 20])
+    assert Problem(costs, upper=pandas.Series({"x": 5, "y": 6})).upper.tolist() == [6, 5]
+    assert minto.solve(problem, start=pandas.Series({"y": 1, "x": 2}), node_limit=0).x.tolist() == [2, 1]
 
 
 def test_pandas_objects_are_taken_by_position_and_as_terms_by_label():
