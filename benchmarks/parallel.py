@@ -23,8 +23,8 @@ from examples import tsp
 from minto.parallel.pool import PoolTeam
 from minto.parallel.teams import Team
 
-LARGE_TREES = ("stein45", "mas76", "pk1")  # each takes 10 s or more on one core
-WIDE_TREES = (("markshare1", "-E0", 400_000), ("mas74", "", 200_000))  # with flags and a count of nodes
+LARGE_TREES = ("misc07", "stein45", "mas76")  # each takes 10 s or more on one core
+WIDE_TREES = (("markshare1", "-E0", 250_000), ("mas74", "-E0", 100_000))  # with flags and a count of nodes
 
 
 class Meter:

@@ -1,6 +1,7 @@
 """What a user can tell the search: a cutoff, branching priorities, and how many solutions to keep."""
 
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -101,3 +102,10 @@ def test_a_large_cost_does_not_loosen_the_cutoff():
     problem = minto.Problem([58, 1e9], [[1, 1]], 1, upper=1, integer=True)
     with pytest.warns(minto.MintoWarning, match="no solution is as good as the cutoff"):
         assert minto.solve(problem, cutoff=50).status == "infeasible"
+
+
+def test_an_lp_point_that_lies_above_its_proven_bound_does_not_lose_a_tie():
+    """CLP ends 1.3e-6 above its dual bound here, at a bound that propagating the cutoff has left."""
+    problem = minto.read(Path(__file__).parent / "tie.lp")
+    optimum = minto.solve(problem).objective
+    assert minto.solve(problem, cutoff=-166.62714285714284).objective == pytest.approx(optimum)

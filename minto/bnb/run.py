@@ -24,11 +24,13 @@ from minto.model.limits import Limits
 from minto.model.result import Stats, relative_gap
 from minto.model.tolerances import OPTIMALITY
 from minto.options import Options
-from minto.structure.objective_step import LP_ERROR
 
 if TYPE_CHECKING:
     from minto.bnb.hooks import Hooks
     from minto.bnb.search import Search
+
+# Beyond a user's cutoff: what pruning gives away, and what an LP's value may be off by.
+CUTOFF_MARGIN, CUTOFF_SHARE = 3 * OPTIMALITY, 1e-8
 
 running: ContextVar[Run | None] = ContextVar("minto_running", default=None)  # the outer one of a solve in a hook
 
@@ -77,7 +79,7 @@ class Run:
     def set_cutoff(self, cutoff: float) -> None:
         """Before any solution is known. One that only equals the cutoff is still wanted."""
         self.cutoff = cutoff
-        self.incumbents.objective = cutoff + 2 * OPTIMALITY + 2 * LP_ERROR * abs(cutoff)
+        self.incumbents.objective = cutoff + CUTOFF_MARGIN + CUTOFF_SHARE * abs(cutoff)
 
     def bound(self) -> float:
         open_bound = self.proven_bound if self.search is None else max(self.proven_bound, self.search.bound())

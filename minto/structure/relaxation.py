@@ -18,6 +18,7 @@ from minto.model.limits import Limits
 from minto.model.model import Model
 from minto.model.result import Stats, Status
 from minto.model.sparse import SparseRows
+from minto.structure import objective_step
 
 if not cython.compiled:
     from math import fabs, inf
@@ -30,6 +31,7 @@ if not cython.compiled:
     from minto.structure.node_state import NodeState
 
 INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
+LP_ERROR = cython.declare(cython.double, objective_step.LP_ERROR)
 SOLVE_OVERHEAD = 10  # what starting a solve costs, in iterations
 FALLBACKS = ("highs", "clp", "glpk")
 DUAL, TIME_LIMIT = Method.DUAL, LPStatus.TIME_LIMIT
@@ -48,6 +50,7 @@ class Relaxation:
         self.offset = model.offset
         self.effort: Int = 0  # in iterations
         self.effort_limit = inf  # of a sub-MIP
+        self._cutoff = inf  # of the last solve
         self._model = model
         self._limits = limits
         self._stats = stats
@@ -84,6 +87,7 @@ class Relaxation:
     def solve_as_it_is(self, cutoff: float = inf, iteration_limit: float = inf, method: Method = DUAL) -> LPStatus:
         if self.effort > self.effort_limit:
             raise self._limits.stop(Status.NODE_LIMIT)
+        self._cutoff = cutoff
         iterations = None if iteration_limit == inf else int(iteration_limit)
         while True:
             seconds = self._limits.remaining()
@@ -142,7 +146,10 @@ class Relaxation:
     def objective(self) -> float:
         """What an optimal solve has proven."""
         answer: Certifier = self.lp._answer
-        return (answer.bound if answer.is_loose else answer.objective) + self.offset
+        # A point may lie a little above its duals' bound, and that alone must not carry it past the cutoff.
+        is_apart = answer.objective - answer.bound > LP_ERROR * fabs(answer.objective)
+        is_loose = answer.is_loose or (is_apart and answer.objective + self.offset >= self._cutoff)
+        return (answer.bound if is_loose else answer.objective) + self.offset
 
     def dual_bound(self) -> float:
         return self.lp.dual_bound() + self.offset
