@@ -166,3 +166,9 @@ def test_mio_variables_set_the_pool_the_age_and_the_frequencies(monkeypatch):
     assert cuts[0] > 2 * cuts[1] > 0
     dives = [with_environment(MIOPRIMALFREQ=frequency) for frequency in (1, 10**6)]
     assert dives[0].heuristic_calls / dives[0].nodes > 1.5 * dives[1].heuristic_calls / dives[1].nodes
+
+
+def test_without_forced_branching_the_cutting_at_a_node_still_ends_soon():
+    problem = problem_of(hard_knapsack(size=30))
+    root, tree = (minto.solve(problem, "-B0 -h -e3 -b --cut-frequency=1", node_limit=n).stats for n in (1, 6))
+    assert tree.nodes == 6 and 5 * 3 < tree.lp_solves - root.lp_solves <= 5 * 11

@@ -28,7 +28,7 @@ ROOT_SHARE = 0.015
 GAP_SHARE, WIDEST_GAP = 0.03, 10.0
 TREE_SHARE = 0.005  # below the root it is the manual's: this share of the LP value
 # Even with no forced branching, MINTO's own cuts end some time.
-MOST_ROUNDS = 200
+MOST_ROUNDS, MOST_TREE_ROUNDS = 200, 10
 MOST_SUB_MIP_ROUNDS = 5
 # A round of cuts moves the LP much further than a branching does, so at the root a row is idle sooner.
 ROOT_AGE_LIMIT, TREE_AGE_LIMIT = 3, 30
@@ -166,9 +166,9 @@ class Cutting:
         if node.depth == 0:
             return self._own_rounds < (MOST_SUB_MIP_ROUNDS if self._is_nested else MOST_ROUNDS)
         if self._options.cut_frequency is not None:
-            return self._is_nth_node() and self._own_rounds < MOST_ROUNDS
+            return self._is_nth_node() and self._own_rounds < MOST_TREE_ROUNDS
         if self._own_rounds > 0:
-            return not self._is_forced(node) and self._own_rounds < MOST_ROUNDS
+            return not self._is_forced(node) and self._own_rounds < MOST_TREE_ROUNDS
         return self.cuts_in_tree and self._stats.nodes >= self._due_at
 
     def _own_round(self, node: Node) -> int:
