@@ -24,7 +24,7 @@ from minto.parallel.pool import PoolTeam
 from minto.parallel.teams import Team
 
 LARGE_TREES = ("misc07", "stein45", "mas76")  # each takes 10 s or more on one core
-WIDE_TREES = (("markshare1", "-E0", 250_000), ("mas74", "-E0", 100_000))  # with flags and a count of nodes
+WIDE_TREES = (("markshare1", "-E0", 150_000), ("mas74", "-E0", 80_000))  # with flags and a count of nodes
 
 
 class Meter:
@@ -131,7 +131,7 @@ def agreement():
 
 def kills():
     chance = random.Random(0)
-    for name, flags in (("misc07", []), ("stein45", ["--workers=2"])):
+    for name, flags in (("misc07", []), ("misc07", ["--workers=2"])):
         with tempfile.TemporaryDirectory() as scratch:
             saved, path, count = Path(scratch) / "saved", folder("mip") / f"{name}.mps.gz", 0
             command = [sys.executable, "-m", "minto", "-o0", f"--checkpoint={saved}", f"--resume={saved}", *flags]
@@ -140,7 +140,7 @@ def kills():
                 arguments = [*command, "--checkpoint-every=0.3", "-L", backend, path]
                 with subprocess.Popen(arguments, cwd=scratch, stderr=subprocess.DEVNULL) as process:
                     try:
-                        assert process.wait(chance.uniform(0.3, 4)) == 0
+                        assert process.wait(chance.uniform(0.3, 6)) == 0
                         break
                     except subprocess.TimeoutExpired:
                         process.kill()

@@ -172,3 +172,9 @@ def test_without_forced_branching_the_cutting_at_a_node_still_ends_soon():
     problem = problem_of(hard_knapsack(size=30))
     root, tree = (minto.solve(problem, "-B0 -h -e3 -b --cut-frequency=1", node_limit=n).stats for n in (1, 6))
     assert tree.nodes == 6 and 5 * 3 < tree.lp_solves - root.lp_solves <= 5 * 11
+
+
+def test_the_node_limit_ends_a_look_ahead_that_moves_a_bound_for_ever(backend):
+    problem = minto.Problem([1, 1], [[2, -2]], 1, 1, integer=True)
+    result = minto.solve(problem, "-s -e2 -m5", backend=backend, time_limit=60)
+    assert result.status == "node_limit"

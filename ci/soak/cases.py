@@ -161,6 +161,8 @@ def draw_case(rng, instance, point, backend):
         case.options |= {name: draw(rng, case) for name, (share, draw) in OPTIONS.items() if rng.random() < share}
     if case.options.get("forced_branching") == 0:
         case.options["node_limit"] = min(case.options["node_limit"], UNFORCED_NODE_LIMIT)
+        if case.options.get("row_management") is False:  # every cut of 200 rounds then stays in the LP
+            case.options["node_limit"] = min(case.options["node_limit"], 2)
     return case
 
 

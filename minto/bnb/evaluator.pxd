@@ -14,7 +14,7 @@ cdef class NodeEvaluator:
     cdef frozenset _overridden
     cdef dict _rules
     cdef Bool _has_discarded, _is_first_lp
-    cdef Int _failures
+    cdef Int _failures, _deductions
     cdef Workspace _space
     cdef NodeState _here
     cdef readonly Cutting cutting

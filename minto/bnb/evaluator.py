@@ -15,6 +15,7 @@ from minto.bnb.run import Run
 from minto.bnb.user_rows import UserRows
 from minto.branching.base import BranchingRule
 from minto.branching.node import Cause
+from minto.branching.pseudocost import Pseudocost
 from minto.branching.rules import BRANCHING_RULES
 from minto.heuristics.base import SubMIPSolver
 from minto.model.debug_solution import DebugSolution
@@ -35,6 +36,8 @@ RESTART_SHARE = 0.15  # of the integer columns, fixed at the root
 HASTY_RESTART_SHARE = 0.5  # with so many, the rest of the cutting is not waited for
 MOST_RESTARTS = 8
 MOST_FAILURES = 200  # LPs, after which a node whose LP fails is given up
+# A look ahead can move the bound of an unbounded integer by one for ever, and no node limit would end that.
+MOST_DEDUCTIONS, WITHOUT_LOOKING_AHEAD = 100, BRANCHING_RULES.index(Pseudocost)
 BRANCHED = Fate.BRANCHED
 
 
@@ -82,6 +85,7 @@ class NodeEvaluator:
         space, stats, parent = self._space, self._stats, node.parent
         self.lp.state = None
         self._has_discarded = False
+        self._deductions = 0
         self._here.depth = node.depth
         basis = None
         if parent is not None:
@@ -246,6 +250,8 @@ class NodeEvaluator:
     def _branch_on_fractional(self, node: Node) -> list[Node]:
         space = self._space
         number = self._options.branching if self.lp.ray is None else 0  # in a box, a look ahead would mislead
+        if self._deductions >= MOST_DEDUCTIONS:
+            number = WITHOUT_LOOKING_AHEAD
         if number not in self._rules:
             rule = BRANCHING_RULES[number]
             self._rules[number] = rule(space.relaxation, space.pseudocosts, space.structure.cliques, not self.pricing)
@@ -257,6 +263,7 @@ class NodeEvaluator:
         if split.solutions:
             self._candidates.submit_all(node, [("strong_branching", x) for x in split.solutions])
         if split.deduced:
+            self._deductions += 1
             self.cutting.has_ended = True
             self.tightening.impose(node, split.deduced, Cause.MINTO, "strong branching")
             return []
