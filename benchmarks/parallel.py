@@ -5,7 +5,7 @@ python -m benchmarks.parallel [speed] [storage] [agreement] [kills]
 
 import math
 import random
-import resource
+import re
 import statistics
 import subprocess
 import sys
@@ -24,7 +24,7 @@ from minto.parallel.pool import PoolTeam
 from minto.parallel.teams import Team
 
 LARGE_TREES = ("misc07", "stein45", "mas76")  # each takes 10 s or more on one core
-WIDE_TREES = (("markshare1", "-E0", 150_000), ("mas74", "-E0", 80_000))  # with flags and a count of nodes
+WIDE_TREES = (("markshare1", "-E0", 150_000),)  # with flags and a count of nodes
 
 
 class Meter:
@@ -72,8 +72,10 @@ def _timed(name, **keywords):
 
 
 def speed():
+    import dask
     from distributed import Client, LocalCluster
 
+    dask.config.set({"distributed.worker.profile.enabled": False})
     for name in LARGE_TREES:
         alone, nodes, _ = _timed(name)
         yield f"{name}: one process, {alone:.1f} s, {nodes} nodes"
@@ -90,7 +92,8 @@ def speed():
 
 def _grow(name, flags, nodes, storage):
     stats = minto.solve(read_mip(name), flags, node_limit=nodes, node_storage=storage).stats
-    return stats.seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, stats.max_open_nodes
+    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())  # ru_maxrss would be the parent's
+    return stats.seconds, int(peak[1]) / 1024, stats.max_open_nodes
 
 
 def storage():

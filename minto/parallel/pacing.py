@@ -8,8 +8,8 @@ from collections import deque
 from minto.parallel.messages import Report
 
 # Short tasks spread solutions and the best nodes soon; long ones pay for their way to the worker and back.
-SHORTEST, LONGEST = 0.2, 2.0  # seconds
-WORK_PER_TRANSIT = 20
+SHORTEST, LONGEST = 0.4, 2.0  # seconds
+WORK_PER_TRANSIT = 40
 SHARING_SECONDS = 0.02  # while there are too few open nodes to go round
 MOST_NODES = 2000
 
