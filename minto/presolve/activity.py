@@ -34,6 +34,8 @@ SLIVER = cython.declare(cython.double, 1e-3)
 MOST_NOISE = cython.declare(cython.double, 1e-5)
 # However small its coefficient, the row's tolerance gives an integer column no more than this much room.
 MOST_LEEWAY = cython.declare(cython.double, 0.01)
+# The relative error of a side, which from 1e10 on exceeds the row's absolute tolerance.
+LAST_DIGITS = cython.declare(cython.double, 1e-14)
 
 
 def reduce_by_activity(w: Workspace, since: Int) -> None:
@@ -137,7 +139,7 @@ def _turn_into_bounds(w: Workspace, row: Int) -> None:
 @cython.cfunc
 def _whole_steps(steps: float, size: float, noise: float) -> float:
     """Round down, but keep a value that the row's tolerance admits."""
-    whole: float = floor(steps + noise / size + min(FEASIBILITY / size, MOST_LEEWAY))
+    whole: float = floor(steps + LAST_DIGITS * fabs(steps) + noise / size + min(FEASIBILITY / size, MOST_LEEWAY))
     return whole
 
 
