@@ -131,7 +131,8 @@ def _turn_into_bounds(w: Workspace, row: Int) -> None:
             bound: float = steps if value > 0 else 0.0 - steps
             if not w.integer[column]:
                 bound = max(bound, w.lower[column]) if value > 0 else min(bound, w.upper[column])
-            w.tighten(column, value > 0, bound)
+            if w.tighten(column, value > 0, bound):
+                _blur(w, column, w.drift[row] / fabs(value))
     w.drop_row(row)
     w.note("singleton rows")
 
@@ -182,5 +183,13 @@ def _tighten_bounds(w: Workspace, side: Int) -> None:
             scale: float = width if width < inf else max(fabs(bound), NARROW_RANGE)
             if fabs(bound) > LARGEST_DEDUCED or gain < max(WORTHWHILE_SHARE * scale, SLIVER):
                 continue
-        if w.deduce(column, value > 0, bound) and w.is_open(column):
-            w.note("bounds tightened")
+        if w.deduce(column, value > 0, bound):
+            _blur(w, column, noise / size)
+            if w.is_open(column):
+                w.note("bounds tightened")
+
+
+@cython.cfunc
+def _blur(w: Workspace, column: Int, error: float) -> None:
+    if not w.integer[column]:
+        w.blur[column] = max(w.blur[column], error)

@@ -10,6 +10,7 @@ import numpy as np
 from minto.arrays import Floats, Ints, where
 from minto.model.debug_solution import DebugSolution
 from minto.model.model import Model
+from minto.presolve.last_digits import with_doubtful_sides_widened
 from minto.presolve.postsolve import Postsolve
 from minto.presolve.schedule import REDUCTIONS, PresolveSettings, Schedule
 from minto.presolve.tables import refresh_tables, renumbered_tables
@@ -59,7 +60,8 @@ def presolve(
     debug: DebugSolution | None = None,
 ) -> Presolved:
     """Reduce `model`. Once `should_stop` says so, what has been found until then is returned."""
-    w = Workspace(model, settings.dual_reductions, settings.keep_indices, None if debug is None else debug.x)
+    widened = with_doubtful_sides_widened(model) if settings.level > 0 else model
+    w = Workspace(widened, settings.dual_reductions, settings.keep_indices, None if debug is None else debug.x)
     Schedule(w, settings, should_stop, debug).run()
     if w.infeasible:
         return _unreduced(Structure.bare(model), w, debug)

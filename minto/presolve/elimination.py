@@ -93,6 +93,7 @@ def remove_slack(w: Workspace, row: Int, column: Int, pivot: float) -> None:
     for side in range(2 * row, 2 * row + 2):
         value: float = sign_of(side) * pivot
         w.set_limit(side, _sum(w.limit[side], -value * w.bound(column, value < 0)))
+    w.drift[row] += fabs(pivot) * w.blur[column]
     w.remove_column(column)
     if w.limit[2 * row] == inf and w.limit[2 * row + 1] == inf:
         w.drop_row(row)

@@ -26,6 +26,8 @@ if not cython.compiled:
 FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
 # Numbers that differ by this share of their size are the same.
 SAME = cython.declare(cython.double, 1e-13)
+# Limits that differ by this share of their size make an equation.
+ROUNDING = cython.declare(cython.double, 4e-16)
 # Columns are merged only if neither is more than this many times the other.
 LARGEST_RATIO = cython.declare(cython.double, 1e3)
 PRIME = cython.declare(cython.Py_ssize_t, 2**31 - 1)
@@ -129,15 +131,18 @@ class _Sieve:
 
 @cython.cfunc
 def _merge_rows(w: Workspace, kept: Int, row: Int, ratio: float) -> None:
-    drift: float = w.drift[kept] + w.drift[row] / fabs(ratio)
+    magnified: float = w.drift[row] / fabs(ratio)
+    drift: float = w.drift[kept] + magnified
     for side in range(2):
         target: Int = 2 * kept + (side if ratio > 0 else 1 - side)
         limit: float = w.limit[2 * row + side] / fabs(ratio)
+        if magnified > FEASIBILITY / 10 and not is_integral(limit):
+            limit += magnified
         if limit < w.limit[target]:
             width: float = limit + w.limit[target ^ 1]
-            if width < -FEASIBILITY / fabs(ratio) - drift:
+            if width < -FEASIBILITY / fabs(ratio) - drift - SAME * fabs(limit):
                 w.infeasible = True
-            w.set_limit(target, -w.limit[target ^ 1] if width <= SAME * fabs(limit) else limit)
+            w.set_limit(target, -w.limit[target ^ 1] if width <= ROUNDING * fabs(limit) else limit)
     w.drop_row(row)
     w.note("parallel rows")
 

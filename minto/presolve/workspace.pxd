@@ -29,7 +29,7 @@ cdef class Workspace:
     cdef readonly Int changes
     cdef public Int clock
     cdef Ints row_changed_at, column_changed_at
-    cdef Floats least, noise, drift
+    cdef Floats least, noise, drift, blur
     cdef Ints unbounded_terms
 
     cdef void note(self, str label) except *

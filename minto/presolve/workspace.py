@@ -76,6 +76,7 @@ class Workspace:
         self.removed: Flags = np.zeros(self.num_columns, np.bool_)
         self.redefined: Flags = np.zeros(self.num_columns, np.bool_)  # the tables speak of what it was before
         self.column_changed_at: Ints = np.zeros(self.num_columns, np.int32)
+        self.blur: Floats = np.zeros(self.num_columns)  # the rounding error of bounds that were read from a row
         self.infeasible = False
         for column in range(self.num_columns):
             if self.integer[column]:
@@ -189,6 +190,7 @@ class Workspace:
         for side in range(2 * row, 2 * row + 2):
             least: float = 0.0
             magnitude: float = 0.0
+            blur: float = 0.0
             unbounded: Int = 0
             for k in range(self.rows.start[row], self.rows.end[row]):
                 value: float = sign_of(side) * self.rows.value[k]
@@ -198,8 +200,9 @@ class Workspace:
                 else:
                     least += term
                     magnitude += fabs(term)
+                    blur += fabs(value) * self.blur[self.rows.index[k]]
             self.least[side] = least
-            self.noise[side] = self.drift[row] + 4 * ROUNDING * magnitude
+            self.noise[side] = self.drift[row] + blur + 4 * ROUNDING * magnitude
             self.unbounded_terms[side] = unbounded
 
     # Changes to columns
@@ -258,8 +261,9 @@ class Workspace:
                 continue
             value = self.lower[column]
             self.offset += self.cost[column] * value
-            if value != 0:
-                for k in range(self.columns.start[column], self.columns.end[column]):
+            for k in range(self.columns.start[column], self.columns.end[column]):
+                self.drift[self.columns.index[k]] += fabs(self.columns.value[k]) * self.blur[column]
+                if value != 0:
                     self.shift_limits(self.columns.index[k], -self.columns.value[k] * value)
             # With the same value in its bounds, the given row still says what this one does.
             while self.columns.length(column) > 0:

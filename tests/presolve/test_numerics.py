@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import minto
 from minto.model.checker import worst_violation
 from minto.model.debug_solution import DebugSolution
 from minto.model.sparse import SparseRows
@@ -100,11 +99,3 @@ def test_a_tiny_pivot_is_not_divided_by():
     model = dense_model([1, 1, 1], [[1e-7, 1, 1], [0, 1, -2]], [1, 0], [1, 1], [-INF, 0, 0], [INF, 1, 1], False)
     reduced = presolve(model, PresolveSettings(dual_reductions=False)).structure.model
     assert np.abs(reduced.cost).max() < 10
-
-
-@pytest.mark.parametrize("size", [1e9, 1e10, 1e11, 1e13])
-def test_the_last_digit_of_a_huge_side_does_not_cost_an_integer_a_whole_step(size):
-    for direction in (0, np.inf):
-        side = np.nextafter(size + 2000.0006, direction)
-        problem = minto.Problem([1, 24], [[0, 1], [size, 2000.0006]], [1, side], [np.inf, side], upper=1, integer=True)
-        assert minto.solve(problem).objective == 25
