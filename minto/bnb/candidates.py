@@ -11,6 +11,7 @@ from minto.arrays import Floats
 from minto.bnb.events import Fate, NodeClosed
 from minto.bnb.gate import Gate, Verdict
 from minto.bnb.incumbents import padded
+from minto.bnb.lp_state import LPState
 from minto.bnb.node_lp import FAR_BEYOND, NodeLP
 from minto.bnb.pricing import Pricing
 from minto.bnb.resolving import resolve
@@ -92,12 +93,20 @@ class Candidates:
         """The LP point has not kept its promise. If no open column is to blame, the LP's tolerances may be."""
         space, revision = self._space, self._space.rows.revision
         lower, upper, x = space.domain.lower, space.domain.upper, space.here.x
-        is_off = space.relaxation.integer & (lower < upper) & (np.abs(x - np.round(x)) > ZERO)
-        if is_off.any() or self._pricing is not None or self._lp.ray is not None:
+        is_open = space.relaxation.integer & (lower < upper)
+        if (is_open & (np.abs(x - np.round(x)) > ZERO)).any() or self._lp.ray is not None:
+            return verdict
+        if self._pricing is not None and (is_open.any() or not self._lp.proves):
             return verdict
         # Cuts bring errors of their own, but an application's rows cannot be done without.
         model = space.relaxation.model() if self._user_rows is None else space.relaxation.as_model()
-        bound, closer = resolve(self._run, model, lower, upper)
+        if self._pricing is not None:
+            lower, upper = model.lower, model.upper  # a dropped column stays at 0
+        bound, closer, duals = resolve(self._run, model, lower, upper)
+        if self._pricing is not None and duals is not None:
+            point = np.zeros(len(lower)) if closer is None else closer
+            if self._lp.price_at(node, LPState(point, bound, closer is None, duals, None, space.rows.in_lp)):
+                return None
         if bound == math.inf:
             raise NodeClosed(Fate.INFEASIBLE, "the LP without its fixed columns")
         node.bound = max(node.bound, bound)
@@ -144,7 +153,7 @@ class Candidates:
         x = np.where(model.integer, np.round(x), x)
 
         def is_excused() -> bool:
-            return not self._space.is_mip or is_accurate(model, x)
+            return not self._run.original.model.integer.any() or is_accurate(model, x)
 
         verdict = self._gate.submit(self._space.to_original(x), source, True, is_excused)
         self._end_if_unbounded()

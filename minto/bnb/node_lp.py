@@ -69,6 +69,15 @@ class NodeLP:
         elif self.proves:
             node.bound = max(node.bound, self._space.here.objective)
 
+    def price_at(self, node: Node, state: LPState) -> bool:
+        """A round of pricing on another solution of the node's LP. Returns whether the LP has changed."""
+        assert self._pricing is not None
+        self._pricing.may_stop_early = False
+        own, self.state = self.state, state
+        has_changed = self._pricing.round(node, state)
+        self.state = own
+        return has_changed
+
     def bypass(self, node: Node) -> None:
         """The last solution stands; at a new node it is all zeros, with the parent's value."""
         self.proves, self.ray = False, None

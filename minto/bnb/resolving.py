@@ -27,6 +27,7 @@ from minto.structure.structure import Structure
 class Resolved(NamedTuple):
     bound: float  # inf if the LP is infeasible, and -inf if nothing is known
     x: Floats | None = None
+    duals: Floats | None = None  # which prove the bound; a Farkas ray if that is inf
 
 
 def resolve(run: Run, model: Model, lower: Floats, upper: Floats) -> Resolved:
@@ -36,10 +37,12 @@ def resolve(run: Run, model: Model, lower: Floats, upper: Floats) -> Resolved:
     moved, matrix = model.matrix.dot(x), model.matrix.keep_columns(free)
     row_lower, row_upper = model.row_lower - moved, model.row_upper - moved
     is_left = matrix.lengths() > 0
-    if (np.maximum(row_lower, -row_upper) > accuracy(model, x))[~is_left].any():
-        return Resolved(math.inf)
+    is_broken = ~is_left & (np.maximum(row_lower, -row_upper) > accuracy(model, x))
+    if is_broken.any():
+        return Resolved(math.inf, None, is_broken * np.sign(row_lower))
+    all_duals = np.zeros(model.num_rows)
     if not free.any():
-        return Resolved(model.objective(x), x)
+        return Resolved(model.objective(x), x, all_duals)
 
     rows = where(is_left)
     matrix = matrix.take_rows(rows)
@@ -48,17 +51,20 @@ def resolve(run: Run, model: Model, lower: Floats, upper: Floats) -> Resolved:
     matrix = SparseRows(matrix.start, matrix.index, matrix.value * factor[matrix.entry_rows()], matrix.width)
     sides = factor * row_lower[rows], factor * row_upper[rows]
     rest = Model(model.cost[free], matrix, *sides, lower[free], upper[free], model.integer[free], model.objective(x))
-    bound, values = _solve(run, rest)
+    bound, values, duals = _solve(run, rest)
 
     noise = (
         ROUNDING * factor * model.matrix.reduce_rows(np.add, np.abs(model.matrix.value * x[model.matrix.index]))[rows]
     )
     if values is None and noise.max(initial=0.0) > ZERO:  # the sides may have lost the digits that made them agree
-        bound, values = _solve(run, replace(rest, row_lower=sides[0] - noise, row_upper=sides[1] + noise))
-    if values is None:
+        bound, values, duals = _solve(run, replace(rest, row_lower=sides[0] - noise, row_upper=sides[1] + noise))
+    if duals is None:
         return Resolved(bound)
+    all_duals[rows] = factor * duals
+    if values is None:
+        return Resolved(bound, None, all_duals)
     x[free] = values
-    return Resolved(bound, x)
+    return Resolved(bound, x, all_duals)
 
 
 def _solve(run: Run, model: Model) -> Resolved:
@@ -67,7 +73,7 @@ def _solve(run: Run, model: Model) -> Resolved:
         relaxation = Relaxation(lp, model, Domain(Structure.bare(model), use_rows=False), run.limits, run.stats)
         status = relaxation.solve()
         if status is LPStatus.OPTIMAL:
-            return Resolved(relaxation.objective(), relaxation.values().copy())
-        return Resolved(math.inf if status is LPStatus.INFEASIBLE else -math.inf)
+            return Resolved(relaxation.objective(), relaxation.values().copy(), lp.duals())
+        return Resolved(math.inf, None, lp.farkas_ray()) if status is LPStatus.INFEASIBLE else Resolved(-math.inf)
     finally:
         lp.close()

@@ -34,7 +34,7 @@ class Safeguards:
         """For the log: each thing left out, with the reason."""
         if self.priced:
             return [
-                "presolve, propagation, cuts, reduced-cost fixing, rounding of the bound and restarts: "
+                "presolve, propagation, cliques, cuts, reduced-cost fixing, rounding of the bound and restarts: "
                 "they assume that all columns are known"
             ]
         reasons = []

@@ -42,8 +42,9 @@ class Workspace:
         self._bypass = run.bypass
         self._asks_to_fathom = "should_fathom" in run.overridden
         self.presolved = presolved
-        self.structure = presolved.structure
-        model, options, priced = self.structure.model, run.options, run.safeguards.priced
+        model, options, priced = presolved.structure.model, run.options, run.safeguards.priced
+        # A priced column can make room in a row, and so undo a clique that was read from it.
+        self.structure = Structure.bare(model) if priced else presolved.structure
         # A pure LP is left as it is, so that its duals are the user's.
         self.is_mip = priced or bool(run.original.model.integer.any())
         self.propagates = self.is_mip and not priced and options.propagation and options.presolve > 0

@@ -5,7 +5,7 @@ import pytest
 
 import minto
 from tests.bnb import withholding
-from tests.models import oracle
+from tests.models import dense_model, oracle
 from tests.solving import assert_agrees, problem_of, random_flags, random_model
 
 FORMS = {
@@ -41,3 +41,32 @@ def test_an_application_that_overrides_nothing_changes_nothing(backend):
         plain, with_app = (minto.solve(problem, backend=backend, app=app) for app in (None, minto.Application()))
         for name in ("nodes", "lp_solves", "lp_iterations", "cuts", "solutions", "root_bound"):
             assert plain.stats[name] == with_app.stats[name]
+
+
+def priced_out_of(model, hidden, flags, backend):
+    app = withholding.Priced(model, False, np.random.default_rng(0))
+    app.columns, app.waiting = [j for j in app.columns if j not in hidden], list(hidden)
+    return minto.solve(app.problem(), flags, backend=backend, app=app)
+
+
+@pytest.mark.parametrize("rule", range(6))
+def test_no_rule_branches_on_a_clique_that_a_priced_column_would_undo(backend, rule):
+    for seed in range(15):
+        rng = np.random.default_rng(seed)
+        # At most one item of each half, unless the last column buys room for all.
+        halves = np.c_[np.kron(np.eye(2), np.ones(4)), [-3, -3]]
+        weights = np.c_[rng.integers(3, 20, (2, 8)), [0, 0]]
+        cost = np.r_[-rng.integers(10, 30, 8), 4]
+        model = dense_model(cost, np.r_[halves, weights], row_upper=np.r_[1, 1, weights.sum(1) // 2])
+        assert_agrees(priced_out_of(model, [8], f"-h -e{rule}", backend), model, oracle(model), False, None)
+
+
+@pytest.mark.parametrize("hidden", [[], [3], [3, 4]])
+@pytest.mark.parametrize("big", [1e7, 1e9])
+def test_a_big_m_whose_binary_is_fixed_is_settled_by_pricing(backend, big, hidden):
+    """Two jobs go in either order, and each of the last two columns shortens the first of one order."""
+    rows = [[1, -1, big, 1, 0], [-1, 1, -big, 0, 1]]
+    upper, integer = [np.inf, np.inf, 1, np.inf, np.inf], [False, False, True, False, False]
+    model = dense_model([5, 7, 0, 4, 6], rows, [11, -big], np.inf, [11, 3, 0, 0, 0], upper, integer)
+    result = priced_out_of(model, hidden, "", backend)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(76 + 4 * 3))
