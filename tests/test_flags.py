@@ -174,6 +174,12 @@ def test_without_forced_branching_the_cutting_at_a_node_still_ends_soon():
     assert tree.nodes == 6 and 5 * 3 < tree.lp_solves - root.lp_solves <= 5 * 11
 
 
+def test_without_forced_branching_cuts_that_leave_the_lp_value_alone_end_at_the_root():
+    weights = np.random.default_rng(0).integers(1, 100, (4, 30))
+    problem = minto.Problem(np.zeros(30), weights, weights.sum(1) // 2, weights.sum(1) // 2, upper=1, integer=True)
+    assert 20 < minto.solve(problem, "-B0 -h -e0", node_limit=1).stats.lp_solves < 25
+
+
 def test_the_node_limit_ends_a_look_ahead_that_moves_a_bound_for_ever(backend):
     problem = minto.Problem([1, 1], [[2, -2]], 1, 1, integer=True)
     result = minto.solve(problem, "-s -e2 -m5", backend=backend, time_limit=60)

@@ -30,6 +30,7 @@ TREE_SHARE = 0.005  # below the root it is the manual's: this share of the LP va
 # Even with no forced branching, MINTO's own cuts end some time.
 MOST_ROUNDS, MOST_TREE_ROUNDS = 200, 10
 MOST_SUB_MIP_ROUNDS = 5
+MOST_IDLE_ROUNDS, IDLE_SHARE = 20, 1e-6  # in a row, that together move the LP value by less than this share
 # A round of cuts moves the LP much further than a branching does, so at the root a row is idle sooner.
 ROOT_AGE_LIMIT, TREE_AGE_LIMIT = 3, 30
 # In the tree, the nodes between two rounds halve when a round closes this share of its node's gap, and else double.
@@ -164,12 +165,16 @@ class Cutting:
 
     def _wants_own_round(self, node: Node) -> Bool:
         if node.depth == 0:
-            return self._own_rounds < (MOST_SUB_MIP_ROUNDS if self._is_nested else MOST_ROUNDS)
+            return self._own_rounds < (MOST_SUB_MIP_ROUNDS if self._is_nested else MOST_ROUNDS) and not self._is_idle()
         if self._options.cut_frequency is not None:
             return self._is_nth_node() and self._own_rounds < MOST_TREE_ROUNDS
         if self._own_rounds > 0:
             return not self._is_forced(node) and self._own_rounds < MOST_TREE_ROUNDS
         return self.cuts_in_tree and self._stats.nodes >= self._due_at
+
+    def _is_idle(self) -> bool:
+        recent = self._values[-1 - MOST_IDLE_ROUNDS :]
+        return len(recent) > MOST_IDLE_ROUNDS and max(recent) - min(recent) <= IDLE_SHARE * max(abs(recent[0]), 1.0)
 
     def _own_round(self, node: Node) -> int:
         self._own_rounds += 1
