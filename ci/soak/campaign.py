@@ -22,6 +22,8 @@ COLUMNS = (10, 45)
 PUBLIC_SHARE = 0.01
 PUBLIC_NODE_LIMIT = 30
 SCIP_SHARE = 0.1  # beside every disagreement
+# Of CPU. A solve that does end can take 30, with GLPK's barrier on the cuts of an unforced root.
+HANG_SECONDS = 120.0
 PROGRESS_EVERY = 5000  # cases
 # What shows that the cases make the solver work.
 EXERCISE = {
@@ -51,7 +53,7 @@ def draw_problem(rng):
 class Campaign:
     """Case k of a seed is the same whatever the number of jobs. `shown` are verdicts to print beside the faults."""
 
-    def __init__(self, seed, first, count, shown=(), most_shrunk=5, hang_seconds=15.0, solve=cases.solve):
+    def __init__(self, seed, first, count, shown=(), most_shrunk=5, hang_seconds=HANG_SECONDS, solve=cases.solve):
         self._seed, self._wanted = seed, range(first, first + count)
         self._shown, self._shrinks_left = shown, most_shrunk
         self._hang_seconds, self._solve = hang_seconds, solve

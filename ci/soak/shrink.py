@@ -7,7 +7,7 @@ import numpy as np
 from ci.soak.evidence import Fault
 
 MOST_TRIALS = 600
-SLOW_TRIALS = {"crash": 20, "hang": 120}  # what each of these counts for
+SLOW_TRIALS = {"crash": 20, "hang": 300}  # what each of these counts for
 LARGEST_PRINTED = 5000  # entries of the matrix
 KEPT_OPTIONS = ("backend", "node_limit")
 
