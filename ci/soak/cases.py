@@ -9,7 +9,8 @@ from unittest.mock import patch
 import numpy as np
 
 import minto
-from ci.soak.instance import PROMISED, Instance
+from ci.soak.applications import LazyRows, Pricer, PricerWithLazyRows
+from ci.soak.instance import Instance
 from minto.heuristics.schedule import HEURISTICS
 from minto.options import LP_METHODS, LP_PRICING, TABLE
 from minto.presolve.driver import REDUCTIONS
@@ -87,34 +88,14 @@ def from_a_start(case):
     return _solve(case.instance, case.options, start=case.point)
 
 
-def with_lazy_rows(case):
-    whole = case.instance
-    held = whole.take(rows=whole.lazy)
-
-    class LazyRows(minto.Application):
-        def separate(self, ctx, x):
-            excess, terms = held.row_excess(x)
-            for i in np.flatnonzero(excess > PROMISED * terms.max(1, initial=1)):
-                side = ("<=", held.row_upper[i]) if held.A[i] @ x > held.row_upper[i] else (">=", held.row_lower[i])
-                yield minto.Row(_terms(held.A[i]), *side)
-
-    return _solve(whole.take(rows=~whole.lazy), case.options, app=LazyRows())
+def with_application(case, kind):
+    app = kind(case.instance)
+    return app.in_full(_solve(app.stated(), case.options, app=app))
 
 
-def with_priced_columns(case):
-    whole = case.instance
-    is_held = whole.priced & (whole.lower == 0) & (whole.upper > 0)
-    order = np.flatnonzero(~is_held).tolist()
-
-    class Pricer(minto.Application):
-        def price(self, ctx):
-            reduced = whole.sign * ((0 if ctx.lp.infeasible else whole.c) - ctx.lp.duals @ whole.A)
-            for j in [j for j in np.argsort(reduced) if reduced[j] < 0 and is_held[j] and j not in order][:3]:
-                order.append(j)
-                yield minto.Column(whole.c[j], _terms(whole.A[:, j]), 0, whole.upper[j], whole.integer[j], f"p{j}")
-
-    result = _solve(whole.take(columns=~is_held), case.options, app=Pricer())
-    return result if result.x is None else replace(result, x=np.bincount(order, result.x, len(whole.c)))
+with_lazy_rows = partial(with_application, kind=LazyRows)
+with_priced_columns = partial(with_application, kind=Pricer)
+with_both = partial(with_application, kind=PricerWithLazyRows)
 
 
 def in_sittings(case, way=plain):
@@ -136,18 +117,16 @@ def on_workers(case, way=plain):
         return way(replace(case, options=case.options | {"executor": Inline(0.1, case.options.get("seed", 0))}))
 
 
-def _terms(vector):
-    return np.flatnonzero(vector), vector[vector != 0]
-
-
 # Each way to solve a case, with how often it is drawn.
 WAYS = {
-    "plain": (plain, 72),
+    "plain": (plain, 68),
     "start": (from_a_start, 4),
     "lazy": (with_lazy_rows, 11),
     "priced": (with_priced_columns, 5),
+    "priced and lazy": (with_both, 3),
     "in sittings": (in_sittings, 3),
     "lazy, in sittings": (partial(in_sittings, way=with_lazy_rows), 1),
+    "priced and lazy, in sittings": (partial(in_sittings, way=with_both), 1),
     "on workers": (on_workers, 3),
     "lazy, on workers": (partial(on_workers, way=with_lazy_rows), 1),
 }

@@ -67,7 +67,7 @@ def as_test(name, case, verdict):
     instance = replace(
         case.instance,
         lazy=case.instance.lazy & ("lazy" in case.way),
-        priced=case.instance.priced & (case.way == "priced"),
+        priced=case.instance.priced & ("priced" in case.way),
     )
     point = None if case.point is None else f"np.array({case.point.tolist()})"
     lines = [
