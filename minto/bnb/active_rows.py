@@ -152,13 +152,14 @@ class ActiveRows:
 
     def recall_cuts(self, x: NDArray[np.float64]) -> int:
         """Bring back the pooled cuts that `x` violates most."""
-        return self._recall(self.pool.violated(x, LEAST_DISTANCE)[:MOST_RETURNING]) if len(self.pool) else 0
+        return self.recall(self.pool.violated(x, LEAST_DISTANCE)[:MOST_RETURNING]) if len(self.pool) else 0
 
     def recall_declared(self, x: NDArray[np.float64]) -> int:
         """Bring back the application's rows that `x` violates."""
-        return self._recall(self.declared.violated(x)) if len(self.declared) else 0
+        return self.recall(self.declared.violated(x)) if len(self.declared) else 0
 
-    def _recall(self, rows: Iterable[GeneratedRow]) -> int:
+    def recall(self, rows: Iterable[GeneratedRow]) -> int:
+        """Returns how many of them were idle."""
         idle = [row for row in rows if not row.active]
         for row in idle:
             if row in self.pool:
@@ -182,7 +183,7 @@ class ActiveRows:
             generated, basic = len(statuses) - len(rows), int(BasisStatus.BASIC)
             then = zip(rows, statuses[generated:].tolist(), strict=True)
             tight = {row: status for row, status in then if status != basic}
-            self._recall([row for row in tight if not row.active and (row in self.pool or row in self.declared)])
+            self.recall([row for row in tight if not row.active and (row in self.pool or row in self.declared)])
             self.flush()
             now = np.array([tight.get(row, basic) for row in self.in_lp], np.int8)
             statuses = np.concatenate((statuses[:generated], now))

@@ -15,7 +15,7 @@ from minto.branching.node import Node
 from minto.cuts.pool import APPLICATION, BRANCHING, GeneratedRow
 from minto.errors import ApplicationError
 from minto.model.generated import Row
-from minto.model.tolerances import FEASIBILITY
+from minto.model.tolerances import FEASIBILITY, ROUNDING
 
 
 class UserRows:
@@ -26,6 +26,7 @@ class UserRows:
         self._run = run
         self._hooks = run.hooks
         self._rows = space.rows
+        self._relaxation = space.relaxation
         self._path = space.path
         self._watch = watch
         self._node = space.root
@@ -52,11 +53,12 @@ class UserRows:
         given = self._hooks.separate(x)
         self.complete(given)
         violated = news = 0
+        sizes = self._sizes(x) if given else x
         for row in given:
             if self._watch is not None:
                 self._watch.check_row(row, "the application's separate")
             is_news = self._admit(row)
-            if is_violated(row, x, is_news):
+            if is_violated(row, x, sizes, is_news):
                 violated += 1
                 news += is_news
         return len(given), violated, news
@@ -64,8 +66,8 @@ class UserRows:
     def rule_out(self, x: Floats) -> bool:
         """Whether some row, old or new, cuts off a candidate solution."""
         self.catch_up()
-        if len(self._rows.declared) and self._rows.declared.violated(x):
-            self._rows.recall_declared(x)
+        if len(self._rows.declared) and (broken := self._rows.declared.violated(x, 0.0, self._sizes(x))):
+            self._rows.recall(broken)
             return True
         if "separate" not in self._run.overridden:
             return False
@@ -76,6 +78,11 @@ class UserRows:
                 "they are added, and the candidate stands"
             )
         return violated > 0
+
+    def _sizes(self, x: Floats) -> Floats:
+        """How far each value widens a row's tolerance. A whole number, as a big M's binary is, has only rounding."""
+        sizes: Floats = np.where(self._relaxation.integer, x * (ROUNDING / FEASIBILITY), x)
+        return sizes
 
     def _admit(self, row: GeneratedRow) -> bool:
         self._run.check_data("separate", row.source.data)
@@ -163,12 +170,13 @@ def label_of(source: Row) -> Hashable:
     return source.name, data
 
 
-def is_violated(row: GeneratedRow, x: Floats, is_news: bool) -> bool:
-    """A large term widens the tolerance, but not for a row that the LP has yet to see: it may be a big M."""
-    terms = row.value * x[row.index]
-    activity = float(terms.sum())
+def is_violated(row: GeneratedRow, x: Floats, sizes: Floats, is_news: bool) -> bool:
+    """A large term widens the tolerance, but not for a row that the LP has yet to see."""
+    activity = float(row.value @ x[row.index])
     excess = max(activity - row.upper, row.lower - activity)
-    return excess > FEASIBILITY and (is_news or excess > FEASIBILITY * float(np.abs(terms).max(initial=1.0)))
+    return excess > FEASIBILITY and (
+        is_news or excess > FEASIBILITY * float(np.abs(row.value * sizes[row.index]).max(initial=1.0))
+    )
 
 
 def extend(row: GeneratedRow, entries: dict[int, float]) -> None:

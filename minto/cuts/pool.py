@@ -147,8 +147,12 @@ class CutPool:
         while len(self.places) > size:
             self.remove(next(iter(self.places)))
 
-    def violated(self, x: Floats, least_distance: float = 0.0) -> list[GeneratedRow]:
-        """The rows that `x` violates by the checker's measure, and by that Euclidean distance; furthest first."""
+    def violated(self, x: Floats, least_distance: float = 0.0, sizes: Floats | None = None) -> list[GeneratedRow]:
+        """The rows that `x` violates by the checker's measure, and by that Euclidean distance; furthest first.
+
+        `sizes` stand in for `x` where a large term widens the tolerance.
+        """
+        size: Floats = x if sizes is None else sizes
         found: list[tuple[float, int]] = []
         for place in range(len(self.rows)):
             if not self.present[place]:
@@ -156,9 +160,8 @@ class CutPool:
             activity: float = 0.0
             largest: float = 1.0
             for k in range(self.start[place], self.start[place + 1]):
-                term: float = self.value[k] * x[self.index[k]]
-                activity += term
-                largest = max(largest, fabs(term))
+                activity += self.value[k] * x[self.index[k]]
+                largest = max(largest, fabs(self.value[k] * size[self.index[k]]))
             excess: float = max(activity - self.upper[place], self.lower[place] - activity)
             if excess > FEASIBILITY * largest and excess >= least_distance * self.norm[place]:
                 found.append((-excess / max(self.norm[place], FEASIBILITY), place))

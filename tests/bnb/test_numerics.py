@@ -176,3 +176,25 @@ def test_a_node_that_the_arithmetic_cannot_settle_leaves_a_valid_bound(backend, 
         result = minto.solve(switched_flow(1e7, 50), "-s", backend=backend)
     assert (result.status, result.objective) == ("unproven", pytest.approx(50))
     assert result.bound == pytest.approx(10)
+
+
+@big_ms
+@pytest.mark.parametrize("repeats_itself", [True, False])
+def test_jobs_do_not_overlap_within_the_tolerance_of_a_lazy_big_m_row(backend, big, repeats_itself):
+    length, weight = np.array([0.5, 0.25, 0.75, 0.125]), np.array([3, 1, 4, 2])
+    problem, rows = minto.Problem(weight), []
+    for i, j in combinations(range(4), 2):
+        order = problem.add_variable(0, 1, 2, True)  # never 0, so that the big term is always there
+        rows += [({j: 1, i: -1, order: -big}, length[i] - 2 * big), ({i: 1, j: -1, order: big}, length[j] + big)]
+
+    class NoOverlap(minto.Application):
+        def separate(self, ctx, x):
+            for terms, side in list(rows):
+                if sum(a * x[j] for j, a in terms.items()) < side - 1e-5:
+                    yield minto.Row(terms, ">=", side)
+                    if not repeats_itself:
+                        rows.remove((terms, side))
+
+    orders = map(list, permutations(range(4)))
+    optimum = min(weight[order] @ (length[order].cumsum() - length[order]) for order in orders)
+    assert_optimum(minto.solve(problem, backend=backend, app=NoOverlap()), optimum, 1e-5)
