@@ -51,6 +51,8 @@ WATCHED_NONZEROS = 3000
 LIMIT_ROUNDING = 1e-12
 # On an unbounded LP a backend may stop very far out, where the usual relative tolerance would pass any violation.
 FAR_POINT_ROUNDING = 1e-14
+# Clp's dual simplex can leave a free variable nonbasic at 1e10 and more, and a barrier can run off along an edge.
+ADRIFT, INTERIOR_ADRIFT = 1e5, 1e9
 CLOCK_SLACK = 0.002  # seconds by which a backend's clock may be ahead of ours
 # Clp leaves duals this small on the wrong side whatever its tolerance. Setting one to zero can spoil the proof of an
 # optimum that is right, so the most careful retries accept the optimum with the weaker dual bound that is left.
@@ -205,6 +207,9 @@ class LPSolver(LPWithBasis):
             return None
         if claim is OPTIMAL or (claim is FAILED and self.has_basis):  # a backend may give up at the optimum
             if answer.is_optimal():
+                if answer.farthest > ADRIFT and self._is_adrift():
+                    self._start_again_from_basis()
+                    return None
                 self._is_current = True
                 return OPTIMAL
         else:
@@ -219,6 +224,18 @@ class LPSolver(LPWithBasis):
         if (claim is UNBOUNDED or (claim is INFEASIBLE and is_retry)) and not self._is_auxiliary:
             return self._diagnose(deadline)
         return None
+
+    def _is_adrift(self) -> bool:
+        """Whether the point has slid far along an edge that costs nothing, and so has lost its digits for no reason."""
+        if not self.has_basis:
+            return bool(self._answer.far_from_bounds(INTERIOR_ADRIFT).any())
+        return bool((self._native_basis()[self._answer.far_from_bounds(ADRIFT)] != BasisStatus.BASIC).any())
+
+    def _start_again_from_basis(self) -> None:
+        """Clp remembers where it has left a variable that is neither basic nor at a bound."""
+        basis = self.get_basis()
+        self._reload()
+        self._install(basis)
 
     def _retry(self, budget: float, deadline: float, limit: float) -> LPStatus:
         try:

@@ -52,9 +52,6 @@ FEW_UPDATES = 20  # what TRUST_FEW_UPDATES means by few
 BIG_M = 1e5  # with entries from this size on, trusting the updates can make Clp loop
 REUSABLE_UPDATES = 60
 SHORT_SOLVE = 40  # iterations; in fewer, perturbing and cleaning up cost more than stalling can
-# On some badly scaled LPs Clp loops without counting iterations. A run is taken to be doing so after this long, plus
-# this for each nonzero that its iterations may touch, which is some twenty times what they need.
-LOOP_SECONDS, SECONDS_PER_WORK = 1.0, 1e-7
 # A barrier run that takes this long, plus this multiple of the simplex's time, is taken to be looping.
 BARRIER_SECONDS, BARRIER_SLOWNESS = 60.0, 1000.0
 
@@ -226,8 +223,8 @@ class ClpSolver(LPSolver):
         clp, model = self._clp, self._model
         if self._is_shared:  # a solve on the handle would have freed the work areas
             self._reusable = 0
-        if seconds > LOOP_SECONDS:
-            seconds = min(seconds, LOOP_SECONDS + SECONDS_PER_WORK * self._patience * self._iteration_work)
+        if seconds > self._longest_run:
+            seconds = self._longest_run
         self._set_limits(iterations, seconds, objective_limit if method is DUAL else inf)
         if self._updates >= self._update_room or not self._reusable & REUSE_FACTORISATION:
             self._reusable &= ~REUSE_FACTORISATION

@@ -61,7 +61,6 @@ class GlpkSolver(LPSolver):
         self._is_interior = False
         self._is_scaled = False
         self._asked: tuple[Method, int, float] | None = None
-        self._is_timed = False
 
     def version(self) -> str:
         return f"GLPK {glp.glp_version()}"
@@ -156,7 +155,7 @@ class GlpkSolver(LPSolver):
         self._is_interior = method is BARRIER
         if self._is_interior:
             return self._run_barrier(iterations, seconds)
-        deadline, used = perf_counter() + seconds, 0
+        deadline, used = perf_counter() + min(seconds, self._longest_run), 0
         while True:
             size = min(slice_size(self._iteration_work, used), iterations - used)
             if self._is_cold and self.controls.presolve:  # it could not be resumed
@@ -172,9 +171,7 @@ class GlpkSolver(LPSolver):
         problem, settings = self._problem, self._settings
         if self._asked != (method, iterations, objective_limit):
             self._ask(method, iterations, objective_limit)
-        if seconds < inf or self._is_timed:
-            settings.tm_lim = int(min(1000 * seconds + 1 if seconds else 0, NO_TIME_LIMIT))
-            self._is_timed = seconds < inf
+        settings.tm_lim = int(min(1000 * seconds + 1 if seconds else 0, NO_TIME_LIMIT))
         glp.glp_set_it_cnt(problem, 0)
         if self._is_cold and self.controls.presolve:
             settings.presolve = glp.GLP_ON

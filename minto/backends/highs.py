@@ -175,6 +175,8 @@ class HighsSolver(LPSolver):
             self._set_options(**METHODS[method])
             self._method = method
             self._is_barrier = METHODS[method]["solver"] != "simplex"
+        if seconds > self._longest_run and not self._is_barrier:
+            seconds = self._longest_run
         self._set_limits(iterations, seconds, objective_limit)
         if self._is_barrier:
             highs.setOptionValue("ipm_iteration_limit", iterations)
@@ -183,8 +185,9 @@ class HighsSolver(LPSolver):
         self._run_alone()
         if self._is_shared:
             self._lift_limits()
-        used = highs.getInfoValue("ipm_iteration_count" if self._is_barrier else "simplex_iteration_count")[1]
-        return CLAIMS.get(highs.getModelStatus().value, FAILED), max(used, 0)
+        status, used = highs.getInfoValue("ipm_iteration_count" if self._is_barrier else "simplex_iteration_count")
+        # After a run that failed, the count is whatever was in memory.
+        return CLAIMS.get(highs.getModelStatus().value, FAILED), used if status == OK else 0
 
     def _run_alone(self) -> None:
         """A thread's first run fixes its number of workers, and HiGHS then refuses any run that asks for another. So

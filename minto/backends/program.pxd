@@ -17,7 +17,7 @@ cdef class Program:
 cdef class Certifier:
     cdef Program lp
     cdef readonly object values, duals, activities, reduced_costs, ray
-    cdef readonly double objective, bound
+    cdef readonly double objective, bound, farthest
     cdef double gap, dropped_dual
     cdef readonly Bool is_loose
     cdef public double forgiven_dual

@@ -207,6 +207,7 @@ class Certifier:
         self.objective = 0.0
         self.bound = -inf
         self.gap = inf
+        self.farthest = 0.0  # the largest value in size
         self.dropped_dual = 0.0  # the largest that had the wrong sign, and was set to zero
         self.forgiven_dual = 0.0  # in the careful retries: up to this size, such a dual excuses a gap
         self.is_loose = False  # then only `bound` is proven, and not `objective`
@@ -221,6 +222,13 @@ class Certifier:
             return False
         self.is_loose = not self.gap <= ABSOLUTE_GAP + RELATIVE_GAP * fabs(self.objective)
         return not self.is_loose or (0 < self.dropped_dual <= self.forgiven_dual and self.bound > -inf)
+
+    def far_from_bounds(self, distance: float) -> NDArray[np.bool_]:
+        """For the columns and then the rows: whether the value is this far from zero and from both its bounds."""
+        lp, values = self.lp, np.concatenate((self.values, self.activities))
+        lower, upper = np.concatenate((lp.lower, lp.row_lower)), np.concatenate((lp.upper, lp.row_upper))
+        far: NDArray[np.bool_] = np.minimum(np.abs(values), np.minimum(values - lower, upper - values)) > distance
+        return far
 
     def is_feasible(self, share: float) -> Bool:
         """A row may be violated by the absolute tolerance, or by `share` of its largest term."""
@@ -279,6 +287,7 @@ class Certifier:
         objective: float = 0.0
         forgiven: float = 0.0
         largest: float = 0.0
+        farthest: float = 0.0
         self.dropped_dual = 0.0
         for i in range(lp.num_rows):
             y = self.y[i]
@@ -306,6 +315,7 @@ class Certifier:
             x = self.x[j]
             d = self.reduced[j]
             objective += lp.c[j] * x
+            farthest = max(farthest, fabs(x))
             if d == 0.0:
                 continue
             limit = lp.lb[j] if d > 0.0 else lp.ub[j]
@@ -324,7 +334,7 @@ class Certifier:
                 if fabs(d) <= NOISE * 0.01:
                     self.reduced[j] = 0.0
             bound += d * limit
-        self.objective = objective
+        self.objective, self.farthest = objective, farthest
         self.bound = bound if bound < inf else -inf
         self.gap = objective - self.bound - forgiven
         return self.bound

@@ -20,6 +20,9 @@ from minto.model.sparse import SparseRows
 # A run that takes this many iterations, and this many more for each row and column, is taken to be cycling.
 PATIENCE, PATIENCE_PER_VARIABLE = 10_000, 30
 WORK_PER_ROW = 30  # an iteration costs about as much as touching the nonzeros, and so many for each row
+# On some badly scaled LPs a simplex loops without counting iterations. A run is taken to be doing so after this long,
+# plus this for each nonzero that its iterations may touch, which is some twenty times what Clp needs.
+LOOP_SECONDS, SECONDS_PER_WORK = 1.0, 1e-7
 
 
 class StoredLP(Adapter):
@@ -156,6 +159,7 @@ class StoredLP(Adapter):
         self._is_trivial = rows.nonzeros == 0
         self._patience = min(PATIENCE + PATIENCE_PER_VARIABLE * (self.num_rows + self.num_columns), 2**30)
         self._iteration_work = rows.nonzeros + WORK_PER_ROW * self.num_rows
+        self._longest_run = LOOP_SECONDS + SECONDS_PER_WORK * self._patience * self._iteration_work
         self._is_reshaped = True
         self._is_current = False  # whether the last solve's point is that of the binding's basis
         self._basis: Codes | None = None

@@ -161,8 +161,14 @@ def test_each_backend_names_its_version(new_lp):
     assert re.fullmatch(r"(HiGHS|Clp|GLPK) .*\d\.\d+", new_lp().version())
 
 
-def test_a_clp_run_that_overruns_its_allowance_is_retried_even_without_a_time_limit(monkeypatch):
-    monkeypatch.setattr("minto.backends.clp.LOOP_SECONDS", 0.0)
-    monkeypatch.setattr("minto.backends.clp.SECONDS_PER_WORK", 0.0)
-    lp = load_random(backends.create("clp"), num_rows=30, num_columns=40)
+def test_a_run_that_overruns_its_allowance_is_retried_even_without_a_time_limit(backend, monkeypatch):
+    monkeypatch.setattr("minto.backends.stored.LOOP_SECONDS", 0.0)
+    monkeypatch.setattr("minto.backends.stored.SECONDS_PER_WORK", 0.0)
+    lp = load_random(backends.create(backend), num_rows=30, num_columns=40)
     assert lp.solve() is not LPStatus.TIME_LIMIT and lp.retries > 0
+
+
+def test_a_highs_run_that_fails_counts_no_iterations(monkeypatch):
+    lp = load_random(backends.create("highs"))
+    monkeypatch.setattr(lp, "_run_alone", lambda: None)
+    assert lp.solve() is LPStatus.FAILED and lp.iterations == 0

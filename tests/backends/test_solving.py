@@ -84,6 +84,16 @@ def test_a_huge_bound_is_still_a_bound(lp, method):
     assert lp.objective() == pytest.approx(-1e15)
 
 
+def test_free_columns_do_not_drift_along_an_edge_that_costs_nothing(lp):
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        matrix = rng.choice([0, 0, 0, 0, 1, -1, 3, -3, 0.1, 7], (5, 10))
+        sides, cost = matrix @ rng.integers(0, 4, 10), np.r_[np.zeros(6), rng.integers(-9, 10, 4)]
+        bounds = np.repeat([-inf, 0], [4, 6]), np.repeat([inf, 5], [6, 4])
+        assert load(lp, cost, matrix, sides, np.r_[sides[:3], inf, inf], *bounds).solve() is LPStatus.OPTIMAL
+        assert np.abs(lp.values()).max() < 1e6, seed
+
+
 def test_a_bound_from_1e20_on_is_none(lp):
     assert load(lp, [-1, 0], [[1, -1]], -1e30, 0, upper=1e20).solve() is LPStatus.UNBOUNDED
 
