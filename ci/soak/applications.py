@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 import minto
-from ci.soak.instance import PROMISED
 
 
 class Withholding(minto.Application):
@@ -40,7 +39,7 @@ class LazyRows(Withholding):
     def separate(self, ctx, x):
         known = self.whole.take(columns=self.columns(ctx))
         excess, terms = known.row_excess(x)
-        for i in np.flatnonzero(self.is_lazy & (excess > PROMISED * terms.max(1, initial=1))).tolist():
+        for i in np.flatnonzero(self.is_lazy & (excess > known.leeway(terms))).tolist():
             side = ("<=", known.row_upper[i]) if known.A[i] @ x > known.row_upper[i] else (">=", known.row_lower[i])
             yield minto.Row(_terms(known.A[i]), *side, data=i)
 

@@ -69,6 +69,8 @@ class Evidence:
             objective = instance.sign * result.objective
             if not instance.is_tolerated(x):
                 return Fault("the solution is not feasible")
+            if instance.leans_on_big_m(x):
+                return Fault("the solution is feasible only by the tolerance of a big M")
             if not abs(objective - instance.value(x)) <= self._slack(x):
                 return Fault("the objective is not the solution's", f"{objective!r} for {instance.value(x)!r}")
             if objective > wanted + 10 * (self._slack(x) + 1e-8 * max(abs(wanted), np.abs(instance.c).max())):

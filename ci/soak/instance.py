@@ -9,6 +9,7 @@ import minto
 PROMISED = 1e-6  # the tolerance that MINTO states
 EXACT = 1e-12  # what an LP solver's vertex may be off by, relative to a row's continuous terms
 ROUNDING = 1e-15  # and relative to all of them
+FAR = 1e10  # from here on, those shares would let a row be missed by much
 OF_ROWS = ("row_lower", "row_upper", "lazy")
 OF_COLUMNS = ("c", "lower", "upper", "integer", "semicontinuous", "priced")
 FLAGS = ("lazy", "integer", "semicontinuous", "priced")
@@ -71,12 +72,21 @@ class Instance:
         excess, terms = self.row_excess(x)
         return self._fits_columns(x, PROMISED) and bool((excess <= 1.001 * PROMISED * terms.max(1, initial=1)).all())
 
+    def leeway(self, terms):
+        """For each row, the tolerance less what integer terms add to it: a big M must not excuse a violation."""
+        return PROMISED * terms[:, ~self.integer].max(1, initial=1) + 10 * ROUNDING * terms.sum(1)
+
+    def leans_on_big_m(self, x):
+        """With room to spare, as presolve works to tolerances of its own."""
+        excess, terms = self.row_excess(x)
+        return bool((excess > 100 * self.leeway(terms)).any())
+
     def is_exact(self, x):
         """Whether `x` is a solution whatever the tolerance, so that no solver may overlook it."""
         excess, terms = self.row_excess(x)
         unit = np.minimum(np.abs(self.A).max(1, initial=0), 1)
         allowed = EXACT * np.maximum(unit, terms[:, ~self.integer].max(1, initial=0)) + ROUNDING * terms.sum(1)
-        return self._fits_columns(x, 0.0) and bool((excess <= allowed).all())
+        return np.abs(x).max(initial=0) < FAR and self._fits_columns(x, 0.0) and bool((excess <= allowed).all())
 
     def snapped(self, x):
         """With whole integers, and within the bounds."""

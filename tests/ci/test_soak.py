@@ -94,6 +94,13 @@ def test_each_kind_of_wrong_result_is_a_fault(changes, kind):
     assert (fault and fault.kind) == kind
 
 
+def test_a_solution_that_only_a_big_m_excuses_is_a_fault():
+    instance = Instance([1, 0], [[1, -1e9]], row_lower=5 - 1e9, lower=[0, 1], upper=[9, 1], integer=[False, True])
+    result, evidence = minto.solve(instance.problem()), Evidence(instance, False)
+    assert evidence.fault(result, 0) is None
+    assert "big M" in evidence.fault(replace(result, x=np.array([4.0, 1.0]), objective=4, bound=4), 0).kind
+
+
 @pytest.mark.parametrize(("cutoff", "is_infeasible"), [(-5, False), (-6, False), (-6.01, True)])
 def test_a_cutoff_decides_whether_a_solution_is_owed(cutoff, is_infeasible):
     evidence = Judge(NoSandbox(), NoSandbox()).investigate(SMALL)
