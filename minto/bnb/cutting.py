@@ -129,7 +129,7 @@ class Cutting:
         slowdown = 1 + sum([len(row.index) + ROW_WEIGHT for row in rows.in_lp if row.active and is_cut(row)]) / size
         gained = here.objective - first
         closed = gained / max(space.cutoff() - first, 1e-9) if space.cutoff() < inf else 1.0 * (gained > 1e-6)
-        if closed < LEAST_CLOSED or slowdown > TYPICAL_TREE**closed:
+        if closed < LEAST_CLOSED or slowdown > TYPICAL_TREE ** min(closed, 1.0):
             self.shelved = [row for row in rows.in_lp if row.active and is_cut(row)]
             self.wanted_below = first + gained / PAYING_SHARE
             rows.discard_cuts()

@@ -39,7 +39,7 @@ def resolve(run: Run, model: Model, lower: Floats, upper: Floats) -> Resolved:
     is_left = matrix.lengths() > 0
     is_broken = ~is_left & (np.maximum(row_lower, -row_upper) > accuracy(model, x))
     if is_broken.any():
-        return Resolved(math.inf, None, is_broken * np.sign(row_lower))
+        return Resolved(math.inf, None, np.where(is_broken, np.sign(row_lower), 0.0))
     all_duals = np.zeros(model.num_rows)
     if not free.any():
         return Resolved(model.objective(x), x, all_duals)

@@ -188,3 +188,13 @@ def test_a_branch_whose_rows_cut_nothing_off_is_an_error():
 
     with pytest.raises(minto.ApplicationError, match="repeat forever"):
         minto.solve(problem_of(hard_knapsack()), "-s", app=Idle())
+
+
+def test_the_gap_of_a_box_that_does_not_reach_the_cutoff_overflows_nothing():
+    class OneLazyRow(Application):
+        def separate(self, ctx, x):
+            if 100 * x[2] - 1e-4 * x[1] < 9545.47:
+                yield Row({1: -1e-4, 2: 100}, ">=", 9545.475)
+
+    problem = Problem([1, 0.07, 0.1], [[-100, 0, 7]], -INF, 4879.5, -INF, [INF, INF, 102], [True, False, True])
+    assert minto.solve(problem, cutoff=-10278641.2, app=OneLazyRow()).status == "unbounded"
