@@ -22,7 +22,7 @@ from minto.bnb.safeguards import Safeguards
 from minto.errors import MintoWarning
 from minto.model.limits import Limits
 from minto.model.result import Stats, relative_gap
-from minto.model.tolerances import OPTIMALITY
+from minto.model.tolerances import OPTIMALITY, ROUNDING
 from minto.options import Options
 
 if TYPE_CHECKING:
@@ -79,7 +79,8 @@ class Run:
     def set_cutoff(self, cutoff: float) -> None:
         """Before any solution is known. One that only equals the cutoff is still wanted."""
         self.cutoff = cutoff
-        self.incumbents.objective = cutoff + CUTOFF_MARGIN + CUTOFF_SHARE * abs(cutoff)
+        lost_digits = ROUNDING * abs(self.original.model.offset)
+        self.incumbents.objective = cutoff + CUTOFF_MARGIN + CUTOFF_SHARE * abs(cutoff) + lost_digits
 
     def bound(self) -> float:
         open_bound = self.proven_bound if self.search is None else max(self.proven_bound, self.search.bound())

@@ -198,3 +198,9 @@ def test_the_gap_of_a_box_that_does_not_reach_the_cutoff_overflows_nothing():
 
     problem = Problem([1, 0.07, 0.1], [[-100, 0, 7]], -INF, 4879.5, -INF, [INF, INF, 102], [True, False, True])
     assert minto.solve(problem, cutoff=-10278641.2, app=OneLazyRow()).status == "unbounded"
+
+
+def test_a_tie_with_the_cutoff_survives_a_constant_that_cancels_the_rest():
+    for cents in range(20):
+        problem = Problem([3.6e6, 0.01], lower=[-30_000, cents], upper=[0, 99], integer=True, offset=1.08e11 + 0.043)
+        assert minto.solve(problem, cutoff=0.043 + cents / 100).status == "optimal"
