@@ -63,6 +63,8 @@ class Candidates:
         integer, revision = space.relaxation.integer, space.rows.revision
         rounded = np.where(integer, np.round(here.x), here.x)
         verdict = self._submit_own(rounded, "lp")
+        if verdict is Verdict.NO_BETTER and lp.ray is not None:  # it is about to be taken for a sign of unboundedness
+            verdict = self._gate.objection(rounded) or verdict
         if verdict is Verdict.CUT_OFF and space.rows.revision != revision:
             return None
         if verdict in (Verdict.BROKEN, Verdict.CUT_OFF):
@@ -70,7 +72,7 @@ class Candidates:
         if verdict is Verdict.REFUSED:
             return verdict
         if lp.ray is not None:
-            self._look_further_out(lp.ray)
+            self._look_further_out(node, lp.ray)
             return None
         if not lp.proves and self._pricing is not None:
             # Pricing stopped early, and there is nothing to branch on: only the rest of it can settle the node.
@@ -168,15 +170,19 @@ class Candidates:
         if self._lp.any_solution_will_do and self._run.incumbents.pool:
             raise self._run.limits.stop(Status.UNBOUNDED)
 
-    def _look_further_out(self, ray: Floats) -> None:
-        assert self._user_rows is not None
+    def _look_further_out(self, node: Node, ray: Floats) -> None:
         if self._lp.widen_box():
             return
-        revision = self._space.rows.revision
+        revision, is_refused = self._space.rows.revision, False
         for distance in FAR_BEYOND:
-            ruled_out = self._user_rows.rule_out(self._space.here.x + distance * ray / np.abs(ray).max())
-            if ruled_out and self._space.rows.revision != revision:
+            far = self._space.here.x + distance * ray / np.abs(ray).max()
+            verdict = self._gate.objection(np.where(self._space.relaxation.integer, np.round(far), far))
+            if verdict is Verdict.CUT_OFF and self._space.rows.revision != revision:
                 return
+            is_refused |= verdict is Verdict.REFUSED
+        if is_refused:
+            self._run.leave_unsettled(node.bound, "the LP is unbounded, and is_feasible refuses only points beyond 1e9")
+            raise NodeClosed(Fate.UNSETTLED, "the gate")
         raise self._run.limits.stop(Status.UNBOUNDED)
 
     def _keep_duals(self) -> None:

@@ -55,14 +55,20 @@ class Gate:
             if not run.safeguards.gated:
                 run.incumbents.remember(self.objective, x)
             return Verdict.NO_BETTER
-        if run.safeguards.gated:
-            assert self._user_rows is not None and run.hooks is not None
-            if self._user_rows.rule_out(x):
-                return Verdict.CUT_OFF
-            if "is_feasible" in run.overridden and not run.hooks.is_feasible(x):
-                return Verdict.REFUSED
+        if verdict := self.objection(x):
+            return verdict
         run.improve(self.objective, x, source)
         return Verdict.ACCEPTED
+
+    def objection(self, x: Floats) -> Verdict | None:
+        """The application's, if it has one."""
+        run = self._run
+        if not run.safeguards.gated:
+            return None
+        assert self._user_rows is not None and run.hooks is not None
+        if self._user_rows.rule_out(x):
+            return Verdict.CUT_OFF
+        return Verdict.REFUSED if "is_feasible" in run.overridden and not run.hooks.is_feasible(x) else None
 
     def explain(self) -> str:
         """Why the last candidate was BROKEN."""

@@ -23,7 +23,9 @@ class PricedRelaxation(Relaxation):
     """The domain has every column that was ever priced. One that is not in the LP stands at 0."""
 
     def __init__(self, lp: LPSolver, original: Original, domain: Domain, limits: Limits, stats: Stats) -> None:
-        super().__init__(lp, original.model, domain, limits, stats)
+        # The domain has rounded the integers' bounds, and tells the LP only of what moves from there.
+        rounded = replace(original.model, lower=domain.lower.copy(), upper=domain.upper.copy())
+        super().__init__(lp, rounded, domain, limits, stats)
         self._original = original
         self._columns = np.arange(original.num_columns, dtype=np.int32)
         self.places = self._columns.copy()  # of each of the domain's columns in the LP, or -1

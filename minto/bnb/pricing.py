@@ -32,7 +32,7 @@ AT_ITS_OWN_BOUND = (
     "that is at its own bound, so it cannot show that no other column would help. Make it skip such columns, or give "
     "a column that is really another one its own name or data"
 )
-TELLING_APART = frozenset({"separate", "coefficient", "branch", "propagate", "tighten_bounds"})
+TELLING_APART = frozenset({"separate", "is_feasible", "coefficient", "branch", "propagate", "tighten_bounds"})
 
 
 class Pricing:

@@ -10,6 +10,7 @@ from minto.backends.program import Certifier, Program
 from minto.bnb.components import with_components_solved
 from minto.heuristics.base import SubMIPOutcome
 from minto.presolve.driver import PresolveSettings, presolve
+from tests.applications.harness import application
 from tests.bnb.test_shortcuts import side_by_side
 from tests.models import INF, dense_model, integer_points
 from tests.solving import hard_knapsack, problem_of
@@ -204,3 +205,38 @@ def test_a_tie_with_the_cutoff_survives_a_constant_that_cancels_the_rest():
     for cents in range(20):
         problem = Problem([3.6e6, 0.01], lower=[-30_000, cents], upper=[0, 99], integer=True, offset=1.08e11 + 0.043)
         assert minto.solve(problem, cutoff=0.043 + cents / 100).status == "optimal"
+
+
+def test_a_fractional_bound_on_an_integer_is_rounded_in_a_priced_lp(backend):
+    problem = Problem([-1], upper=2.5, integer=True)
+    result = minto.solve(problem, backend=backend, app=application(price=lambda ctx: []), node_limit=10)
+    assert (result.status, result.objective) == ("optimal", -2)
+
+
+def test_points_that_miss_the_cutoff_prove_no_unboundedness_before_the_application_has_seen_them(backend):
+    def separate(ctx, x):
+        if x[0] < 1e10:  # nearby, the application knows that there is no solution
+            yield Row({1: 1}, ">=", 2)
+
+    problem = Problem([-1, 0], upper=[INF, 1], integer=[False, True])
+    assert (
+        minto.solve(problem, backend=backend, cutoff=-1e10, app=application(separate=separate)).status == "infeasible"
+    )
+
+
+def test_is_feasible_is_asked_beyond_the_last_box(backend):
+    problem = Problem([-1], integer=True)
+    with pytest.warns(minto.MintoWarning, match="refuses only points beyond"):
+        result = minto.solve(problem, backend=backend, app=application(is_feasible=lambda ctx, x: x[0] <= 2e9))
+    assert (result.status, result.objective, result.bound) == ("unproven", -1e9, -INF)
+    assert minto.solve(problem, backend=backend, app=application(is_feasible=lambda ctx, x: True)).status == "unbounded"
+
+
+def test_columns_that_only_is_feasible_tells_apart_are_both_kept():
+    def price(ctx):
+        return [Column(1, {0: 1}, integer=True, data=colour) for colour in ("red", "blue") if ctx.lp.infeasible]
+
+    app = application(price=price, is_feasible=lambda ctx, x: x[0] == 0)
+    problem = Problem()
+    problem.add_constraint({}, "==", 1)
+    assert minto.solve(problem, app=app, node_limit=50).x.tolist() == [0, 1]
