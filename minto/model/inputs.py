@@ -205,20 +205,6 @@ def is_series(value: object) -> bool:
     return hasattr(value, "reindex") and getattr(value, "ndim", 0) == 1
 
 
-def aligned(table: Any, axis: int, *vectors: Any) -> list[Any]:
-    """Series that have the labels of the table's axis, or else of the first of them, are put into that order."""
-    labelled = [vector.index for vector in vectors if is_series(vector)]
-    if not labelled:
-        return list(vectors)
-    labels = table.axes[axis] if hasattr(table, "axes") and table.ndim == 2 else labelled[0]
-    return [
-        vector.reindex(labels)
-        if is_series(vector) and labels.is_unique and len(vector) == len(labels) and set(vector.index) == set(labels)
-        else vector
-        for vector in vectors
-    ]
-
-
 def listed(values: Any) -> Any:
     """Generators and the views of a dict as lists, which NumPy would take for single objects."""
     if isinstance(values, (np.ndarray, Sequence, Mapping)) or hasattr(values, "__array__"):

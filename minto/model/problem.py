@@ -17,6 +17,7 @@ from minto.errors import InputError
 from minto.model import inputs
 from minto.model.display import Block, Table, as_html, linear_sum, number, sizes, within
 from minto.model.inputs import Terms
+from minto.model.labels import aligned, in_order
 from minto.model.model import Model
 from minto.model.names import Names
 from minto.model.semicontinuous import expand
@@ -46,6 +47,9 @@ class _Vector(Generic[_Scalar]):
         return problem._buffers[self._name][: getattr(problem, self._count)]
 
     def __set__(self, problem: Problem, values: ArrayLike | None) -> None:
+        if inputs.is_series(values) and self._name in problem._buffers:  # the constructor has seen to its own
+            names = problem.variable_names if self._count == "num_variables" else problem.constraint_names
+            values = in_order(values, self._name, [names])
         problem._buffers[self._name] = self._parse(values, self._name, getattr(problem, self._count))
 
 
@@ -99,8 +103,10 @@ class Problem:
         *,
         semicontinuous: ArrayLike = False,
     ) -> None:
-        c, lower, upper, integer, semicontinuous = inputs.aligned(A, 1, c, lower, upper, integer, semicontinuous)
-        row_lower, row_upper = inputs.aligned(A, 0, row_lower, row_upper)
+        columns = {"c": c, "lower": lower, "upper": upper, "integer": integer, "semicontinuous": semicontinuous}
+        variable_names, c, lower, upper, integer, semicontinuous = aligned(A, 1, variable_names, columns)
+        sides = {"row_lower": row_lower, "row_upper": row_upper}
+        constraint_names, row_lower, row_upper = aligned(A, 0, constraint_names, sides)
         c = inputs.listed(c)
         width = inputs.vector_length({"c": c})
         if A is not None:
