@@ -57,6 +57,8 @@ def read_text(path: PathLike) -> str:
     file = shown_name(path)
     try:
         if str(path) == STANDARD_INPUT:
+            if sys.stdin is None:
+                raise OSError("it is closed")
             data = _read_limited(sys.stdin.buffer, file)
         else:
             with as_path(path).open("rb") as stream:

@@ -14,6 +14,7 @@ from minto.arrays import grown
 from minto.errors import InputError
 from minto.formats.files import TRUSTED_BYTES, line_blocks
 from minto.formats.lp_sections import Section, sections
+from minto.formats.spelling import NO_ARITHMETIC, name_like_arithmetic
 from minto.formats.text import Fault, Remark, checked_name, error_at, not_solved, quoted, to_finite, to_number
 from minto.model import inputs
 from minto.model.problem import Problem
@@ -63,6 +64,9 @@ def read_lp(text: str, file: str) -> tuple[Problem, list[Remark]]:
         if constant := _GLPK_CONSTANT.search(text):
             reader.offset += to_finite(constant[1])
         name = _NAME_COMMENT.search(text[:1000])
+        if NO_ARITHMETIC not in text[:1000] and (doubtful := name_like_arithmetic(reader.columns)):
+            doubt = f"{quoted(doubtful)} is taken for one variable: the format has no brackets, division or semicolons"
+            reader.remarks["arithmetic"] = Remark(doubt)
         return reader.problem(name[1].strip() if name else ""), list(reader.remarks.values())
     except (Fault, InputError) as error:  # each number was in range, but a sum of them is not
         raise InputError(str(error), file) from None

@@ -37,10 +37,12 @@ _TOKEN = re.compile(
 _LABEL = re.compile(r"\s*+([^\s:<>=]++)\s*+:")
 _RESPELLED = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"≤": "<=", "≥": ">="})
 _OBJECTIVES = ("minimize", "maximize")
+_FULL_LISTS = ("Generals", "Binaries")
 
 
 class Section:
-    def __init__(self, kind: str, line: int) -> None:
+    def __init__(self, kind: str, line: int, header: str = "") -> None:
+        self.header = header  # as it is spelt
         self.kind = kind  # a key of _HEADERS, or "" for what stands above the first header
         self.line = line
         self.tokens: list[str] = []
@@ -62,14 +64,23 @@ def sections(text: str, remarks: dict[str, Remark]) -> Iterator[Section]:
         if not line.isascii():
             line = line.translate(_RESPELLED)
         header = _HEADER.match(line) if line.lstrip()[:1].isalpha() else None
+        if (
+            header
+            and _is_listed_name(header, section, seen)
+            and (header.lastgroup != "end" or _recurs(line, number, text))
+        ):
+            header = None
         if header and _opens_section(header, section, seen, first_header):
             if header[0].strip() in seen:
                 doubt = f"{quoted(header[0].strip())} is taken for a keyword here, though it is a name elsewhere"
                 remarks.setdefault("keyword", Remark(doubt, number))
             yield section
-            section = Section(header.lastgroup or "", number)
+            section = Section(header.lastgroup or "", number, header[0].strip())
             first_header = first_header or header[0]
             line = line[header.end() :].lstrip().removeprefix(":")
+        elif header and line[header.end() :].strip() == ":":
+            doubt = f"{quoted(header[0].strip())} is taken for the name of a row here, and not for a keyword"
+            remarks.setdefault("label", Remark(doubt, number))
         label = _LABEL.match(line) if ":" in line else None
         start = len(section.tokens)
         if label:
@@ -93,6 +104,18 @@ def _add_tokens(text: str, tokens: list[str], seen: dict[str, str]) -> None:
                 tokens.append(seen.setdefault(token, token))
 
 
+def _is_listed_name(header: re.Match[str], section: Section, seen: Container[str]) -> bool:
+    """PuLP indents no list, so a variable "Bin" looks like a header there. But its headers are spelt in full."""
+    word = header[0].strip()
+    is_next_header = header.lastgroup == "sos" or (word in _FULL_LISTS and word != section.header)
+    return section.header in _FULL_LISTS and word in seen and not is_next_header
+
+
+def _recurs(line: str, number: int, text: str) -> bool:
+    """Whether a later line starts as this one does."""
+    return text.count("\n", 0, text.rfind("\n" + line) + 1) >= number
+
+
 def _opens_section(header: re.Match[str], section: Section, seen: Container[str], first_header: str) -> bool:
     """Whether a keyword at the start of a line is one: variables and rows are named "bin", "gen" or "end" too."""
     kind, word, rest = header.lastgroup, header[0].strip(), header.string[header.end() :].strip()
@@ -108,11 +131,14 @@ def _opens_section(header: re.Match[str], section: Section, seen: Container[str]
         return False
     if kind == "constraints":
         return section.kind in _OBJECTIVES
+    deeper = _indent(header[0]) > _indent(first_header)
+    looks_like_a_header = not deeper and _letter_case(word) == _letter_case(first_header)
+    if rest == ":":  # or else the label of a row that starts on the next line
+        return looks_like_a_header
     if rest[:1] in (":", "<", ">", "=") or rest.lower() == "free" or (rest[:1] in ("+", "-") and kind != "bounds"):
         return False
-    deeper = _indent(header[0]) > _indent(first_header)
     if word in seen:
-        return not deeper and _letter_case(word) == _letter_case(first_header)
+        return looks_like_a_header
     return not (deeper and section.kind == "constraints" and rest[:1] in ("+", "-"))
 
 

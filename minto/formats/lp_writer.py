@@ -8,7 +8,15 @@ from math import inf
 import numpy as np
 
 from minto.errors import InputError
-from minto.formats.spelling import claim, lp_spelling, mps_spelling, number_text, written_names
+from minto.formats.spelling import (
+    NO_ARITHMETIC,
+    claim,
+    lp_spelling,
+    mps_spelling,
+    name_like_arithmetic,
+    number_text,
+    written_names,
+)
 from minto.model.problem import Problem, as_stated
 
 LINE_WIDTH = 100
@@ -24,6 +32,8 @@ def lp_lines(problem: Problem) -> Iterator[str]:
 
     if problem.name.strip():
         yield f"\\ Problem name: {' '.join(map(mps_spelling, problem.name.split()))[:LINE_WIDTH]}"
+    if name_like_arithmetic(set(columns)):
+        yield NO_ARITHMETIC
     yield "Maximize" if problem.maximize else "Minimize"
     # Readers number the variables as they meet them, so the objective lists them all.
     constant = [_term(model.offset, "").rstrip()] if model.offset else []

@@ -48,6 +48,7 @@ MAXIMIZE_BY_WORD = {
 BOUNDS_WITH_VALUE = frozenset(("UP", "LO", "FX", "UI", "LI", "SC", "SI"))
 BOUNDS_WITHOUT_VALUE = frozenset(("FR", "MI", "PL", "BV"))
 CARD_WIDTH = 72  # in fixed format, what follows is a sequence number
+ONE_MORE_ENTRY = re.compile(r" *+\S++ ++[-+]?[\d.][-+\d.eEdD]* *")  # unless it is a name and a number
 # Under its comment "*SENSE:Maximize", PuLP 4 negates the costs and PuLP 3 does not. Only their exponents tell the files
 # apart: 2.000000000000e0 and e-1, against e+00 and e-01.
 PULP_4_NUMBER = r" -?\d\.\d{12}e(\d+|-\d)\n"
@@ -65,7 +66,8 @@ def read_mps(text: str, file: str) -> tuple[Problem, list[Remark]]:
 
 
 def _without_sequence_number(line: str) -> str:
-    return line[:CARD_WIDTH] if line[CARD_WIDTH - 1 : CARD_WIDTH] == " " else line
+    is_beyond_the_card = line[CARD_WIDTH - 1 : CARD_WIDTH] == " " and not ONE_MORE_ENTRY.fullmatch(line, CARD_WIDTH)
+    return line[:CARD_WIDTH] if is_beyond_the_card else line
 
 
 def _fixed_fields(line: str) -> list[str]:
@@ -196,6 +198,10 @@ class _Reader:
         key, _, value = line[1:].upper().partition(":")
         if key.strip() == "SENSE" and self.maximize is None:  # PuLP's mark
             self.maximize, self.has_pulp_sense = MAXIMIZE_BY_WORD.get(value.strip()), True
+            if self.maximize and line.rstrip() != "*SENSE:Maximize":
+                self.remark(
+                    "sense", "this comment is taken to make the problem a maximisation, unless OBJSENSE follows"
+                )
         elif line in ("* Format:     Free MPS", "* Format:     Fixed MPS"):
             self.by_glpk = True
 

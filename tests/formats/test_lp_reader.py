@@ -1,3 +1,4 @@
+import re
 from math import inf
 
 import pytest
@@ -87,6 +88,16 @@ def test_a_keyword_may_name_a_variable_or_a_row(files, name, indent):
     assert_same(files.read(text.replace("\n ", "\n" + indent)), expected)
 
 
+def test_every_header_may_have_a_colon(files):
+    text = re.sub(r"(?m)^(Minimize|Subject To|Bounds|Generals|End)$", r"\1:", SHOP)
+    assert_same(files.read(text), files.read(SHOP))
+
+
+@pytest.mark.parametrize("name", ["x(1,2)", "flow/1", "a;b", "größe"])
+def test_punctuation_that_is_no_arithmetic_passes_without_remark(files, name):
+    assert name in files.read(SHOP.replace("PLANK", name)).variable_names and not files.said
+
+
 @pytest.mark.parametrize(
     ("old", "new", "warning"),
     [
@@ -98,6 +109,10 @@ def test_a_keyword_may_name_a_variable_or_a_row(files, name, indent):
         ("CHAIR <= 9", "CHAIR <= -9", "lower bound is still 0"),
         ("CHAIR <= 9", "CHAIR <= 8\n CHAIR <= 9", "line 9: a bound is given twice"),
         ("End", "End\nmore", "after End"),
+        ("2 CHAIR - PLANK", "2(CHAIR - PLANK)", "'(CHAIR' is taken for one variable"),
+        *[("- PLANK", f"- {name}", f"{name!r} is taken for one") for name in ("PLANK/2", "PLANK²", "PLANK;", "×PLANK")],
+        ("CHAIR >= 2", "CHAIR!= 2", "'CHAIR!' is taken for one variable"),
+        (" ORDERS:", " bounds:\n", "line 6: 'bounds' is taken for the name of a row"),
         ("\\ a small", "A small", "above the objective"),
         (" CHAIR <= 9", "\\* note *\\ CHAIR <= 9", "line 8: a comment runs to the end"),
     ],

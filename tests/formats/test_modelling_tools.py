@@ -87,3 +87,17 @@ def test_we_read_what_pyomo_writes(tmp_path, suffix, symbolic, maximize):
     read.c, read.offset = np.array([name not in names for name in read.variable_names], float), 0
     read.row_lower[read.A[:, read.c == 0].count_nonzero(axis=1) > 0] = -inf
     assert minto.solve(read).objective == 1  # the variable that carries the constant
+
+
+@pytest.mark.parametrize("upper", [1, 9])
+@pytest.mark.parametrize("name", ["Bin", "Gen", "Int", "Integer", "Semi", "Bound", "Bounds", "End"])
+def test_an_integer_in_a_pulp_list_may_be_named_like_a_header(tmp_path, name, upper):
+    pulp = pytest.importorskip("pulp")
+    model = pulp.LpProblem("p", pulp.LpMaximize)
+    add = getattr(model, "add_variable", pulp.LpVariable)
+    x, y, z = add(name, 0, upper, "Integer"), add("y", 0, 9, "Integer"), add("z", 0, 1, "Integer")
+    model += x + y + z
+    model += 2 * x + 2 * y + 2 * z <= 7
+    model.writeLP(str(tmp_path / "p.lp"))
+    problem = minto.read(tmp_path / "p.lp", print)  # the true Bounds and End get a remark
+    assert problem.integer.all() and problem.upper.tolist() == [upper, 9, 1] and not problem.semicontinuous.any()

@@ -240,3 +240,13 @@ def test_only_the_costs_that_pulp_4_has_negated_are_turned_back(files, head, wri
     problem = files.read(f"{head}\nNAME a\nROWS\n N OBJ\nCOLUMNS\n    x  OBJ  {written}\nRHS\nENDATA\n")
     assert (problem.c.tolist(), problem.maximize) == ([cost], "Max" in head)
     assert bool(files.said) == (cost > 0)
+
+
+def test_an_entry_beyond_the_card_is_not_taken_for_a_sequence_number(files):
+    line = f"{'    x         obj       -1             c1        1':74}c2        1"
+    assert files.error(f"NAME t\nROWS\n N  obj\n L  c1\n L  c2\nCOLUMNS\n{line}\nENDATA\n").line == 7
+
+
+def test_a_sense_in_any_comment_but_pulps_is_warned_of(files):
+    assert files.read("* Sense: max\n" + SHOP_MPS).maximize and "maximisation" in files.said[0]
+    assert files.read("*SENSE:Maximize\n" + SHOP_MPS).maximize and not files.said
