@@ -6,8 +6,10 @@ import contextlib
 import json
 import math
 import os
+import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from threading import current_thread, main_thread
 from typing import Any
 
 from minto import BackendError, InputError, MintoError, OptionError, Result, Status, backends, read
@@ -39,15 +41,45 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
-        return _run(list(sys.argv[1:] if arguments is None else arguments))
+        with _ending_at_hangup():
+            return _run(list(sys.argv[1:] if arguments is None else arguments))
     except MintoError as error:
         print(f"minto: error: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError | OptionError) else FAILED
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or flushing it at exit would complain again
         return FAILED
+    finally:
+        _drop_unwritable_output()
+
+
+@contextlib.contextmanager
+def _ending_at_hangup() -> Iterator[None]:
+    """A lost terminal ends the solve as SIGTERM does. The library leaves that signal to its caller."""
+    hangup = getattr(signal, "SIGHUP", None)
+    if hangup is None or signal.getsignal(hangup) is not signal.SIG_DFL or current_thread() is not main_thread():
+        yield
+        return
+
+    def end(number: int, frame: object) -> None:
+        signal.signal(hangup, signal.SIG_IGN)  # the shell may send another
+        signal.raise_signal(signal.SIGTERM)
+
+    signal.signal(hangup, end)
+    try:
+        yield
+    finally:
+        signal.signal(hangup, signal.SIG_DFL)
+
+
+def _drop_unwritable_output() -> None:
+    """Or flushing it at exit would complain."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _run(arguments: list[str]) -> int:
@@ -107,7 +139,7 @@ def _analyse(tasks: dict[str, str], name: str, options: Options, as_json: bool) 
     if answer is None:
         return 0
     facts = answer.as_dict()
-    print(json.dumps(_finite(facts)) if as_json else encodable(str(answer), sys.stdout))
+    print(json.dumps(_finite(facts)) if as_json else encodable(str(answer), sys.stdout), flush=True)
     return INTERRUPTED if facts.get("stopped_by") is Status.INTERRUPTED else 0 if answer else FAILED
 
 
@@ -124,7 +156,7 @@ def _solve(name: str, options: Options, as_json: bool) -> int:
             with open_log(name, remarks.append) as log_file:
                 result = solve_with(problem, options, log_file=log_file, remarks=remarks)
     if as_json:
-        print(json.dumps(_as_json(result), allow_nan=False))
+        print(json.dumps(_as_json(result), allow_nan=False), flush=True)
     return INTERRUPTED if result.status is Status.INTERRUPTED else 0
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from typing import Any, TextIO
 
 from minto import backends, formats, starts
@@ -92,15 +92,43 @@ def solve_with(
         stack.enter_context(run.as_running())
         conductor = stack.enter_context(closing(_conductor(run, app)))
         stack.callback(run.listener.close)
-        with run.limits.catching_signals():
-            status = _search(run, prepare, conductor)
+        try:
+            with run.limits.catching_signals():
+                status = _search(run, prepare, conductor)
+        except Exception:
+            with suppress(InputError):  # the first error is the one to tell
+                if options.solution is not None and run.incumbents.pool:
+                    _save_solution(options.solution, _result(run, Status.STOPPED, problem.num_variables))
+            raise
         result = _result(run, status, problem.num_variables)
-        run.listener.finished(result)
-        if options.solution is not None and result.x is not None and result.objective is not None:
-            write_solution(options.solution, result.variable_names, result.x, result.objective)
+        if options.solution is not None and result.x is None and os.path.isfile(options.solution):
+            run.listener.warning(f"there is no solution to write, so {options.solution} is left as it was")
+        try:
+            run.listener.finished(result)
+        finally:
+            if options.solution is not None:
+                _save_solution(options.solution, result)
         if run.hooks is not None:
             run.hooks.finish(result)
         return result
+
+
+def _save_solution(path: str, result: Result) -> None:
+    """If the path has become unwritable during the search, the error names a copy in the temporary folder."""
+    if result.x is None or result.objective is None:
+        return
+    try:
+        write_solution(path, result.variable_names, result.x, result.objective)
+    except InputError as error:
+        import tempfile  # here, so that a plain solve does not pay for the import
+
+        try:
+            descriptor, spare = tempfile.mkstemp(".sol", "minto-")
+            os.close(descriptor)
+            write_solution(spare, result.variable_names, result.x, result.objective)
+        except (InputError, OSError):
+            raise error from None
+        raise InputError(f"{error.cause}; the solution is in {spare} instead", path) from None
 
 
 def _search(run: Run, prepare: Callable[[], DebugSolution | None], conductor: Conductor) -> Status:
@@ -140,6 +168,8 @@ def _check(problem: Problem, options: Options, app: Application | None) -> None:
     for path in (options.solution, options.report):
         if path is not None:
             check_writable(path)
+    if options.solution and options.report and os.path.abspath(options.solution) == os.path.abspath(options.report):
+        raise OptionError(f"the report would overwrite the solution in {options.solution}")
     if options.node_storage is not None:
         try:
             os.makedirs(options.node_storage, exist_ok=True)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import weakref
 from collections.abc import Iterator
-from math import inf
 from time import perf_counter
 from typing import Any
 

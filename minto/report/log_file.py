@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
+
+from minto.report.outlets import show
 
 MODEL_SUFFIXES = (".gz", ".bz2", ".xz", ".mps", ".lp")  # in the order in which they come off
 
@@ -24,9 +26,11 @@ def open_log(name: str | os.PathLike[str], warn: Callable[[str], None]) -> Itera
         warn(f"cannot write {stem}.log: {error.strerror}")
         yield None
         return
-    with file:
-        try:
-            yield file
-        except Exception as error:
-            file.write(f"Ended by {type(error).__name__}: {error}\n")
-            raise
+    try:
+        yield file
+    except Exception as error:
+        show(f"Ended by {type(error).__name__}: {error}\n", file)
+        raise
+    finally:
+        with suppress(OSError):
+            file.close()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from enum import Enum, auto
 from typing import TYPE_CHECKING, TextIO
 
@@ -64,8 +65,7 @@ class StreamOutlet(Outlet):
 
     def _write(self, level: int, text: str, tone: Tone) -> None:
         if (stream := self._stream or sys.stdout) is not None:
-            stream.write(encodable(text, stream) + "\n")
-            stream.flush()
+            show(encodable(text, stream) + "\n", stream)
 
 
 class LoggerOutlet(Outlet):
@@ -96,6 +96,13 @@ def heard_logger() -> Logger | None:
 
     logger = logging.getLogger(LOGGER)
     return logger if logger.hasHandlers() else None
+
+
+def show(text: str, stream: TextIO) -> None:
+    """A log that nobody reads any more, or that has filled its disk, must not cost the search."""
+    with suppress(OSError):
+        stream.write(text)
+        stream.flush()
 
 
 def encodable(text: str, stream: TextIO) -> str:

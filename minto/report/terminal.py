@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, TextIO
 
-from minto.report.outlets import BRIEF, Outlet, Tone, encodable
+from minto.report.outlets import BRIEF, Outlet, Tone, encodable, show
 from minto.report.progress import Progress, live_line
 
 SECONDS_BETWEEN_DRAWINGS = 0.1
@@ -94,8 +94,7 @@ class Terminal(Outlet):
         return f"\x1b[{colour}m{text}\x1b[0m" if colour and self._has_colour else text
 
     def _send(self, text: str) -> None:
-        self._stream.write(text)
-        self._stream.flush()
+        show(text, self._stream)
 
 
 class _StandIn:
