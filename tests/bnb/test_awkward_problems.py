@@ -208,8 +208,8 @@ def test_a_tie_with_the_cutoff_survives_a_constant_that_cancels_the_rest():
 
 
 def test_a_fractional_bound_on_an_integer_is_rounded_in_a_priced_lp(backend):
-    problem = Problem([-1], upper=2.5, integer=True)
-    result = minto.solve(problem, backend=backend, app=application(price=lambda ctx: []), node_limit=10)
+    problem = Problem([-1], [[1]], row_upper=9, upper=2.5, integer=True)
+    result = minto.solve(problem, "-s", backend=backend, app=application(price=lambda ctx: []), node_limit=10)
     assert (result.status, result.objective) == ("optimal", -2)
 
 
@@ -234,7 +234,8 @@ def test_is_feasible_is_asked_beyond_the_last_box(backend):
 
 def test_columns_that_only_is_feasible_tells_apart_are_both_kept():
     def price(ctx):
-        return [Column(1, {0: 1}, integer=True, data=colour) for colour in ("red", "blue") if ctx.lp.infeasible]
+        if (known := len(ctx.formulation.variables)) < 2:
+            yield Column(1, {0: 1}, integer=True, data=["red", "blue"][known])
 
     app = application(price=price, is_feasible=lambda ctx, x: x[0] == 0)
     problem = Problem()
