@@ -1,10 +1,14 @@
 import os
+import signal
 
 import pytest
 
 from ci.rebuild import rebuild
 
 pytest.register_assert_rewrite("tests.solving")
+
+# A shell starts a background job with Ctrl-C ignored, and the tests that send it would wait for ever.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # Before any other test module is imported, or that would load what is stale.
 if "PYTEST_XDIST_WORKER" not in os.environ:

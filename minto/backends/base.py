@@ -70,6 +70,7 @@ class LPSolver(LPWithBasis):
     """An LP and its backend. `cost`, `lower`, `upper`, `rows`, `row_lower`, `row_upper` are read-only."""
 
     methods: ClassVar[frozenset[Method]] = frozenset({PRIMAL, DUAL})
+    _strands_variables: ClassVar[bool] = False  # whether a nonbasic one may be left far from its bounds
 
     def __init__(self) -> None:
         super().__init__()
@@ -229,6 +230,8 @@ class LPSolver(LPWithBasis):
         """Whether the point has slid far along an edge that costs nothing, and so has lost its digits for no reason."""
         if not self.has_basis:
             return bool(self._answer.far_from_bounds(INTERIOR_ADRIFT).any())
+        if not self._strands_variables:
+            return False
         return bool((self._native_basis()[self._answer.far_from_bounds(ADRIFT)] != BasisStatus.BASIC).any())
 
     def _start_again_from_basis(self) -> None:

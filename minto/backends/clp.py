@@ -64,6 +64,7 @@ def new_solver() -> LPSolver:
 class ClpSolver(LPSolver):
     name = "clp"
     methods = frozenset(SOLVE_TYPES)
+    _strands_variables = True
 
     def __init__(self, library: clp_library.Library) -> None:
         super().__init__()

@@ -45,6 +45,7 @@ def perturbation_code(controls: LPControls) -> int:
 
 class PlainClpSolver(LPSolver):
     name = "clp"
+    _strands_variables = True
 
     def __init__(self) -> None:
         super().__init__()

@@ -170,5 +170,5 @@ def test_a_run_that_overruns_its_allowance_is_retried_even_without_a_time_limit(
 
 def test_a_highs_run_that_fails_counts_no_iterations(monkeypatch):
     lp = load_random(backends.create("highs"))
-    monkeypatch.setattr(lp, "_run_alone", lambda: None)
+    monkeypatch.setattr(type(lp), "_run_alone", lambda self: None)
     assert lp.solve() is LPStatus.FAILED and lp.iterations == 0
