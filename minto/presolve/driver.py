@@ -60,7 +60,8 @@ def presolve(
     debug: DebugSolution | None = None,
 ) -> Presolved:
     """Reduce `model`. Once `should_stop` says so, what has been found until then is returned."""
-    widened = with_doubtful_sides_widened(model) if settings.level > 0 else model
+    # Cliques and cuts are read off the rows at any level, but a pure LP is left as it is.
+    widened = with_doubtful_sides_widened(model) if settings.level > 0 or model.integer.any() else model
     w = Workspace(widened, settings.dual_reductions, settings.keep_indices, None if debug is None else debug.x)
     Schedule(w, settings, should_stop, debug).run()
     if w.infeasible:
@@ -68,7 +69,7 @@ def presolve(
     if settings.level > 0:
         return _extract(w, model, debug)
     refresh_tables(w, 0, should_stop)
-    rounded = replace(model, lower=np.array(w.lower), upper=np.array(w.upper))
+    rounded = replace(widened, lower=np.array(w.lower), upper=np.array(w.upper))
     return _unreduced(Structure(rounded, w.cliques, w.implications), w, debug)
 
 

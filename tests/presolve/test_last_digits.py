@@ -34,6 +34,19 @@ def test_probing_allows_for_the_last_digit_of_a_side():
     assert_point_survives([-9, 0, -9, -3], [[1e5, 2000000.6, 2000000.6, 1e12]], [2, 0, 1, 1], [3, 20, 1, 1], True)
 
 
+def test_the_last_digit_of_a_side_makes_no_clique():
+    side = np.nextafter(2.13e10 - 42.6, 0)
+    problem = minto.Problem([4, 3, 6, 3], [[-35.5, -7.1, 1.42e10, 7.1e9]], side, side, upper=1, integer=True)
+    assert minto.solve(problem, "-p0", backend="highs").objective == 16
+
+
+def test_the_last_digit_of_a_side_makes_no_implication_cut():
+    rows = [[4.99999850000045, 0, 1e11, 0, 0], [60, 1e11, 4e10, -20, 20]]
+    sides = [100000000009.99998, -59999999980], [100000000009.99998, inf]
+    problem = minto.Problem([6, 6, -3, 8, -7], rows, *sides, [0, -20, 0, 0, -20], [3, 0, 1, 3, 0], True)
+    assert minto.solve(problem, "-p0 -h").status == "optimal"
+
+
 def test_parallel_rows_may_differ_in_the_last_digit_of_their_sides():
     row = np.array([2e4, -4e4, -6e11])
     assert_point_survives([3, 9, -5], [row, row / -6], [0, 1.5, 1], [1000, inf, 1], [False, False, True])
