@@ -78,7 +78,7 @@ def sections(text: str, remarks: dict[str, Remark]) -> Iterator[Section]:
             section = Section(header.lastgroup or "", number, header[0].strip())
             first_header = first_header or header[0]
             line = line[header.end() :].lstrip().removeprefix(":")
-        elif header and line[header.end() :].strip() == ":":
+        elif header and section.kind not in _OBJECTIVES and line[header.end() :].strip() == ":":
             doubt = f"{quoted(header[0].strip())} is taken for the name of a row here, and not for a keyword"
             remarks.setdefault("label", Remark(doubt, number))
         label = _LABEL.match(line) if ":" in line else None
@@ -133,8 +133,8 @@ def _opens_section(header: re.Match[str], section: Section, seen: Container[str]
         return section.kind in _OBJECTIVES
     deeper = _indent(header[0]) > _indent(first_header)
     looks_like_a_header = not deeper and _letter_case(word) == _letter_case(first_header)
-    if rest == ":":  # or else the label of a row that starts on the next line
-        return looks_like_a_header
+    if rest == ":":  # or else the label of a row, or of Pyomo's objective, that starts on the next line
+        return looks_like_a_header and not (section.kind in _OBJECTIVES and not section.tokens)
     if rest[:1] in (":", "<", ">", "=") or rest.lower() == "free" or (rest[:1] in ("+", "-") and kind != "bounds"):
         return False
     if word in seen:

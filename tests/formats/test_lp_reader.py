@@ -93,6 +93,10 @@ def test_every_header_may_have_a_colon(files):
     assert_same(files.read(text), files.read(SHOP))
 
 
+def test_an_objective_that_is_labelled_as_pyomo_does_it_may_be_named_like_a_header(files):
+    assert files.read("min\ngen:\n+2 x\ns.t.\nc_l_a_:\n+1 x\n>= 1\nend\n").c.tolist() == [2] and not files.said
+
+
 @pytest.mark.parametrize("name", ["x(1,2)", "flow/1", "a;b", "größe"])
 def test_punctuation_that_is_no_arithmetic_passes_without_remark(files, name):
     assert name in files.read(SHOP.replace("PLANK", name)).variable_names and not files.said
