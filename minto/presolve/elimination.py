@@ -18,6 +18,9 @@ SMALLEST_ENTRY = cython.declare(cython.double, 1e-6)
 LARGEST_ENTRY = cython.declare(cython.double, 1e8)
 # What is left of a number that has fallen to this share of its size is rounding error.
 CANCELLED = cython.declare(cython.double, 1e-12)
+# Probing's numbers are less exact. Their remains would pass for a tiny row, which is held to its own scale.
+BLURRED = cython.declare(cython.double, 1e-9)
+LARGEST_BLUR = cython.declare(cython.double, 1e-7)
 
 
 def is_integral_row(w: Workspace, row: Int, column: Int, pivot: float) -> Bool:
@@ -73,6 +76,8 @@ def eliminate(w: Workspace, row: Int, column: Int, pivot: float) -> None:
             value: float = _sum(w.rows.value[entry], change)
             # A coefficient that was reduced from a big M still has its rounding error.
             if fabs(value) <= min(w.drift[target], SMALLEST_ENTRY * max(fabs(change), 1.0)):
+                value = 0.0
+            if fabs(value) <= min(BLURRED * fabs(change), LARGEST_BLUR):
                 value = 0.0
             w.set_entry(target, entry, value)
 

@@ -99,3 +99,19 @@ def test_a_tiny_pivot_is_not_divided_by():
     model = dense_model([1, 1, 1], [[1e-7, 1, 1], [0, 1, -2]], [1, 0], [1, 1], [-INF, 0, 0], [INF, 1, 1], False)
     reduced = presolve(model, PresolveSettings(dual_reductions=False)).structure.model
     assert np.abs(reduced.cost).max() < 10
+
+
+def test_what_probing_leaves_of_a_cancelled_coefficient_fixes_nothing():
+    rows = [
+        [-1, 1, -1, -1, 0],
+        [-1, 0, 0, 1, 0],
+        [-1, -1, 0, 1, 0],
+        [0, 1, 1, 1, 1],
+        [0, 1, 0, -1, -1],
+        [1, 0, 1, 1, 0],
+    ]
+    sides = [-1.5, 5, 2.5, 1.75, -3.75, 3], [INF, 5, INF, 4.75, -3.75, 3]
+    bounds = [0, 0, -INF, 0, 0], [1, 1000, 2, INF, INF]
+    model = dense_model([-1, -1, -7, 5, 2], rows, *sides, *bounds, [False, False, False, True, False])
+    off = frozenset({"euclidean", "single_locks", "doubleton_equations", "parallel_rows", "free_columns"})
+    check_optimum_survives(model, np.array([0, 1.5, -2, 5, 0.25]), PresolveSettings(disabled=off))
