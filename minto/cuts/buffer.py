@@ -25,6 +25,9 @@ if not cython.compiled:
 
 # The ratio of the smallest coefficient to the largest that an LP solver can still be trusted with.
 LEAST_RATIO = cython.declare(cython.double, 1e-6)
+# Coefficients further apart than this magnify a cut's rounding error beyond the LP's tolerance, so it gets some room.
+WIDE_RATIO = cython.declare(cython.double, 1e4)
+SAFETY = cython.declare(cython.double, 1e-8)
 # If the terms of a cut cancelled down to this share of their size, too much of what is left is rounding error.
 LEAST_SURVIVING = cython.declare(cython.double, 1e-6)
 # The distance by which a cut must miss the point, and the violation it must show once scaled.
@@ -188,7 +191,10 @@ class CutBuffer:
         smallest: float = inf
         for k in range(self.first, self.last):
             smallest = min(smallest, fabs(self.value[k]))
-        scale: float = pow(2.0, -floor(log2(smallest * self._largest()) / 2))
+        largest = self._largest()
+        if largest > WIDE_RATIO * smallest:
+            self.limit += SAFETY * (fabs(self.limit) + largest)
+        scale: float = pow(2.0, -floor(log2(smallest * largest) / 2))
         for k in range(self.first, self.last):
             self.value[k] *= scale
         self.limit *= scale

@@ -198,3 +198,9 @@ def test_jobs_do_not_overlap_within_the_tolerance_of_a_lazy_big_m_row(backend, b
     orders = map(list, permutations(range(4)))
     optimum = min(weight[order] @ (length[order].cumsum() - length[order]) for order in orders)
     assert_optimum(minto.solve(problem, backend=backend, app=NoOverlap()), optimum, 1e-5)
+
+
+def test_a_cut_with_one_tiny_coefficient_does_not_magnify_its_rounding_error(backend):
+    rows = [[29_999_997, 30_000_000, 20_000_001, 20_000_001]]
+    problem = minto.Problem([12e6, 21e6, 20e6, 7e6], rows, -inf, 69_999_990, 0, [3, 1, 1, 1], True, True)
+    assert_optimum(minto.solve(problem, "-h", backend=backend, disable="euclidean"), 41e6)
