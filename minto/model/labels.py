@@ -22,10 +22,10 @@ def aligned(table: Any, axis: int, names: Any, vectors: Mapping[str, Any]) -> li
             names = orders[0]
         orders.append(names)
     orders += [list(vector.index) for vector in values if is_series(vector)]
-    return [names, *(in_order(vector, argument, orders) for argument, vector in zip(vectors, values, strict=True))]
+    return [names, *(_in_order(vector, argument, orders) for argument, vector in zip(vectors, values, strict=True))]
 
 
-def in_order(vector: Any, argument: str, orders: Iterable[Sequence[Any]]) -> Any:
+def _in_order(vector: Any, argument: str, orders: Iterable[Sequence[Any]]) -> Any:
     """A Series in the first of these orders that has just its labels."""
     if not is_series(vector):
         return vector
@@ -53,7 +53,7 @@ def _is_permutation(labels: Sequence[Any], order: Sequence[Any]) -> bool:
 
 
 def _is_table(value: object) -> bool:
-    return hasattr(value, "reindex") and getattr(value, "ndim", 0) == 2
+    return hasattr(value, "axes") and getattr(value, "ndim", 0) == 2
 
 
 def _as_series(vector: Any) -> Any:

@@ -17,7 +17,7 @@ from minto.errors import InputError
 from minto.model import inputs
 from minto.model.display import Block, Table, as_html, linear_sum, number, sizes, within
 from minto.model.inputs import Terms
-from minto.model.labels import aligned, in_order
+from minto.model.labels import aligned
 from minto.model.model import Model
 from minto.model.names import Names
 from minto.model.semicontinuous import expand
@@ -47,9 +47,6 @@ class _Vector(Generic[_Scalar]):
         return problem._buffers[self._name][: getattr(problem, self._count)]
 
     def __set__(self, problem: Problem, values: ArrayLike | None) -> None:
-        if inputs.is_series(values) and self._name in problem._buffers:  # the constructor has seen to its own
-            names = problem.variable_names if self._count == "num_variables" else problem.constraint_names
-            values = in_order(values, self._name, [names])
         problem._buffers[self._name] = self._parse(values, self._name, getattr(problem, self._count))
 
 

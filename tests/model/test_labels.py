@@ -1,5 +1,6 @@
 """pandas objects whose labels come in different orders."""
 
+import numpy as np
 import pytest
 
 from minto import InputError, Problem
@@ -27,10 +28,18 @@ def test_each_name_gets_the_entries_with_its_label(names, matrix, cost):
     assert matrix is not WOOD or by_name(problem, problem.A.toarray()[0]) == {"chairs": 3, "tables": 4}
 
 
-def test_an_assigned_series_is_aligned_with_the_names():
-    problem = Problem(A=WOOD, variable_names=WOOD.columns)
-    problem.c = PROFIT
-    assert problem.c.tolist() == [1, 10]
+@pytest.mark.parametrize("labels", [["x1", "x0"], ["x1", "x2"]])
+def test_an_assigned_series_is_not_aligned_with_names_that_were_made_up(labels):
+    problem = Problem(pandas.Series([1, 2], labels))
+    problem.upper = pandas.Series([3, 4], labels)
+    assert problem.upper.tolist() == [3, 4]
+
+
+def test_an_array_that_can_be_reindexed_but_has_no_axes_is_taken_by_position():
+    class Labelled(np.ndarray):
+        reindex = None
+
+    assert Problem([1, 2], np.array([[3, 4]]).view(Labelled)).A.toarray().tolist() == [[3, 4]]
 
 
 def test_a_shuffled_series_with_a_stray_label_is_refused():
