@@ -14,12 +14,13 @@ from typing import Any
 
 from minto import BackendError, InputError, MintoError, OptionError, Result, Status, backends, read
 from minto.app_loader import split_reference
+from minto.backends.choice import BACKEND_PREFERENCE
 from minto.formats import spare_the_problem
 from minto.model.inputs import suggest
 from minto.options import Options, help_lines, parse_arguments, resolve
 from minto.report.log_file import open_log
 from minto.report.outlets import encodable
-from minto.solver import BACKEND_PREFERENCE, solve_with
+from minto.solver import solve_with
 
 USAGE = "usage: minto [options] NAME"
 ABOUT = """

@@ -155,6 +155,7 @@ class Options:
     time_limit: float = _option(math.inf, SECONDS, "most seconds of wall clock")
     memory_limit: float = _option(math.inf, _number(0, endless=True), "most megabytes that the process may hold")
     gap: float = _option(0.0, _number(0), "relative gap at which a solution counts as optimal")
+    absolute_gap: float = _option(0.0, _number(0), "the same, in the objective's units")
     cutoff: float | None = _option(None, Kind("X", "a finite number", _finite), "look only for solutions at least this good")
     priorities: Any = _option(None, FILE_OR_OBJECT, "a number for each variable: the highest are branched on first")
     pool_size: int = _option(10, _number(1, whole=True), "most solutions to keep")

@@ -8,9 +8,10 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
 from typing import Any, TextIO
 
-from minto import backends, formats, starts
+from minto import formats, starts
 from minto.app_loader import load_application
 from minto.arrays import Floats
+from minto.backends.choice import choose_backend
 from minto.bnb.application import Application, misspelt_hooks, overridden_hooks
 from minto.bnb.driver import Conductor, optimise
 from minto.bnb.hooks import Hooks
@@ -18,7 +19,7 @@ from minto.bnb.incumbents import padded
 from minto.bnb.original import Original
 from minto.bnb.run import Run, running
 from minto.bnb.safeguards import Safeguards
-from minto.errors import BackendError, InputError, OptionError
+from minto.errors import InputError, OptionError
 from minto.formats.files import check_writable
 from minto.formats.solution import write_solution
 from minto.heuristics.schedule import HEURISTICS
@@ -30,8 +31,6 @@ from minto.model.result import Result, Solution, Status
 from minto.options import Options, resolve
 from minto.presolve.driver import REDUCTIONS
 from minto.report.listeners import listener_for
-
-BACKEND_PREFERENCE = ("clp", "highs", "glpk")  # the first does best in the benchmark
 
 
 def solve(problem: Problem | str | os.PathLike[str], options: str = "", **keywords: Any) -> Result:
@@ -191,18 +190,6 @@ def _new_run(problem: Problem, options: Options, app: Application | None) -> Run
     else:
         original.magnify_small_costs()
     return run
-
-
-def choose_backend(chosen: str | None) -> str:
-    """Imports it, so that this is not counted as solving."""
-    for name in () if chosen else BACKEND_PREFERENCE:
-        try:
-            backends.create(name).close()
-        except BackendError:
-            continue
-        return name
-    backends.create(chosen or BACKEND_PREFERENCE[0]).close()
-    return chosen or BACKEND_PREFERENCE[0]
 
 
 def _result(run: Run, status: Status, num_stated: int) -> Result:

@@ -15,7 +15,7 @@ PUBLIC = """
 PUBLIC_OF_BACKENDS = "BasisStatus Care LPControls LPSolver LPStatus Method SparseRows available create register".split()
 # docs/architecture.md says why the command and the classic interface need these.
 PRIVATE_FOR_FRONT_ENDS = """
-    analysis.commands app_loader arrays formats model.inputs model.tolerances options report.log_file report.outlets
+    analysis.commands app_loader arrays formats model.inputs model.numerics options report.log_file report.outlets
     report.versions solver
 """.split()
 

@@ -188,3 +188,12 @@ def test_an_output_never_replaces_the_problem(tmp_path):
 def test_a_misspelt_value_gets_the_nearest_word(keywords, nearest):
     with pytest.raises(minto.MintoError, match=f"did you mean '{nearest}'"):
         minto.solve(minto.Problem([1]), **keywords)
+
+
+@pytest.mark.parametrize("unit", [1, 2**-20])
+def test_an_absolute_gap_ends_the_search_early_in_the_objectives_own_units(unit):
+    problem = problem_of(hard_knapsack(size=26))
+    problem.c = problem.c * unit
+    exact, rough = (minto.solve(problem, "-s -E4", absolute_gap=gap * unit) for gap in (0, 20))
+    assert rough.status == "optimal" and 0 < rough.objective - rough.bound <= 20 * unit
+    assert rough.bound <= exact.objective and rough.stats.nodes < exact.stats.nodes

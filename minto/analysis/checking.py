@@ -15,8 +15,8 @@ from minto.formats.solution import read_with_objective
 from minto.model.checker import row_violations
 from minto.model.display import Block, Table, number, plural
 from minto.model.model import Model
+from minto.model.numerics import FEASIBILITY
 from minto.model.problem import Problem, as_stated
-from minto.model.tolerances import FEASIBILITY
 from minto.starts import given_values
 
 MOST_SHOWN = 20

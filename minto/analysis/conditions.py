@@ -8,7 +8,7 @@ import numpy as np
 
 from minto.arrays import Flags, Floats, Ints, where
 from minto.model.model import Model
-from minto.model.tolerances import FEASIBILITY
+from minto.model.numerics import FEASIBILITY
 
 
 class Conditions:

@@ -20,7 +20,7 @@ from minto.analysis.conditions import Conditions
 from minto.analysis.judges import Judge, LPJudge, SearchJudge, Verdict
 from minto.arrays import Flags, Ints, where
 from minto.bnb.run import Run
-from minto.model.tolerances import INTEGRALITY
+from minto.model.numerics import INTEGRALITY
 from minto.options import DEFAULTS
 
 # A search on part of the problem first gets this many nodes, and twice those that the whole took,

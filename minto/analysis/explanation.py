@@ -12,6 +12,7 @@ from minto.analysis.common import Answer, ProblemOrPath, as_problem
 from minto.analysis.conditions import Conditions, part_of
 from minto.analysis.conflict import ConflictSearch
 from minto.arrays import Flags, where
+from minto.backends.choice import choose_backend
 from minto.bnb.original import Original
 from minto.bnb.run import Run
 from minto.errors import OptionError
@@ -20,7 +21,6 @@ from minto.model.limits import SearchStopped
 from minto.model.problem import Problem, as_stated, from_model
 from minto.model.result import Status
 from minto.options import Options, resolve
-from minto.solver import choose_backend
 
 MOST_TERMS = 12  # shown of a row
 MOST_UNFINISHED = 50  # conditions shown of each kind, when the conflict may still be most of the problem

@@ -18,9 +18,9 @@ from minto.bnb.original import Original
 from minto.bnb.run import Run
 from minto.errors import InputError
 from minto.model.model import Model
+from minto.model.numerics import FEASIBILITY
 from minto.model.result import Status
 from minto.model.semicontinuous import expand
-from minto.model.tolerances import FEASIBILITY
 
 NOISE = 1e-13  # a multiplier, or a sum beside its terms, that is this small is taken for zero
 REACH = 1e14  # a proof must rule out all points up to this size

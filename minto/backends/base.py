@@ -28,7 +28,7 @@ from minto.backends.program import Certifier
 from minto.backends.stored import no_lp
 from minto.backends.watcher import Watcher
 from minto.errors import BackendError
-from minto.model import tolerances
+from minto.model import numerics
 
 # Looking a member up on its enum takes as long as a function call.
 OPTIMAL, INFEASIBLE, UNBOUNDED, OBJECTIVE_LIMIT, ITERATION_LIMIT, TIME_LIMIT, FAILED = LPStatus
@@ -304,8 +304,8 @@ class LPSolver(LPWithBasis):
         answer = self._answer
         self.has_basis = True
         violation = np.maximum(self.row_lower, -self.row_upper)
-        if (violation > tolerances.ZERO).any():
-            answer.ray[:] = (violation > tolerances.ZERO) * np.where(self.row_lower > 0, 1.0, -1.0)
+        if (violation > numerics.ZERO).any():
+            answer.ray[:] = (violation > numerics.ZERO) * np.where(self.row_lower > 0, 1.0, -1.0)
             return INFEASIBLE
         basis = self._slack_basis()
         basis[: self.num_columns][self.cost < 0] = BasisStatus.AT_UPPER
@@ -399,7 +399,7 @@ class LPSolver(LPWithBasis):
         *theirs, nonzeros = self._read_program()
         ours = self.cost, self.lower, self.upper, self.row_lower, self.row_upper
         return nonzeros == self.rows.nonzeros and all(
-            np.array_equal(*np.clip((a, b), -tolerances.INFINITE, tolerances.INFINITE)) if len(a) == len(b) else False
+            np.array_equal(*np.clip((a, b), -numerics.INFINITE, numerics.INFINITE)) if len(a) == len(b) else False
             for a, b in zip(ours, theirs, strict=True)
         )
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from minto.errors import BackendError
-from minto.model import tolerances
+from minto.model import numerics
 from minto.model.sparse import SparseRows
 
 if not cython.compiled:
@@ -15,7 +15,7 @@ if not cython.compiled:
 
     from minto.arrays import Floats, Int, Ints
 
-INFINITE = cython.declare(cython.double, tolerances.INFINITE)
+INFINITE = cython.declare(cython.double, numerics.INFINITE)
 # HiGHS cannot hold a coefficient this small, so no backend gets one.
 NEGLIGIBLE_COEFFICIENT = 1e-12
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minto.errors import BackendError
-from minto.model import tolerances
+from minto.model import numerics
 from minto.model.sparse import SparseRows
 
 if not cython.compiled:
@@ -20,8 +20,8 @@ if not cython.compiled:
 
     from minto.arrays import Bool, Codes, Flags, Floats, Int, Ints
 
-INFINITE = cython.declare(cython.double, tolerances.INFINITE)
-FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
+INFINITE = cython.declare(cython.double, numerics.INFINITE)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 # A reduced cost this small counts as zero. Backends let larger ones pass, which over a wide range can hide a better
 # point; so an answer that needs more is retried with a tighter tolerance, and only then gets the wider allowance.
 STRICT_DUAL_FEASIBILITY = cython.declare(cython.double, 1e-8)
@@ -41,7 +41,7 @@ NOISY_REACH = cython.declare(cython.double, 1e10)
 ROUNDED_REACH = cython.declare(cython.double, 1e3)
 # An optimal objective is within this share of its dual bound, plus the absolute tolerance.
 RELATIVE_GAP = cython.declare(cython.double, 1e-8)
-ABSOLUTE_GAP = cython.declare(cython.double, tolerances.OPTIMALITY)
+ABSOLUTE_GAP = cython.declare(cython.double, numerics.OPTIMALITY)
 # A copy of the matrix by columns lets A·x skip the zeros of x; it pays once the matrix has lasted this many solves.
 PRODUCTS_BEFORE_TRANSPOSING = cython.declare(cython.Py_ssize_t, 30)
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from minto.arrays import where
 from minto.backends import BasisStatus
 from minto.cuts.pool import APPLICATION, BRANCHING, CutPool, GeneratedRow
-from minto.model import tolerances
+from minto.model import numerics
 from minto.model.result import Stats
 from minto.model.sparse import SparseRows
 from minto.options import Options
@@ -26,7 +26,7 @@ if not cython.compiled:
     from minto.structure.relaxation import Relaxation
 
 POOL_SIZE = 1000
-ZERO = cython.declare(cython.double, tolerances.ZERO)
+ZERO = cython.declare(cython.double, numerics.ZERO)
 # Deleting rows costs a factorisation, so unless rows are being added anyway it waits until this share of all is idle.
 IDLE_SHARE = 0.1
 LEAST_DISTANCE = 1e-3  # of the LP point from a pooled cut, for that to return

@@ -22,8 +22,8 @@ from minto.branching.node import Node
 from minto.heuristics.base import SubMIPSolver, Tools
 from minto.heuristics.schedule import Schedule
 from minto.model.checker import is_accurate
+from minto.model.numerics import OPTIMALITY, ZERO
 from minto.model.result import Status
-from minto.model.tolerances import OPTIMALITY, ZERO
 from minto.structure.objective_step import LP_ERROR
 
 RULED_OUT = (Verdict.CUT_OFF, Verdict.REFUSED)

@@ -19,7 +19,7 @@ from minto.heuristics.base import SubMIPOutcome
 from minto.model.debug_solution import DebugSolution
 from minto.model.limits import SearchStopped
 from minto.model.model import Model
-from minto.model.result import Status, relative_gap
+from minto.model.result import Status
 from minto.options import DEFAULTS
 from minto.presolve.driver import REDUCTIONS, Presolved, PresolveSettings, presolve
 from minto.presolve.symmetry_breaking import with_symmetry_broken
@@ -57,7 +57,7 @@ def optimise(
     run.proven_bound = math.inf
     incumbent = run.incumbents.objective
     if run.unsettled_bound < (run.search.space.step.cutoff(incumbent) if run.search else incumbent):
-        return Status.OPTIMAL if relative_gap(run.incumbents.best, run.bound()) <= run.options.gap else Status.UNPROVEN
+        return Status.OPTIMAL if run.is_within_gap() else Status.UNPROVEN
     run.unsettled_bound = math.inf
     return Status.OPTIMAL if run.incumbents.pool else Status.INFEASIBLE
 
@@ -140,7 +140,8 @@ def _presolve(run: Run, model: Model, debug: DebugSolution | None) -> Presolved:
 def solve_sub_mip(outer: Run, model: Model, cutoff: float, node_limit: int, effort: float) -> SubMIPOutcome:
     """Look for a solution of `model` below `cutoff`, with no application and no output."""
     options = copy.copy(outer.options)
-    options.output, options.node_limit, options.gap = 0, node_limit, 0.0
+    options.output, options.node_limit = 0, node_limit
+    options.gap = options.absolute_gap = 0.0
     options.time_limit = options.cpu_limit = math.inf
     options.presolve = 1
     options.branching, options.node_selection = DEFAULTS["branching"], DEFAULTS["node_selection"]

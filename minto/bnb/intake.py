@@ -13,7 +13,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
-from minto.model import tolerances
+from minto.model import numerics
 from minto.model.generated import Bound, Column
 from minto.model.sparse import SparseRows
 
@@ -22,7 +22,7 @@ if not cython.compiled:
 
     from minto.arrays import Bool, Flags, Floats, Int, Ints
 
-INFINITE = cython.declare(cython.double, tolerances.INFINITE)
+INFINITE = cython.declare(cython.double, numerics.INFINITE)
 NUMPY_INTEGER = np.integer
 NO_ENTRIES: Mapping[Any, float] = MappingProxyType({})
 

@@ -11,9 +11,9 @@ from minto.backends import BasisStatus, LPSolver
 from minto.bnb.original import Original
 from minto.model.limits import Limits
 from minto.model.model import Model
+from minto.model.numerics import INTEGRALITY
 from minto.model.result import Stats
 from minto.model.sparse import SparseRows
-from minto.model.tolerances import INTEGRALITY
 from minto.structure.domain import Domain
 from minto.structure.node_state import NodeState
 from minto.structure.relaxation import Relaxation

@@ -18,8 +18,8 @@ from minto.branching.node import Node
 from minto.cuts.pool import GeneratedRow
 from minto.errors import ApplicationError
 from minto.model.names import unused_name
+from minto.model.numerics import FEASIBILITY, OPTIMALITY
 from minto.model.sparse import SparseRows
-from minto.model.tolerances import FEASIBILITY, OPTIMALITY
 
 # Bounded columns that are alike but for their name or data are different variables, up to a number that only a pricer
 # going round in circles reaches.

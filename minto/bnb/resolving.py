@@ -17,8 +17,8 @@ from minto.backends import LPStatus
 from minto.bnb.run import Run
 from minto.model.checker import accuracy
 from minto.model.model import Model
+from minto.model.numerics import ROUNDING, ZERO
 from minto.model.sparse import SparseRows
-from minto.model.tolerances import ROUNDING, ZERO
 from minto.structure.domain import Domain
 from minto.structure.relaxation import Relaxation
 from minto.structure.structure import Structure

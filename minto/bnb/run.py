@@ -21,8 +21,8 @@ from minto.bnb.requests import Bypass
 from minto.bnb.safeguards import Safeguards
 from minto.errors import MintoWarning
 from minto.model.limits import Limits
+from minto.model.numerics import OPTIMALITY, ROUNDING
 from minto.model.result import Stats, relative_gap
-from minto.model.tolerances import OPTIMALITY, ROUNDING
 from minto.options import Options
 
 if TYPE_CHECKING:
@@ -86,6 +86,12 @@ class Run:
         open_bound = self.proven_bound if self.search is None else max(self.proven_bound, self.search.bound())
         ceiling = self.incumbents.objective if self.incumbents.pool else min(self.incumbents.objective, self.cutoff)
         return min(open_bound, self.unsettled_bound, ceiling)
+
+    def is_within_gap(self) -> bool:
+        """Whether the best solution is as close to the bound as the user asks, in either measure."""
+        best, bound, options = self.incumbents.best, self.bound(), self.options
+        is_near = (best - bound) * abs(self.original.sign) <= options.absolute_gap
+        return is_near or relative_gap(best, bound) <= options.gap
 
     def open_nodes(self) -> int:
         return 0 if self.search is None else self.search.open_nodes()

@@ -12,7 +12,7 @@ from minto.bnb.events import Fate, NodeClosed
 from minto.bnb.run import Run
 from minto.heuristics.base import SubMIPSolver
 from minto.model.debug_solution import DebugSolution
-from minto.model.result import Status, relative_gap
+from minto.model.result import Status
 
 if not cython.compiled:
     from math import inf
@@ -101,7 +101,7 @@ class Search:
 
     def check_limits(self) -> None:
         run, options = self._run, self._options
-        if options.gap and relative_gap(run.incumbents.best, run.bound()) <= options.gap:
+        if (options.gap or options.absolute_gap) and run.is_within_gap():
             raise run.limits.stop(Status.OPTIMAL)
         is_counted = self.node is not self.space.root or not self._stats.restarts
         if is_counted and self._stats.nodes - run.nodes_resumed >= options.node_limit:

@@ -15,7 +15,7 @@ from minto.branching.node import Node
 from minto.cuts.pool import APPLICATION, BRANCHING, GeneratedRow
 from minto.errors import ApplicationError
 from minto.model.generated import Row
-from minto.model.tolerances import FEASIBILITY, ROUNDING
+from minto.model.numerics import FEASIBILITY, ROUNDING
 
 
 class UserRows:

@@ -14,7 +14,7 @@ from minto.bnb.path import Path
 from minto.bnb.priced_relaxation import PricedRelaxation
 from minto.bnb.run import Run
 from minto.model.model import Model
-from minto.model.tolerances import OPTIMALITY
+from minto.model.numerics import OPTIMALITY
 from minto.presolve.driver import Presolved
 from minto.structure.objective_step import ObjectiveStep
 from minto.structure.structure import Structure

@@ -11,7 +11,7 @@ import numpy as np
 from minto.backends import BasisStatus
 from minto.branching.base import Split, split_variable
 from minto.branching.most_infeasible import MostInfeasible
-from minto.model.tolerances import ZERO
+from minto.model.numerics import ZERO
 from minto.structure.node_state import NodeState
 
 MOST_CANDIDATES = 20  # each costs a tableau row

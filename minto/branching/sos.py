@@ -10,7 +10,7 @@ import numpy as np
 
 from minto.branching.base import Part, Split
 from minto.branching.reliability import Reliability
-from minto.model.tolerances import INTEGRALITY
+from minto.model.numerics import INTEGRALITY
 from minto.structure.node_state import NodeState
 
 LEAST_SIZE = 3  # a clique of two says no more than one of its variables

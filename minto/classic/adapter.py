@@ -15,7 +15,7 @@ from minto.classic.outputs import Outputs
 from minto.classic.session import Call, Session, clipped
 from minto.classic.signatures import SIGNATURES, Function
 from minto.model.inputs import suggest
-from minto.model.tolerances import INTEGRALITY
+from minto.model.numerics import INTEGRALITY
 
 # Each hook, with the functions that need it.
 HOOKS = {

@@ -3,7 +3,7 @@
 from typing import Final
 
 from minto import ConstraintClass
-from minto.model.tolerances import FEASIBILITY, INFINITE
+from minto.model.numerics import FEASIBILITY, INFINITE
 
 EPS: Final = FEASIBILITY
 INF: Final = INFINITE  # finite, so that a test such as z < (1 - EPS) * -INF works

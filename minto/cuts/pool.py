@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minto.arrays import grown
-from minto.model import tolerances
+from minto.model import numerics
 
 if not cython.compiled:
     from math import fabs, sqrt
 
     from minto.arrays import Flags, Floats, Int, Ints
 
-FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 
 APPLICATION = "application"
 BRANCHING = "branching"

@@ -17,9 +17,9 @@ from minto.formats.lp_sections import Section, sections
 from minto.formats.spelling import NO_ARITHMETIC, name_like_arithmetic
 from minto.formats.text import Fault, Remark, checked_name, error_at, not_solved, quoted, to_finite, to_number
 from minto.model import inputs
+from minto.model.numerics import INFINITE
 from minto.model.problem import Problem
 from minto.model.sparse import SparseRows
-from minto.model.tolerances import INFINITE
 
 if not cython.compiled:
     from minto.arrays import Bool, Floats, Int, Ints

@@ -17,14 +17,14 @@ from minto.arrays import grown
 from minto.errors import InputError
 from minto.formats.files import line_blocks
 from minto.formats.text import Fault, Remark, checked_name, error_at, not_solved, quoted, to_finite, to_number
-from minto.model import inputs, tolerances
+from minto.model import inputs, numerics
 from minto.model.problem import Problem
 from minto.model.sparse import SparseRows
 
 if not cython.compiled:
     from minto.arrays import Bool, Floats, Int, Ints
 
-INFINITE = cython.declare(cython.double, tolerances.INFINITE)
+INFINITE = cython.declare(cython.double, numerics.INFINITE)
 
 SECTIONS = {
     **{name: name for name in ("NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")},

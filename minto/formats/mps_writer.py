@@ -12,8 +12,8 @@ from math import inf, nextafter
 from minto.errors import InputError
 from minto.formats.spelling import claim, mps_spelling, number_text, written_names
 from minto.model.model import Model
+from minto.model.numerics import INFINITE
 from minto.model.problem import Problem, as_stated
-from minto.model.tolerances import INFINITE
 
 FIELD_WIDTH = 8
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from minto.errors import InputError
 from minto.model.names import MAX_NAME_LENGTH
-from minto.model.tolerances import INFINITE
+from minto.model.numerics import INFINITE
 
 SHOWN_LENGTH = 100  # of a line or a word in a message
 MINUS_SIGNS = "\u2212\u2013\u2010\u2011\ufe63\uff0d"  # what word processors make of a hyphen

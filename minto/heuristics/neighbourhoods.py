@@ -13,7 +13,7 @@ import numpy as np
 
 from minto.arrays import Floats, Ints
 from minto.heuristics.base import Heuristic
-from minto.model.tolerances import INTEGRALITY
+from minto.model.numerics import INTEGRALITY
 from minto.structure.node_state import NodeState
 
 NODE_LIMIT = 500

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from minto.model import tolerances
+from minto.model import numerics
 from minto.model.model import Model
 from minto.model.sparse import SparseRows
 
@@ -14,7 +14,7 @@ if not cython.compiled:
 
     from minto.arrays import Floats, Int
 
-TOLERANCE = cython.declare(cython.double, tolerances.FEASIBILITY / 2)
+TOLERANCE = cython.declare(cython.double, numerics.FEASIBILITY / 2)
 
 
 class Point:

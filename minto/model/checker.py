@@ -9,11 +9,8 @@ import numpy as np
 
 from minto.arrays import Floats
 from minto.model.model import Model
+from minto.model.numerics import FEASIBILITY, ROUNDING, SMALL_ROW, TINY_ROW
 from minto.model.sparse import SparseRows
-from minto.model.tolerances import FEASIBILITY, ROUNDING
-
-# Between these, a row's accuracy shrinks with its largest coefficient; of a continuous column, if it has one.
-TINY_ROW, SMALL_ROW = 1e-6, 0.01
 
 
 @dataclass(frozen=True)

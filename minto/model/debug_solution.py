@@ -11,8 +11,8 @@ from minto.arrays import Floats
 from minto.errors import DebugSolutionError
 from minto.model.checker import row_violations, worst_violation
 from minto.model.model import Model
+from minto.model.numerics import FEASIBILITY
 from minto.model.sparse import SparseRows
-from minto.model.tolerances import FEASIBILITY
 
 SLACK = 10 * FEASIBILITY  # the solution itself is only feasible to within the tolerance
 

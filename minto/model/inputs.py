@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from minto.arrays import Flags, Floats, Ints
 from minto.errors import InputError
+from minto.model.numerics import INFINITE
 from minto.model.short_terms import short_terms
 from minto.model.sparse import SparseRows
-from minto.model.tolerances import INFINITE
 
 Terms: TypeAlias = Mapping[int, float] | tuple[ArrayLike, ArrayLike]
 

@@ -13,7 +13,7 @@ import numpy as np
 from minto.arrays import Floats
 from minto.model.display import Block, Table, as_html, counts, number, percent
 from minto.model.generated import Column
-from minto.model.tolerances import OPTIMALITY, ZERO
+from minto.model.numerics import OPTIMALITY, ZERO
 
 MOST_SHOWN = 20  # variables in a notebook
 

@@ -13,8 +13,8 @@ import numpy as np
 from minto.arrays import Flags, Floats
 from minto.errors import InputError
 from minto.model.model import Model
+from minto.model.numerics import FEASIBILITY, INFINITE
 from minto.model.sparse import SparseRows
-from minto.model.tolerances import FEASIBILITY, INFINITE
 
 BOUND_PASSES = 4  # the longest chain of rows through which a missing bound is sought
 

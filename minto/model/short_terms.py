@@ -8,14 +8,14 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
-from minto.model import tolerances
+from minto.model import numerics
 
 if not cython.compiled:
     from math import fabs
 
     from minto.arrays import Bool, Floats, Int, Ints
 
-INFINITE = cython.declare(cython.double, tolerances.INFINITE)
+INFINITE = cython.declare(cython.double, numerics.INFINITE)
 LONGEST = cython.declare(cython.Py_ssize_t, 100)  # repeats are looked for pair by pair
 INDEX_TYPE = np.dtype(np.int32)
 

@@ -122,7 +122,8 @@ def _run_of(job: Job, app: Application | None) -> Run:
     original.sign, original.edited_bounds = job.sign, job.edited_bounds
     options = job.options
     options.output = options.output or 1  # warnings are the coordinator's to raise
-    options.gap, options.restarts, options.node_storage = 0.0, False, None
+    options.gap = options.absolute_gap = 0.0
+    options.restarts, options.node_storage = False, None
     options.node_limit = options.time_limit = options.cpu_limit = math.inf
     run = Run(original, options, job.backend)
     run.level, run.stats, run.priorities = job.level, job.stats, job.priorities

@@ -10,7 +10,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from minto.model import tolerances
+from minto.model import numerics
 
 if not cython.compiled:
     from math import fabs, inf
@@ -20,9 +20,9 @@ if not cython.compiled:
     from minto.arrays import Bool, Flags, Int
     from minto.presolve.workspace import Workspace, sign_of
 
-FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
-ZERO = cython.declare(cython.double, tolerances.ZERO)
-INFINITE = cython.declare(cython.double, tolerances.INFINITE)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
+ZERO = cython.declare(cython.double, numerics.ZERO)
+INFINITE = cython.declare(cython.double, numerics.INFINITE)
 # A deduced bound beyond this does more harm to the arithmetic than good to the search.
 LARGEST_DEDUCED = cython.declare(cython.double, 1e8)
 # A bound on a continuous column or a wide integer range must cut off this share, or rows could trade steps for ever.

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import cython
 
-from minto.model import checker, tolerances
+from minto.model import numerics
 
 if not cython.compiled:
     from math import fabs, inf
@@ -23,14 +23,14 @@ if not cython.compiled:
     from minto.arrays import Bool, Int
     from minto.presolve.workspace import Workspace, is_integral, sign_of
 
-FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 # A coefficient must fall by this share to be worth changing, and is not made smaller than this.
 LEAST_GAIN = cython.declare(cython.double, 1e-4)
 # The smallest common divisor that is looked for, and the largest coefficient that multiplying a row may leave.
 SMALLEST_DIVISOR = cython.declare(cython.double, 1e-4)
 LARGEST_MULTIPLE = cython.declare(cython.double, 1e4)
-TINY_ROW = cython.declare(cython.double, checker.TINY_ROW)
-SMALL_ROW = cython.declare(cython.double, checker.SMALL_ROW)
+TINY_ROW = cython.declare(cython.double, numerics.TINY_ROW)
+SMALL_ROW = cython.declare(cython.double, numerics.SMALL_ROW)
 # A big M is not magnified beyond this.
 LARGEST_MAGNIFIED = cython.declare(cython.double, 1e9)
 

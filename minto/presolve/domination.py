@@ -12,7 +12,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from minto.model import tolerances
+from minto.model import numerics
 
 if not cython.compiled:
     from math import fabs, inf
@@ -20,7 +20,7 @@ if not cython.compiled:
     from minto.arrays import Bool, Flags, Floats, Int, Ints
     from minto.presolve.workspace import Workspace, sign_of
 
-ZERO = cython.declare(cython.double, tolerances.ZERO)
+ZERO = cython.declare(cython.double, numerics.ZERO)
 # The work that a pass may do for each nonzero, what each column that it fixes adds to that, and the most
 # for each nonzero that this may come to.
 EFFORT = cython.declare(cython.Py_ssize_t, 10)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import cython
 
-from minto.model import tolerances
+from minto.model import numerics
 
 if not cython.compiled:
     from math import fabs, inf
@@ -19,7 +19,7 @@ if not cython.compiled:
     from minto.arrays import Bool, Int
     from minto.presolve.workspace import Workspace, sign_of
 
-ZERO = cython.declare(cython.double, tolerances.ZERO)
+ZERO = cython.declare(cython.double, numerics.ZERO)
 # A new bound must be below this in size, and a continuous one must cut off this share of the range.
 LARGEST_BOUND = cython.declare(cython.double, 1e8)
 WORTHWHILE_SHARE = cython.declare(cython.double, 0.05)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from minto.model import tolerances
+from minto.model import numerics
 
 if not cython.compiled:
     from math import fabs, inf
@@ -20,7 +20,7 @@ if not cython.compiled:
     from minto.presolve.elimination import is_integral_row
     from minto.presolve.workspace import Workspace, is_integral
 
-INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
+INTEGRALITY = cython.declare(cython.double, numerics.INTEGRALITY)
 
 
 def mark_implied_integers(w: Workspace, since: Int) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from minto.arrays import Floats
 from minto.model.model import Model
-from minto.model.tolerances import FEASIBILITY
+from minto.model.numerics import FEASIBILITY
 
 LAST_PLACES = 2
 # A side is taken to be exact if it and its row's largest coefficient are multiples of this, as with the usual big M.

@@ -10,7 +10,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from minto.model import tolerances
+from minto.model import numerics
 
 if not cython.compiled:
     from math import fabs, inf
@@ -23,7 +23,7 @@ if not cython.compiled:
     from minto.presolve.sorting import sort_by
     from minto.presolve.workspace import Workspace, is_integral
 
-FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 # Numbers that differ by this share of their size are the same.
 SAME = cython.declare(cython.double, 1e-13)
 # Limits that differ by this share of their size make an equation.

@@ -12,14 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minto.arrays import grown
-from minto.model import tolerances
+from minto.model import numerics
 
 if not cython.compiled:
     from numpy import ceil, floor
 
     from minto.arrays import Bool, Flags, Floats, Int, Ints
 
-INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
+INTEGRALITY = cython.declare(cython.double, numerics.INTEGRALITY)
 
 
 class Postsolve:

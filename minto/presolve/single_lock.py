@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import cython
 
-from minto.model import tolerances
+from minto.model import numerics
 
 if not cython.compiled:
     from math import fabs, inf
@@ -18,8 +18,8 @@ if not cython.compiled:
     from minto.presolve.elimination import is_integral_row, substitute_by_binary
     from minto.presolve.workspace import Workspace, sign_of
 
-FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
-ZERO = cython.declare(cython.double, tolerances.ZERO)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
+ZERO = cython.declare(cython.double, numerics.ZERO)
 # An integer column needs a look at the whole row, which it gets up to this length.
 LONGEST_ROW = cython.declare(cython.Py_ssize_t, 100)
 

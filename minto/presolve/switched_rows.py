@@ -10,7 +10,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from minto.model import tolerances
+from minto.model import numerics
 
 if not cython.compiled:
     from math import fabs, inf
@@ -18,7 +18,7 @@ if not cython.compiled:
     from minto.arrays import Bool, Floats, Int
     from minto.presolve.workspace import Workspace, sign_of
 
-ZERO = cython.declare(cython.double, tolerances.ZERO)
+ZERO = cython.declare(cython.double, numerics.ZERO)
 # The entries that one pass may read, for each in the matrix.
 EFFORT = cython.declare(cython.Py_ssize_t, 20)
 

@@ -13,7 +13,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
-from minto.model import tolerances
+from minto.model import numerics
 from minto.presolve.clique_extension import maximal_cliques
 
 if not cython.compiled:
@@ -25,7 +25,7 @@ if not cython.compiled:
     from minto.structure.cliques import CliqueTable
     from minto.structure.implications import ImplicationTable
 
-FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 # The further cliques of one row may hold this many entries for each of the row's, and this many in all.
 ENTRIES_PER_NONZERO = cython.declare(cython.Py_ssize_t, 5)
 MOST_ENTRIES = cython.declare(cython.Py_ssize_t, 10_000)

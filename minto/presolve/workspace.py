@@ -6,7 +6,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
-from minto.model import tolerances
+from minto.model import numerics
 from minto.model.model import Model
 from minto.model.sparse import SparseRows
 
@@ -26,8 +26,8 @@ if not cython.compiled:
         return -1.0 if side & 1 else 1.0
 
 
-FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
-ZERO = cython.declare(cython.double, tolerances.ZERO)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
+ZERO = cython.declare(cython.double, numerics.ZERO)
 # The relative rounding error allowed for in each term of a sum.
 ROUNDING = cython.declare(cython.double, 4e-16)
 # A bound computed from a sum with more rounding error than this is not trusted.

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minto.arrays import grown, where
-from minto.model import tolerances
+from minto.model import numerics
 from minto.model.sparse import SparseRows
 from minto.structure.structure import Structure
 
@@ -28,7 +28,7 @@ if not cython.compiled:
     # Said here for the whole package, as every solve needs this module.
     warnings.warn("MINTO is not compiled, and so is many times slower; pip install it", MintoWarning, stacklevel=1)
 
-FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 # A continuous bound must cut off this share of its range, or two rows could trade tiny steps for ever.
 WORTHWHILE_SHARE = cython.declare(cython.double, 0.05)
 # Integer bounds can creep too, by ones, so a range wider than this is treated like a continuous one.

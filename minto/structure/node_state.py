@@ -6,7 +6,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
-from minto.model import tolerances
+from minto.model import numerics
 
 if not cython.compiled:
     from math import fabs
@@ -15,7 +15,7 @@ if not cython.compiled:
 
     from minto.arrays import Floats, Int, Ints
 
-INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
+INTEGRALITY = cython.declare(cython.double, numerics.INTEGRALITY)
 
 
 class NodeState:

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from minto.model.model import Model
-from minto.model.tolerances import OPTIMALITY
+from minto.model.numerics import OPTIMALITY
 
 LARGEST_DENOMINATOR = 10_000
 MOST_DISTINCT_FRACTIONS = 1_000

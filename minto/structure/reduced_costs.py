@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import cython
 
-from minto.model import tolerances
+from minto.model import numerics
 
 if not cython.compiled:
     from math import fabs, floor
@@ -17,7 +17,7 @@ if not cython.compiled:
     from minto.structure.domain import Domain
     from minto.structure.node_state import NodeState
 
-FEASIBILITY = cython.declare(cython.double, tolerances.FEASIBILITY)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 NOISE = cython.declare(cython.double, 1e-7)  # the LP solvers' own tolerance on reduced costs
 FURTHEST = cython.declare(cython.double, 1e6)  # a bound further off than this is of no use
 

@@ -13,7 +13,7 @@ from minto import backends
 from minto.arrays import where
 from minto.backends import LPSolver, LPStatus, Method
 from minto.errors import BackendError
-from minto.model import tolerances
+from minto.model import numerics
 from minto.model.limits import Limits
 from minto.model.model import Model
 from minto.model.result import Stats, Status
@@ -30,7 +30,7 @@ if not cython.compiled:
     from minto.structure.domain import Domain
     from minto.structure.node_state import NodeState
 
-INTEGRALITY = cython.declare(cython.double, tolerances.INTEGRALITY)
+INTEGRALITY = cython.declare(cython.double, numerics.INTEGRALITY)
 LP_ERROR = cython.declare(cython.double, objective_step.LP_ERROR)
 SOLVE_OVERHEAD = 10  # what starting a solve costs, in iterations
 FALLBACKS = ("highs", "clp", "glpk")

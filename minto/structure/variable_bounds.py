@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from minto.arrays import Floats, Ints, where
-from minto.model.tolerances import FEASIBILITY
+from minto.model.numerics import FEASIBILITY
 from minto.structure.structure import Structure
 
 # Beyond this, a binary that is integral only within its tolerance moves the bound by whole units.

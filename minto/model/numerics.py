@@ -1,0 +1,106 @@
+"""Every tolerance of the solver, and the model of error behind them.
+
+Two things can make a number differ from what it should be, and they are kept apart.
+
+A *tolerance* is what the user's model is allowed to be missed by. It is absolute, in the user's units. It never grows
+with the size of a value, since a size says only where zero happens to be: a timestamp is no less exact than a delay.
+
+A *rounding error* is what double precision has lost. It is a share of the size of the terms that went into a number,
+not of the number itself, and the share depends on how the number was made. It is only ever applied on the safe side:
+it keeps a node open, or it weakens a bound or a cut.
+
+So a comparison allows one tolerance, plus the rounding error of what is compared. The thresholds at the end are
+neither. They decide whether a step is worth taking, and no answer depends on them.
+
+A compiled module copies the constants that its loops need into C doubles.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TypeVar
+
+import numpy as np
+
+from minto.arrays import Flags, Floats
+
+_Size = TypeVar("_Size", float, Floats)
+
+# Tolerances.
+FEASIBILITY = 1e-6  # on bounds and rows
+INTEGRALITY = 1e-6
+OPTIMALITY = 1e-6  # between the objective and the bound
+ZERO = 1e-9  # a computed number this small, beside numbers near 1, is zero
+INFINITE = 1e20  # a bound from here on is no bound
+# A row whose coefficients are all below SMALL_ROW is held to a tolerance that shrinks with them, down to TINY_ROW.
+TINY_ROW, SMALL_ROW = 1e-6, 0.01
+# A point from outside may have been printed with few digits: `check` lets it miss a row by this share of a term.
+PRINTED_DIGITS = 1e-6
+
+# The LP solvers' tolerances on bounds, rows and reduced costs: as a rule, and when an answer has not held up.
+LP_TOLERANCE, TIGHT_LP_TOLERANCE = 1e-7, 1e-9
+ZERO_REDUCED_COST = 1e-8
+
+# Rounding errors, each as a share of the size of the terms.
+LAST_DIGITS = 4e-16  # of a number as it is stated, or after an operation or two
+ROUNDING = 1e-14  # of a sum
+DRIFT = 1e-12  # of a number that has come through many sums, as in presolve and postsolve
+LP_NOISE = 1e-9  # of a number that comes out of a factorisation
+
+# Thresholds: the least that is worth having,
+LEAST_GAIN = 1e-3  # by which a bound or a coefficient moves
+LEAST_FRACTION = 1e-4  # of a value that is to be cut off, or of a coefficient that is divided by
+LEAST_VIOLATION = 1e-5  # of a cut
+LEAST_COEFFICIENT = 1e-6  # that a derived row may hold, beside 1 or beside its largest
+# and the most that a derived bound, side or coefficient may be while its last digits still lie within the tolerance.
+LARGEST_DERIVED = 1e9
+
+
+def is_zero(value: float) -> bool:
+    return abs(value) <= ZERO
+
+
+def is_whole(values: Floats) -> Flags:
+    """Within the tolerance on integrality."""
+    flags: Flags = np.abs(values - np.round(values)) <= INTEGRALITY
+    return flags
+
+
+def round_down(value: float) -> float:
+    """A value that rounding has left just short of a whole number becomes that number."""
+    return value if math.isinf(value) else float(math.floor(value + ZERO))
+
+
+def last_digits(value: _Size) -> _Size:
+    """The rounding error of a single number."""
+    return LAST_DIGITS * abs(value)
+
+
+def sum_error(size: _Size) -> _Size:
+    """The rounding error of a sum whose terms, each taken in size, add up to `size`."""
+    return ROUNDING * size
+
+
+def row_tolerance(largest_term: _Size) -> _Size:
+    """By how much a solution may miss a row."""
+    return FEASIBILITY + DRIFT * largest_term
+
+
+def exact_dot(weights: Floats, values: Floats, constant: float = 0.0) -> float:
+    """weights·values + constant, rounded once at the end, so that a huge term costs the small ones no digit."""
+    used = np.flatnonzero((weights != 0) & (values != 0))
+    a, b = weights[used], values[used]
+    with np.errstate(over="ignore", invalid="ignore"):
+        products = a * b
+        (a_high, a_low), (b_high, b_low) = _halves(a), _halves(b)
+        lost = ((a_high * b_high - products) + a_high * b_low + a_low * b_high) + a_low * b_low
+        if not np.isfinite(lost).all():
+            return float(products.sum()) + constant
+    return math.fsum([*products.tolist(), float(lost.sum()), constant])
+
+
+def _halves(values: Floats) -> tuple[Floats, Floats]:
+    """Two numbers of 26 bits for each, whose products are exact (Dekker, 1971)."""
+    stretched = (2.0**27 + 1) * values
+    high = stretched - (stretched - values)
+    return high, values - high
