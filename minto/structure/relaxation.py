@@ -151,6 +151,16 @@ class Relaxation:
         is_loose = answer.is_loose or (is_apart and answer.objective + self.offset >= self._cutoff)
         return (answer.bound if is_loose else answer.objective) + self.offset
 
+    def point_objective(self) -> float:
+        """The value of the optimum's own point, which `objective` may fall short of."""
+        answer: Certifier = self.lp._answer
+        return answer.objective + self.offset
+
+    def is_solved_closely(self) -> bool:
+        """Whether that value and the proven bound agree as well as an LP solver's can be expected to."""
+        answer: Certifier = self.lp._answer
+        return not answer.is_loose
+
     def dual_bound(self) -> float:
         return self.lp.dual_bound() + self.offset
 
