@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +17,7 @@ from minto.bnb.incumbents import padded
 from minto.bnb.run import Run
 from minto.errors import InputError
 from minto.formats.solution import read_solution
+from minto.formats.spelling import lp_spelling, mps_spelling
 from minto.model import inputs
 from minto.model.checker import worst_violation
 from minto.model.debug_solution import DebugSolution
@@ -32,10 +33,10 @@ def given_values(given: Any, problem: Problem, argument: str) -> Floats:
     if isinstance(given, Result | Solution):
         if given.x is None:
             raise InputError(f"{argument} is a result that holds no solution")
-        given = given.x
+        given = _result_by_name(given, problem, argument) if isinstance(given, Result) else given.x
     if isinstance(given, str | os.PathLike):
         given = read_solution(given, problem)
-    if inputs.is_series(given) and set(given.index) <= set(problem.variable_names):
+    if inputs.is_series(given) and _is_labelled(list(given.index), problem.variable_names):
         given = given.to_dict()
     if not isinstance(given, Mapping):
         return inputs.parse_numbers(given, argument, size)
@@ -46,6 +47,45 @@ def given_values(given: Any, problem: Problem, argument: str) -> Floats:
             raise InputError(f"{argument} has a value for {key!r}, which is no variable's name or index")
         values[j] = inputs.parse_number(value, f"{argument}[{key!r}]")
     return values
+
+
+def _result_by_name(result: Result, problem: Problem, argument: str) -> dict[int, float] | Floats | None:
+    """Its values by the problem's indices, or just its vector if the two have no name in common."""
+    theirs, ours = result.variable_names, problem.variable_names
+    if result.x is None or len(theirs) != len(result.x) or theirs == ours or not _share_names(theirs, ours):
+        return result.x
+    index = {name: j for j, name in enumerate(ours)}
+    places = {k: index[name] for k, name in enumerate(theirs) if name in index}
+    if len(theirs) == len(ours):
+        for k in set(range(len(ours))).difference(places, places.values()):
+            if _may_be_the_same(theirs[k], ours[k], k):
+                places[k] = k
+    if argument != "start":  # which may be partial
+        for k in result.columns:
+            if result.x[k] and k not in places:
+                raise InputError(f"{argument} uses the priced column {theirs[k]!r}, which the problem does not have")
+    return {j: result.x[k] for k, j in places.items()}
+
+
+def _is_labelled(labels: Sequence[Any], names: Sequence[str]) -> bool:
+    """Whether a Series goes by its labels: all are names, or some are and their positions say otherwise."""
+    known = set(names)
+    if known.issuperset(labels):
+        return True
+    is_in_order = len(labels) == len(names) and all(a == b for a, b in zip(labels, names, strict=True) if a in known)
+    return not is_in_order and _share_names(labels, names)
+
+
+def _share_names(theirs: Sequence[Any], ours: Sequence[str]) -> bool:
+    """A default name only repeats its position, so it does not count, unless all the names are the same."""
+    chosen = [{name for j, name in enumerate(names) if name != f"x{j}"} for names in (theirs, ours)]
+    return set(theirs) == set(ours) or not chosen[0].isdisjoint(chosen[1])
+
+
+def _may_be_the_same(one: str, other: str, position: int) -> bool:
+    """Of two names at one position, one is a default, or is the other as a problem file spells it."""
+    spellings = [{name, mps_spelling(name), lp_spelling(name)} for name in (one, other)]
+    return f"x{position}" in (one, other) or one in spellings[1] or other in spellings[0]
 
 
 def priorities(given: Any, problem: Problem, num_columns: int) -> Floats:
