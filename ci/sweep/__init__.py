@@ -1,0 +1,1 @@
+"""Short solves of every public instance, each checked. See docs/testing.md."""
