@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import cython
 
+from minto.model import numerics
+
 if not cython.compiled:
     from math import fabs, inf
 
     from minto.arrays import Bool, Int
     from minto.presolve.workspace import Workspace, is_integral, sign_of
 
+LEAST_FRACTION = cython.declare(cython.double, numerics.LEAST_FRACTION)
 # The most that an error in a continuous column, or a step of an integer one, may be magnified in the column solved for.
 CONTINUOUS_GROWTH = cython.declare(cython.double, 1e3)
 INTEGER_GROWTH = cython.declare(cython.double, 1e5)
@@ -51,7 +54,28 @@ def is_stable(w: Workspace, row: Int, column: Int, pivot: float) -> Bool:
             size * smallest < SMALLEST_ENTRY or size * max(largest, constant) > LARGEST_ENTRY
         ):
             return False
-    return bool(fabs(w.cost[column]) * constant <= LARGEST_ENTRY)
+    return bool(fabs(w.cost[column]) * constant <= LARGEST_ENTRY) and not _leaves_remains(w, row, column, pivot)
+
+
+@cython.cfunc
+def _leaves_remains(w: Workspace, row: Int, column: Int, pivot: float) -> Bool:
+    """Whether a coefficient would all but cancel, as 1 does against three times 0.333333333.
+
+    What is left lies within the tolerance of the row as it was given, but would be taken for a condition.
+    """
+    for k in range(w.columns.start[column], w.columns.end[column]):
+        target = w.columns.index[k]
+        if target == row:
+            continue
+        factor: float = w.columns.value[k] / pivot
+        for source in range(w.rows.start[row], w.rows.end[row]):
+            entry: Int = -1 if w.rows.index[source] == column else w.matrix.find(target, w.rows.index[source])
+            if entry >= 0:
+                change: float = -factor * w.rows.value[source]
+                left: float = fabs(_changed_entry(w.rows.value[entry], change, w.drift[target]))
+                if 0 < left < LEAST_FRACTION * min(fabs(change), 1.0):
+                    return True
+    return False
 
 
 def eliminate(w: Workspace, row: Int, column: Int, pivot: float) -> None:
@@ -73,13 +97,16 @@ def eliminate(w: Workspace, row: Int, column: Int, pivot: float) -> None:
             if entry < 0:
                 w.add_entry(target, other, change)
                 continue
-            value: float = _sum(w.rows.value[entry], change)
-            # A coefficient that was reduced from a big M still has its rounding error.
-            if fabs(value) <= min(w.drift[target], SMALLEST_ENTRY * max(fabs(change), 1.0)):
-                value = 0.0
-            if fabs(value) <= min(BLURRED * fabs(change), LARGEST_BLUR):
-                value = 0.0
-            w.set_entry(target, entry, value)
+            w.set_entry(target, entry, _changed_entry(w.rows.value[entry], change, w.drift[target]))
+
+
+@cython.cfunc
+def _changed_entry(value: float, change: float, drift: float) -> float:
+    left: float = _sum(value, change)
+    # A coefficient that was reduced from a big M still has its rounding error.
+    if fabs(left) <= min(drift, SMALLEST_ENTRY * max(fabs(change), 1.0)):
+        return 0.0
+    return 0.0 if fabs(left) <= min(BLURRED * fabs(change), LARGEST_BLUR) else left
 
 
 def remove_slack(w: Workspace, row: Int, column: Int, pivot: float) -> None:
