@@ -1,13 +1,15 @@
-"""Applications that hold back the `lazy` rows of an instance, its `priced` columns, or both.
+"""Applications that hold back the `lazy` rows of an instance, its `priced` columns, or both, and one that only watches.
 
 What they generate carries its place in the instance as `data`. They keep no state, and so can resume from a checkpoint.
 """
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 import minto
+from ci.soak.promises import PROMISED
 
 
 class Withholding(minto.Application):
@@ -26,7 +28,9 @@ class Withholding(minto.Application):
         if result.x is None:
             return result
         order = [*self.stated_columns, *(result.columns[j].data for j in sorted(result.columns))]
-        return replace(result, x=np.bincount(np.array(order, int), result.x, len(self.whole.c)))
+        names = {f"c{k}": f"c{i}" for k, i in enumerate(self.stated_rows)}
+        warnings = [re.sub(r"\w+", lambda word: names.get(word[0], word[0]), each) for each in result.warnings]
+        return replace(result, x=np.bincount(np.array(order, int), result.x, len(self.whole.c)), warnings=warnings)
 
     def rows(self, ctx):
         return [*self.stated_rows, *(row.data for row in ctx.formulation.constraints[len(self.stated_rows) :])]
@@ -50,12 +54,48 @@ class Pricer(Withholding):
         entries = whole.A[self.rows(ctx)]
         reduced = whole.sign * ((0 if ctx.lp.infeasible else whole.c) - ctx.lp.duals @ entries)
         wanted = [j for j in np.argsort(reduced).tolist() if reduced[j] < 0 and self.is_priced[j] and j not in known]
-        for j in wanted[:3]:
-            yield minto.Column(whole.c[j], _terms(entries[:, j]), 0, whole.upper[j], whole.integer[j], data=j)
+        for j in wanted[: max(3, len(whole.c) // 12)]:
+            yield minto.Column(whole.c[j], self.terms(entries[:, j]), 0, whole.upper[j], whole.integer[j], data=j)
+
+    def terms(self, column):
+        return _terms(column)
 
 
 class PricerWithLazyRows(Pricer, LazyRows):
     pass
+
+
+class PricerWithCoefficients(PricerWithLazyRows):
+    """Its columns leave their entries in generated rows to be asked for."""
+
+    def terms(self, column):
+        return _terms(column[: len(self.stated_rows)])
+
+    def coefficient(self, ctx, row, column):
+        return self.whole.A[row.data, column.data]
+
+
+class Watcher(minto.Application):
+    """Changes nothing. It must be shown ever better solutions of the problem as stated, the result's last."""
+
+    def __init__(self, whole):
+        self.whole, self.best = whole, None
+
+    def new_solution(self, ctx, x, objective):
+        assert len(x) == len(self.whole.c), "new_solution is shown other columns than the problem's"
+        assert self.best is None or self.whole.sign * (objective - self.best) <= 0, "a new solution is worse"
+        assert abs(self.whole.c @ x + self.whole.offset - objective) <= self._slack(x), (
+            "a new solution has another value"
+        )
+        self.best = objective
+
+    def finish(self, ctx, result):
+        if result.x is not None:
+            assert self.best is not None, "new_solution was never called"
+            assert abs(self.best - result.objective) <= self._slack(result.x), "new_solution was not shown the best"
+
+    def _slack(self, x):
+        return PROMISED + 1e-14 * (np.abs(self.whole.c * x).sum() + abs(self.whole.offset))
 
 
 def _terms(vector):

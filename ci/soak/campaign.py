@@ -45,6 +45,8 @@ def draw_problem(rng):
         structure, optimum = cases.weighted(rng, STRUCTURES), None
         name, instance = structure.__name__, structure(rng, int(rng.integers(*COLUMNS)))
         instance, words = disguises.disguised(rng, instance, disguises.ALL)
+    if instance.lazy.any():  # the structure has chosen what to hold back
+        return instance, optimum, [name, *words]
     share = rng.choice([0.2, 0.6, 1]) if optimum is None else 0.05
     lazy, priced = (rng.random(size) < share for size in instance.A.shape)
     return replace(instance, lazy=lazy, priced=priced), optimum, [name, *words]

@@ -9,8 +9,9 @@ from unittest.mock import patch
 import numpy as np
 
 import minto
-from ci.soak.applications import LazyRows, Pricer, PricerWithLazyRows
+from ci.soak.applications import LazyRows, Pricer, PricerWithCoefficients, PricerWithLazyRows, Watcher
 from ci.soak.instance import Instance
+from ci.soak.veil import Veil
 from minto.heuristics.schedule import HEURISTICS
 from minto.options import LP_METHODS, LP_PRICING, TABLE
 from minto.presolve.driver import REDUCTIONS
@@ -19,6 +20,7 @@ from tests.parallel.teams import Inline
 BACKENDS = ("clp", "highs", "glpk")
 NODE_LIMIT = 100  # some problems with free integers never end
 UNFORCED_NODE_LIMIT = 15  # without forced branching, a node may take hundreds of rounds of cuts
+MANY_PRICED = 100  # columns; a problem with more is there for pricing, and gets it in half of its cases
 DEFAULT_SHARE = 0.25  # of the cases, which set no option but the backend, the seed and the node limit
 
 
@@ -60,6 +62,7 @@ OPTIONS = {
     "priorities": (0.08, one_of(2, 3, 7)),  # a period, from which `solve` makes one for each column that is left
     "pool_size": (0.05, one_of(1, 3, 100)),
     "gap": (0.08, one_of(1e-4, 0.01, 0.1)),
+    "absolute_gap": (0.08, one_of(1e-3, 0.5, 1, 10)),
     "node_limit": (0.08, one_of(0, 1, 2, 5, 20)),
     "cut_pool_size": (0.1, one_of(0, 1, 5)),
     "cut_age_limit": (0.1, one_of(1, 2, 5)),
@@ -86,6 +89,10 @@ def plain(case):
 
 def from_a_start(case):
     return _solve(case.instance, case.options, start=case.point)
+
+
+def watched(case):
+    return _solve(case.instance, case.options, app=Watcher(case.instance))
 
 
 def with_application(case, kind):
@@ -119,11 +126,13 @@ def on_workers(case, way=plain):
 
 # Each way to solve a case, with how often it is drawn.
 WAYS = {
-    "plain": (plain, 68),
+    "plain": (plain, 63),
+    "watched": (watched, 4),
     "start": (from_a_start, 4),
     "lazy": (with_lazy_rows, 11),
     "priced": (with_priced_columns, 5),
-    "priced and lazy": (with_both, 3),
+    "priced and lazy": (with_both, 2),
+    "priced and lazy, by coefficients": (partial(with_application, kind=PricerWithCoefficients), 2),
     "in sittings": (in_sittings, 3),
     "lazy, in sittings": (partial(in_sittings, way=with_lazy_rows), 1),
     "priced and lazy, in sittings": (partial(in_sittings, way=with_both), 1),
@@ -136,6 +145,8 @@ def draw_case(rng, instance, point, backend):
     case = Case(instance, {"backend": backend, "seed": int(rng.integers(100)), "node_limit": NODE_LIMIT}, point=point)
     if not instance.semicontinuous.any():  # these take no application
         case.way = weighted(rng, {name: weight for name, (_, weight) in WAYS.items()})
+        if instance.priced.sum() > MANY_PRICED and rng.random() < 0.5:
+            case.way = str(rng.choice(["priced and lazy", "priced and lazy, by coefficients"]))
     if rng.random() >= DEFAULT_SHARE:
         case.options |= {name: draw(rng, case) for name, (share, draw) in OPTIONS.items() if rng.random() < share}
     if case.options.get("forced_branching") == 0:
@@ -150,4 +161,7 @@ def weighted(rng, weights):
 
 
 def solve(case):
-    return WAYS[case.way][0](case)
+    veil, options = Veil(case.instance), dict(case.options)
+    if "cutoff" in options:
+        options["cutoff"] = veil.cutoff(options["cutoff"])
+    return veil.lifted(WAYS[case.way][0](Case(veil.seen, options, case.way, veil.point(case.point))))

@@ -4,6 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ci.soak.veil import PENALTIES
+
+FAR_SHIFT = 1e9
+GRID = 64  # multiples of 1/64 stay exact beside sums of shifted terms
+LARGEST_SHIFTED = 1000  # coefficient; the tolerance of its row then grows to 1
+LONGEST_PRINTED = 20  # the sum of the bounds in a row that is printed, so that it is off by 1e-8 at most
+
 
 def shuffled(rng, instance):
     return instance.take(*map(rng.permutation, instance.A.shape))
@@ -47,6 +54,45 @@ def constant_added(rng, instance):
     return replace(instance, offset=instance.offset + float(rng.choice([0.37, -12, 1e7, -1e9])))
 
 
+def rows_printed(rng, instance):
+    """Rows of small integers are divided through, and MINTO gets 0.333333333 for a third, as files have it."""
+    entries, reach = instance.A, np.maximum(np.abs(instance.lower), np.abs(instance.upper))
+    reach = np.where(instance.integer, reach, np.inf).clip(max=2 * LONGEST_PRINTED)
+    largest = np.abs(entries).max(1, initial=1)
+    flags = (entries == entries.round()).all(1) & (largest <= 100) & ((entries != 0) @ reach <= LONGEST_PRINTED)
+    divisors = np.where(rng.random(len(flags)) < 0.8, largest, rng.choice([3, 7], len(flags)))
+    return replace(_rows_times(instance, np.where(flags, 1 / divisors, 1)), printed=flags & (divisors > 1))
+
+
+def columns_far_away(rng, instance):
+    """MINTO gets one, some or all columns shifted by 1e9, of those whose data then stays exact."""
+    is_open = instance.row_lower < instance.row_upper
+    row_lower = np.where(is_open, np.floor(instance.row_lower * GRID) / GRID, instance.row_lower)
+    row_upper = np.where(is_open, np.ceil(instance.row_upper * GRID) / GRID, instance.row_upper)
+    can_move = _is_on_grid(row_lower) & _is_on_grid(row_upper) & ~instance.printed
+    fits = _is_on_grid(instance.A) & (np.abs(instance.A) <= LARGEST_SHIFTED) & can_move[:, None]
+    movable = (fits | (instance.A == 0)).all(0) & _is_on_grid(instance.lower) & _is_on_grid(instance.upper)
+    order = rng.permutation(np.flatnonzero(movable & ~instance.semicontinuous))
+    shift = np.zeros(len(instance.c))
+    shift[order[: rng.choice([1, len(order) // 3 + 1, len(order)])]] = FAR_SHIFT
+    shift *= rng.choice([1, rng.choice([1, -1])], len(shift))
+    moved = instance.A[:, shift != 0].any(1)
+    sides = {
+        "row_lower": np.where(moved, row_lower, instance.row_lower),
+        "row_upper": np.where(moved, row_upper, instance.row_upper),
+    }
+    return replace(instance, shift=shift, recentred=bool(rng.integers(2)), **sides)
+
+
+def penalty_added(rng, instance):
+    """MINTO gets a cost of 1e13 that no solution avoids."""
+    return replace(instance, penalty=str(rng.choice(list(PENALTIES))))
+
+
+def _is_on_grid(values):
+    return np.isinf(values) | ((values * GRID == np.round(values * GRID)) & (np.abs(values) < 1e12))
+
+
 def _rows_times(instance, factors):
     lower, upper = np.sort([instance.row_lower * factors, instance.row_upper * factors], axis=0)
     return replace(instance, A=instance.A * factors[:, None], row_lower=lower, row_upper=upper)
@@ -61,6 +107,7 @@ def _columns_times(instance, factors):
 KEEPING_THE_OPTIMUM = {columns_shifted: 0.2, columns_mirrored: 0.3, columns_scaled: 0.15, rows_scaled: 0.25}
 KEEPING_THE_OPTIMUM |= {negated: 0.5, shuffled: 0.8}
 ALL = {costs_scaled: 0.35, **KEEPING_THE_OPTIMUM, rows_badly_scaled: 0.1, constant_added: 0.3}
+ALL |= {rows_printed: 0.15, columns_far_away: 0.12, penalty_added: 0.1}
 
 
 def disguised(rng, instance, disguises):

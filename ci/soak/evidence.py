@@ -5,10 +5,16 @@ from math import inf, isfinite
 
 import numpy as np
 
+from ci.soak import veil
 from ci.soak.instance import Instance
+from ci.soak.promises import PROMISED
 
 PUBLISHED = 1e-6  # how far off a published optimum may be, relative to its size
 AGREEMENT = 1e-6  # likewise, between two solvers that have the same answer
+# By how much values may differ beyond the promised 1e-6, as a share
+LAST_DIGITS = 5e-16  # of a constant, a penalty, or what a shift adds
+DRIFT = 1e-12  # of the objective's own terms
+LP_ERROR = 1e-8  # of those, where a row that is missed by its rounding error may have been turned into a gain
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,7 @@ class Evidence:
     def attained(self):
         """A value that the optimum certainly does not exceed by more than MINTO's tolerance."""
         if self.point is not None:
-            return -inf if self.has_ray else self.instance.value(self.point) + self._slack(self.point)
+            return -inf if self.has_ray else self.instance.value(self.point) + self._doubt(self.point)
         return inf if self.published is None else self.published + PUBLISHED * max(1, abs(self.published))
 
     def matched(self):
@@ -61,21 +67,21 @@ class Evidence:
         known = self.opinions if self.published is None else [self.published]
         return any(claim == value or abs(claim - value) <= margin for value in known)
 
-    def fault(self, result, gap, cutoff=None):
-        instance, status, x = self.instance, result.status, result.x
+    def fault(self, result, options):
+        instance, status, x, cutoff = self.instance, result.status, result.x, options.get("cutoff")
         bound, attained = instance.sign * result.bound, self.attained()
         wanted = inf if cutoff is None else instance.sign * cutoff
         if x is not None:
             objective = instance.sign * result.objective
-            if not instance.is_tolerated(x):
-                return Fault("the solution is not feasible")
+            if flaw := instance.flaw(x, result.warnings):
+                return Fault("the solution is not feasible", flaw)
             if instance.leans_on_big_m(x):
                 return Fault("the solution is feasible only by the tolerance of a big M")
             if not abs(objective - instance.value(x)) <= self._slack(x):
                 return Fault("the objective is not the solution's", f"{objective!r} for {instance.value(x)!r}")
-            if objective > wanted + 10 * (self._slack(x) + 1e-8 * max(abs(wanted), np.abs(instance.c).max())):
-                return Fault("the solution is worse than the cutoff", f"{objective!r}")
-            if status == "optimal" and objective - bound > self._slack(x) + gap * abs(objective):
+            if objective > wanted + 10 * (self._slack(x, LP_ERROR) + LP_ERROR * np.abs(instance.c).max()):
+                return Fault("the solution is worse than the cutoff", f"{objective!r} for {wanted!r}")
+            if status == "optimal" and objective - bound > self._slack(x) + self._allowed_gap(result, options):
                 return Fault("optimal with a gap", f"from {bound!r} to {objective!r}")
         if status in ("optimal", "infeasible") and (x is None) == (status == "optimal"):
             return Fault("the status does not fit the solution")
@@ -93,7 +99,22 @@ class Evidence:
         return inf if self.point is None else self.instance.value(self.point)
 
     def _margin(self, x):
-        return self._slack(x) + AGREEMENT * float(np.abs(self.instance.c * x).sum())
+        return PROMISED + self._slack(x, AGREEMENT)
 
-    def _slack(self, x):
-        return 2e-6 + 1e-8 * float(np.abs(self.instance.c * x).sum()) + 2e-12 * abs(self.instance.offset)
+    def _allowed_gap(self, result, options):
+        """A relative gap is one of the objective that MINTO sees."""
+        share = options.get("gap", 0)
+        relative = share and share * abs(veil.Veil(self.instance).objective(result.objective))
+        return max(relative, options.get("absolute_gap", 0))
+
+    def _doubt(self, point):
+        """By how much a bound may exceed the value of an exact solution."""
+        instance = self.instance
+        if instance.printed.any():  # the rows that MINTO sees are off in their last decimal
+            return self._slack(point, LP_ERROR) + LP_ERROR * float(np.abs(instance.c).sum())
+        return self._slack(point, DRIFT if instance.gains_nothing(point) else LP_ERROR)
+
+    def _slack(self, x, share=DRIFT):
+        """Absolute but for the last digits: neither a shift nor a penalty may hide a difference."""
+        large = abs(self.instance.offset) + veil.objective_size(self.instance)
+        return 1.001 * PROMISED + share * float(np.abs(self.instance.c * x).sum()) + LAST_DIGITS * large

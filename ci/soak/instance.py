@@ -5,14 +5,14 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 import minto
+from ci.soak.promises import PROMISED, TERM_SHARE, is_warned_of, row_tolerance
 
-PROMISED = 1e-6  # the tolerance that MINTO states
 EXACT = 1e-12  # what an LP solver's vertex may be off by, relative to a row's continuous terms
 ROUNDING = 1e-15  # and relative to all of them
 FAR = 1e10  # from here on, those shares would let a row be missed by much
-OF_ROWS = ("row_lower", "row_upper", "lazy")
-OF_COLUMNS = ("c", "lower", "upper", "integer", "semicontinuous", "priced")
-FLAGS = ("lazy", "integer", "semicontinuous", "priced")
+OF_ROWS = ("row_lower", "row_upper", "lazy", "printed")
+OF_COLUMNS = ("c", "lower", "upper", "integer", "semicontinuous", "priced", "shift")
+FLAGS = ("lazy", "printed", "integer", "semicontinuous", "priced")
 
 
 @dataclass
@@ -31,6 +31,11 @@ class Instance:
     priced: np.ndarray = False
     maximize: bool = False
     offset: float = 0.0
+    # What only MINTO gets to see: see veil.py.
+    shift: np.ndarray = 0.0
+    recentred: bool = False  # the constant takes back what the shift adds to the objective
+    printed: np.ndarray = False
+    penalty: str = ""
 
     def __post_init__(self):
         self.A = np.array(self.A, float).reshape(len(self.A), len(self.c))
@@ -67,19 +72,32 @@ class Instance:
         activity = terms.sum(1)
         return np.maximum(self.row_lower - activity, activity - self.row_upper), np.abs(terms)
 
-    def is_tolerated(self, x):
-        """Whether `x` is a solution as MINTO's documentation defines one."""
-        excess, terms = self.row_excess(x)
-        return self._fits_columns(x, PROMISED) and bool((excess <= 1.001 * PROMISED * terms.max(1, initial=1)).all())
+    def flaw(self, x, warnings=()):
+        """In words, why `x` is not a solution as MINTO's documentation defines one; None if it is one."""
+        if not self._fits_columns(x, PROMISED):
+            return "a value is fractional or beyond its bound"
+        excess, terms = self._seen_excess(x)
+        for i in np.flatnonzero(excess > row_tolerance(terms.max(1, initial=0))):
+            if not is_warned_of(i, excess[i], warnings):
+                return f"row {i} is missed by {excess[i]:.3g}, with a largest term of {terms[i].max():.3g}"
+        return None
 
     def leeway(self, terms):
         """For each row, the tolerance less what integer terms add to it: a big M must not excuse a violation."""
-        return PROMISED * terms[:, ~self.integer].max(1, initial=1) + 10 * ROUNDING * terms.sum(1)
+        continuous = terms[:, ~self.integer].max(1, initial=0)
+        return PROMISED + np.maximum(TERM_SHARE * continuous, 10 * ROUNDING * terms.sum(1))
 
     def leans_on_big_m(self, x):
-        """With room to spare, as presolve works to tolerances of its own."""
-        excess, terms = self.row_excess(x)
-        return bool((excess > 100 * self.leeway(terms)).any())
+        """Whether a row is missed by so much more than its continuous terms explain that no warning excuses it."""
+        excess, terms = self._seen_excess(x)
+        explained = 100 * PROMISED * terms[:, ~self.integer].max(1, initial=1) + TERM_SHARE * terms.sum(1)
+        return bool((excess > explained).any())
+
+    def gains_nothing(self, x):
+        """Whether an exact solution misses no row with a continuous term at all, and so owes nothing to rounding."""
+        rows = self.A[:, ~self.integer].any(1)
+        activity = self.A[rows].astype(np.longdouble) @ x
+        return bool(((self.row_lower[rows] <= activity) & (activity <= self.row_upper[rows])).all())
 
     def is_exact(self, x):
         """Whether `x` is a solution whatever the tolerance, so that no solver may overlook it."""
@@ -92,6 +110,10 @@ class Instance:
         """With whole integers, and within the bounds."""
         x = np.where(self.integer, np.round(x), np.clip(x, self.lower, self.upper)) * ~self._is_off(x, PROMISED)
         return x + 0.0
+
+    def _seen_excess(self, x):
+        """With the terms as MINTO sees them."""
+        return self.row_excess(x)[0], np.abs(self.A * (x + self.shift))
 
     def _is_off(self, x, tolerance):
         return self.semicontinuous & (np.abs(x) <= tolerance)
@@ -107,4 +129,4 @@ class Instance:
         needed = [
             each.name for each in fields(self) if each.name in ("c", "A") or (given[each.name] != each.default).any()
         ]
-        return [f"{name}={given[name].tolist()}".replace("-0.0,", "0.0,") for name in needed]
+        return [f"{name}={given[name].tolist()!r}".replace("-0.0,", "0.0,") for name in needed]

@@ -55,7 +55,7 @@ class Judge:
         """A Fault, or else the word under which the case is counted."""
         if isinstance(result, Fault):
             return result
-        if fault := evidence.fault(result, case.options.get("gap", 0), case.options.get("cutoff")):
+        if fault := evidence.fault(result, case.options):
             return fault
         if _is_cut_off(case, result):
             return "nothing within the cutoff"
@@ -95,8 +95,9 @@ def _is_cut_off(case, result):
 
 
 def is_disputed(case, result, evidence):
-    is_claim = not isinstance(result, Fault) and result.status in ANSWERS and not case.options.get("gap")
-    return is_claim and not _is_cut_off(case, result) and not evidence.fault(result, 0) and not evidence.agrees(result)
+    may_stop_short = case.options.get("gap") or case.options.get("absolute_gap")
+    is_claim = not isinstance(result, Fault) and result.status in ANSWERS and not may_stop_short
+    return is_claim and not _is_cut_off(case, result) and not evidence.fault(result, {}) and not evidence.agrees(result)
 
 
 def verdict(case):

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ci.soak import veil
 from ci.soak.evidence import Fault
 
 MOST_TRIALS = 600
 SLOW_TRIALS = {"crash": 20, "hang": 300}  # what each of these counts for
 LARGEST_PRINTED = 5000  # entries of the matrix
 KEPT_OPTIONS = ("backend", "node_limit")
+PLAIN_FIELDS = {"offset": 0.0, "shift": 0.0, "recentred": False, "printed": False, "penalty": ""}
 
 
 def kind_of(verdict):
@@ -22,7 +24,7 @@ def shrink(case, verdict, judge):
 
     def adopt(smaller):
         nonlocal case, verdict, trials
-        if trials >= MOST_TRIALS or not len(smaller.instance.c):
+        if trials >= MOST_TRIALS or not len(smaller.instance.c) or not veil.is_exact(smaller.instance):
             return False
         found, evidence = judge.retry(smaller)
         trials += SLOW_TRIALS.get(kind_of(found), 1)
@@ -45,8 +47,9 @@ def shrink(case, verdict, judge):
                     places = np.arange(case.instance.A.shape[axis])
                     adopt(without(case, (start <= places) & (places < start + size)))
                 size //= 2
-        if case.instance.offset:
-            adopt(replace(case, instance=replace(case.instance, offset=0.0)))
+        for name, plain in PLAIN_FIELDS.items():
+            if np.any(getattr(case.instance, name)):
+                adopt(replace(case, instance=replace(case.instance, **{name: plain})))
     return case, verdict
 
 

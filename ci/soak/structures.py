@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 from scipy.linalg import block_diag
 
+from ci.soak.formulations import FORMULATIONS
 from ci.soak.instance import OF_COLUMNS, OF_ROWS, Instance
 
 BIG_MS = (1e3, 1e5, 1e6, 1e7, 1e9)
@@ -254,7 +255,7 @@ def blocks(rng, n):
 
 def _with_row(base, row, lower, upper):
     sides = {"row_lower": np.r_[base.row_lower, lower], "row_upper": np.r_[base.row_upper, upper]}
-    return replace(base, A=np.vstack((base.A, row)), lazy=False, **sides)
+    return replace(base, A=np.vstack((base.A, row)), lazy=False, printed=False, **sides)
 
 
 # With how often each is drawn.
@@ -278,4 +279,5 @@ STRUCTURES = {
     symmetric: 4,
     colouring: 1,
     blocks: 4,
+    **FORMULATIONS,
 }

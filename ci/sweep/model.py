@@ -9,6 +9,7 @@ import minto
 from ci.soak.promises import PROMISED, is_warned_of, row_tolerance
 
 EXACT = 1e-9  # what a point may miss a row by and still count as evidence
+PRINTED = 1e-8  # or a row of integers, which gain nothing by it, where a file has 0.333333333 for a third
 EXACT_SHARE = 1e-13  # and beyond that, as a share of the row's largest term
 OF_COLUMNS = ("c", "lower", "upper", "integer", "semicontinuous")
 
@@ -72,7 +73,8 @@ class Model:
     def is_exact(self, x):
         """Whether a snapped point owes so little to the tolerances that no solver may overlook it."""
         excess, largest = self._row_excess(x)
-        return bool((self._outside(x) <= 0).all() and (excess <= EXACT + EXACT_SHARE * largest).all())
+        allowed = np.where(abs(self.A) @ ~self.integer > 0, EXACT, PRINTED) + EXACT_SHARE * largest
+        return bool((self._outside(x) <= 0).all() and (excess <= allowed).all())
 
     def _outside(self, x):
         outside = np.maximum(self.lower - x, x - self.upper)
