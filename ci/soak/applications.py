@@ -54,7 +54,7 @@ class Pricer(Withholding):
         entries = whole.A[self.rows(ctx)]
         reduced = whole.sign * ((0 if ctx.lp.infeasible else whole.c) - ctx.lp.duals @ entries)
         wanted = [j for j in np.argsort(reduced).tolist() if reduced[j] < 0 and self.is_priced[j] and j not in known]
-        for j in wanted[: max(3, len(whole.c) // 12)]:
+        for j in wanted[: max(3, len(whole.c) // 8)]:
             yield minto.Column(whole.c[j], self.terms(entries[:, j]), 0, whole.upper[j], whole.integer[j], data=j)
 
     def terms(self, column):

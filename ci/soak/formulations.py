@@ -197,7 +197,7 @@ def logic(rng, n):
 
 def look_alike_paths(rng, n):
     """Over a hundred columns to be priced, which differ at most in the lazy rows of the links that they share."""
-    count, links, model = 110 + n, 14, Builder()
+    count, links, model = 130 + n, 20, Builder()
     paths, left_behind = (
         model.columns(count, 3, 0, rng.choice([1, inf, inf]), rng.random() < 0.5),
         model.columns((), 10),
