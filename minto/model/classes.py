@@ -13,9 +13,8 @@ import numpy as np
 
 from minto.arrays import Codes, Flags, Floats
 from minto.model.model import Model
+from minto.model.numerics import DRIFT, FEASIBILITY, last_digits
 from minto.model.sparse import SparseRows
-
-EQUAL = 1e-12  # numbers count as equal within this share of the sum of a row's binary coefficients
 
 
 class ConstraintClass(StrEnum):
@@ -82,7 +81,7 @@ def classify(
     binary = (integer & (lower == 0) & (upper == 1))[matrix.index]
     size = np.abs(matrix.value) * binary
     total = matrix.reduce_rows(np.add, size)
-    tolerance = EQUAL * total
+    tolerance = np.minimum(DRIFT * total, FEASIBILITY + last_digits(total))
     entry_tolerance = np.repeat(tolerance, length)
     smallest, largest = matrix.reduce_rows(np.minimum, size), matrix.reduce_rows(np.maximum, size)
     binaries = count(binary)

@@ -23,19 +23,19 @@ if not cython.compiled:
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 ZERO = cython.declare(cython.double, numerics.ZERO)
 INFINITE = cython.declare(cython.double, numerics.INFINITE)
+ROUNDING = cython.declare(cython.double, numerics.ROUNDING)
 # A deduced bound beyond this does more harm to the arithmetic than good to the search.
 LARGEST_DEDUCED = cython.declare(cython.double, 1e8)
 # A bound on a continuous column or a wide integer range must cut off this share, or rows could trade steps for ever.
 WORTHWHILE_SHARE = cython.declare(cython.double, 0.01)
 NARROW_RANGE = cython.declare(cython.double, 1000.0)
 # A continuous column is not squeezed into less than this unless that fixes it: LP solvers handle slivers badly.
-SLIVER = cython.declare(cython.double, 1e-3)
+SLIVER = cython.declare(cython.double, numerics.LEAST_GAIN)
 # The rounding error of a row with a big M of 1e9, which must not keep it from being seen as redundant.
-MOST_NOISE = cython.declare(cython.double, 1e-5)
-# However small its coefficient, the row's tolerance gives an integer column no more than this much room.
+MOST_NOISE = cython.declare(cython.double, 10 * numerics.FEASIBILITY)
+# A row of tiny coefficients may be missed by no more than this share of its largest, and no rounding error is taken
+# for more than this share of an integer's step.
 MOST_LEEWAY = cython.declare(cython.double, 0.01)
-# The relative error of a side, which from 1e10 on exceeds the row's absolute tolerance.
-LAST_DIGITS = cython.declare(cython.double, 1e-14)
 
 
 def reduce_by_activity(w: Workspace, since: Int) -> None:
@@ -127,7 +127,7 @@ def _turn_into_bounds(w: Workspace, row: Int) -> None:
             return
         if steps < INFINITE:
             if w.integer[column]:
-                steps = _whole_steps(steps, fabs(value), w.drift[row])
+                steps = _whole_steps(steps, fabs(value), w.drift[row] + _tolerance(w, row))
             bound: float = steps if value > 0 else 0.0 - steps
             if not w.integer[column]:
                 bound = max(bound, w.lower[column]) if value > 0 else min(bound, w.upper[column])
@@ -138,9 +138,14 @@ def _turn_into_bounds(w: Workspace, row: Int) -> None:
 
 
 @cython.cfunc
-def _whole_steps(steps: float, size: float, noise: float) -> float:
-    """Round down, but keep a value that the row's tolerance admits."""
-    whole: float = floor(steps + LAST_DIGITS * fabs(steps) + noise / size + min(FEASIBILITY / size, MOST_LEEWAY))
+def _tolerance(w: Workspace, row: Int) -> float:
+    return min(FEASIBILITY, MOST_LEEWAY * w.rows.largest(row))
+
+
+@cython.cfunc
+def _whole_steps(steps: float, size: float, leeway: float) -> float:
+    """Round down, but keep a value that misses the row by no more than `leeway`."""
+    whole: float = floor(steps + min(ROUNDING * fabs(steps), MOST_LEEWAY) + leeway / size)
     return whole
 
 
@@ -151,6 +156,7 @@ def _tighten_bounds(w: Workspace, side: Int) -> None:
         return
     row: Int = side >> 1
     noise = w.noise[side]
+    tolerance = _tolerance(w, row)
     slack: float = w.limit[side] - w.least[side]
     if unbounded == 0:
         slack = max(slack, 0.0)
@@ -169,9 +175,9 @@ def _tighten_bounds(w: Workspace, side: Int) -> None:
         steps: float = slack / size
         forced: Bool = False
         if w.integer[column]:
-            steps = _whole_steps(steps, size, noise)
+            steps = _whole_steps(steps, size, noise + tolerance)
             forced = unbounded == 0 and steps == 0
-        elif noise > 0.1 * FEASIBILITY * size:
+        elif noise > 0.1 * FEASIBILITY * size or size * width <= tolerance:
             continue
         elif unbounded == 0 and w.is_negligible(column, steps):
             forced = True

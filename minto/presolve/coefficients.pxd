@@ -1,4 +1,5 @@
 from libc.math cimport INFINITY as inf, fabs, floor
 
 from minto.arrays cimport Bool, Int
-from minto.presolve.workspace cimport Workspace, is_integral, sign_of
+from minto.presolve.exactness cimport is_integral, is_multiple
+from minto.presolve.workspace cimport Workspace, sign_of

@@ -21,18 +21,19 @@ if not cython.compiled:
     from numpy import floor
 
     from minto.arrays import Bool, Int
-    from minto.presolve.workspace import Workspace, is_integral, sign_of
+    from minto.presolve.exactness import is_integral, is_multiple
+    from minto.presolve.workspace import Workspace, sign_of
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
-# A coefficient must fall by this share to be worth changing, and is not made smaller than this.
-LEAST_GAIN = cython.declare(cython.double, 1e-4)
-# The smallest common divisor that is looked for, and the largest coefficient that multiplying a row may leave.
-SMALLEST_DIVISOR = cython.declare(cython.double, 1e-4)
-LARGEST_MULTIPLE = cython.declare(cython.double, 1e4)
+ZERO = cython.declare(cython.double, numerics.ZERO)
 TINY_ROW = cython.declare(cython.double, numerics.TINY_ROW)
 SMALL_ROW = cython.declare(cython.double, numerics.SMALL_ROW)
+# A coefficient must fall by this share to be worth changing. Neither it nor a common divisor may be smaller than this.
+LEAST_FRACTION = cython.declare(cython.double, numerics.LEAST_FRACTION)
+# The largest coefficient that multiplying a row may leave.
+LARGEST_MULTIPLE = cython.declare(cython.double, 1e4)
 # A big M is not magnified beyond this.
-LARGEST_MAGNIFIED = cython.declare(cython.double, 1e9)
+LARGEST_MAGNIFIED = cython.declare(cython.double, numerics.LARGEST_DERIVED)
 
 
 def reduce_coefficients(w: Workspace, since: Int) -> None:
@@ -40,17 +41,17 @@ def reduce_coefficients(w: Workspace, since: Int) -> None:
         side = w.only_side(row)
         if side < 0 or w.row_changed_at[row] < since or w.unbounded_terms[side ^ 1] > 0:
             continue
-        if w.noise[side ^ 1] > 0.001 * FEASIBILITY:
+        if w.noise[side ^ 1] > ZERO:
             w.measure(row)
         excess: float = -w.least[side ^ 1] - w.limit[side]
-        if excess < LEAST_GAIN or w.noise[side ^ 1] > 10 * FEASIBILITY:
+        if excess < LEAST_FRACTION or w.noise[side ^ 1] > 10 * FEASIBILITY:
             continue
         error = w.noise[side ^ 1]
         if fabs(excess - floor(excess + 0.5)) <= error:
             excess, error = floor(excess + 0.5), 0.0
         reduced: Bool = False
         for k in range(w.rows.start[row], w.rows.end[row]):
-            if w.integer[w.rows.index[k]] and fabs(w.rows.value[k]) > excess * (1 + LEAST_GAIN):
+            if w.integer[w.rows.index[k]] and fabs(w.rows.value[k]) > excess * (1 + LEAST_FRACTION):
                 w.set_entry(row, k, excess if w.rows.value[k] > 0 else -excess)
                 w.note("coefficients reduced")
                 reduced = True
@@ -93,15 +94,15 @@ def divide_rows(w: Workspace, since: Int) -> None:
         if divisor == 0:
             continue
         leeway: float = (FEASIBILITY + w.drift[row]) / divisor
-        upper: float = _rounded_down(w.limit[2 * row] / divisor, leeway)
-        lower: float = -_rounded_down(w.limit[2 * row + 1] / divisor, leeway)
+        upper: float = _rounded_down(w.limit[2 * row], divisor, leeway)
+        lower: float = -_rounded_down(w.limit[2 * row + 1], divisor, leeway)
         if lower > upper:
             w.infeasible = True
             return
         rounds: Bool = False
         for side in range(2 * row, 2 * row + 2):
             if w.limit[side] < inf:
-                rounds |= w.limit[side] / divisor - sign_of(side) * (lower if side & 1 else upper) > LEAST_GAIN
+                rounds |= w.limit[side] / divisor - sign_of(side) * (lower if side & 1 else upper) > LEAST_FRACTION
         if not rounds and (divisor == 1 or w.keep_indices):
             continue
         if divisor < 1 and w.rows.largest(row) > LARGEST_MULTIPLE * divisor:
@@ -116,8 +117,8 @@ def divide_rows(w: Workspace, since: Int) -> None:
 
 
 @cython.cfunc
-def _rounded_down(limit: float, leeway: float) -> float:
-    rounded: float = floor(limit + 0.5) if limit < inf and is_integral(limit) else floor(limit + leeway)
+def _rounded_down(limit: float, divisor: float, leeway: float) -> float:
+    rounded: float = floor(limit / divisor + (0.5 if limit < inf and is_multiple(limit, divisor) else leeway))
     return rounded
 
 
@@ -130,20 +131,20 @@ def _common_divisor(w: Workspace, row: Int) -> float:
         if not w.integer[w.rows.index[k]]:
             return 0.0
         size: float = fabs(w.rows.value[k])
-        if size == divisor or is_integral(size / divisor):
+        if size == divisor or is_multiple(size, divisor):
             continue
         larger: float = size
-        while divisor >= SMALLEST_DIVISOR / 2:
+        while divisor >= LEAST_FRACTION / 2:
             larger, divisor = divisor, fabs(larger - divisor * floor(larger / divisor + 0.5))
         # Euclid's remainders gather rounding error, which one division by the count of multiples removes.
         divisor = size / max(floor(size / larger + 0.5), 1.0)
         inexact = True
-    if divisor < SMALLEST_DIVISOR:
+    if divisor < LEAST_FRACTION:
         return 0.0
     if is_integral(divisor):
         divisor = floor(divisor + 0.5)
     if inexact:
         for k in range(w.rows.start[row], w.rows.end[row]):
-            if not is_integral(w.rows.value[k] / divisor):
+            if not is_multiple(w.rows.value[k], divisor):
                 return 0.0
     return divisor

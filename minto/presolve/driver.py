@@ -10,6 +10,7 @@ import numpy as np
 from minto.arrays import Floats, Ints, where
 from minto.model.debug_solution import DebugSolution
 from minto.model.model import Model
+from minto.model.numerics import INFINITE
 from minto.presolve.last_digits import with_doubtful_sides_widened
 from minto.presolve.postsolve import Postsolve
 from minto.presolve.schedule import REDUCTIONS, PresolveSettings, Schedule
@@ -40,6 +41,12 @@ class Presolved:
         self.steps.restore(full)
         return full
 
+    def reduce(self, x: Floats) -> Floats:
+        """A point of the given model in the reduced columns. It need not be feasible, as presolve may rule it out."""
+        full = np.array(x, np.float64)
+        self.steps.reduce(full)
+        return full[self.source_columns]
+
     def after(self, earlier: Presolved) -> Presolved:
         """Both reductions as one, if this one was made of the model that `earlier` gave."""
         source = earlier.source_columns
@@ -67,10 +74,20 @@ def presolve(
     if w.infeasible:
         return _unreduced(Structure.bare(model), w, debug)
     if settings.level > 0:
-        return _extract(w, model, debug)
+        presolved = _extract(w, model, debug)
+        if _is_within_range(presolved.structure.model):
+            return presolved
+        return presolve(model, replace(settings, level=0), should_stop, debug)
     refresh_tables(w, 0, should_stop)
     rounded = replace(widened, lower=np.array(w.lower), upper=np.array(w.upper))
     return _unreduced(Structure(rounded, w.cliques, w.implications), w, debug)
+
+
+def _is_within_range(model: Model) -> bool:
+    """Whether reducing has made no NaN, and no number so large that it would be read as infinite."""
+    numbers = np.abs(np.concatenate((model.cost, model.matrix.value)))
+    limits = np.abs(np.concatenate((model.row_lower, model.row_upper, model.lower, model.upper)))
+    return bool((numbers < INFINITE).all() and ((limits < INFINITE) | (limits == np.inf)).all())
 
 
 def _unreduced(structure: Structure, w: Workspace, debug: DebugSolution | None) -> Presolved:

@@ -14,16 +14,21 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from minto.model import numerics
+
 if not cython.compiled:
     from math import fabs, inf
 
     from minto.arrays import Bool, Flags, Floats, Int
     from minto.presolve.workspace import Workspace
 
+ZERO = cython.declare(cython.double, numerics.ZERO)
+ROUNDING = cython.declare(cython.double, numerics.ROUNDING)
+DRIFT = cython.declare(cython.double, numerics.DRIFT)
 ROUNDS = cython.declare(cython.Py_ssize_t, 4)
 # A dual or a reduced cost is clear of zero from here on, relative to the terms that make it up.
-CLEAR = cython.declare(cython.double, 1e-6)
-LARGEST_DUAL = cython.declare(cython.double, 1e9)
+CLEAR = cython.declare(cython.double, numerics.OPTIMALITY)
+LARGEST_DUAL = cython.declare(cython.double, numerics.LARGEST_DERIVED)
 
 
 def apply_dual_bounds(w: Workspace, since: Int) -> None:
@@ -73,7 +78,7 @@ class _DualBox:
                 break
             shrunk = True
         for row in range(w.num_rows):
-            if self.low[row] > self.high[row] + CLEAR * CLEAR * (1 + fabs(self.low[row])):
+            if self.low[row] > self.high[row] + DRIFT * (1 + fabs(self.low[row])):
                 return False
         return shrunk
 
@@ -100,7 +105,9 @@ class _DualBox:
         if self.unbounded > 1:
             return False
         slack: float = sign * w.cost[column] - self.least
-        if fabs(slack) <= CLEAR * CLEAR * self.magnitude:
+        if ROUNDING * self.magnitude > ZERO:
+            slack += ROUNDING * self.magnitude  # what is left of large costs may be meant, so the box errs wide
+        elif fabs(slack) <= DRIFT * self.magnitude:
             slack = 0.0
         moved: Int = 0
         last_moved: Int = -1

@@ -10,29 +10,25 @@ if not cython.compiled:
     from math import fabs, inf
 
     from minto.arrays import Bool, Int
-    from minto.presolve.workspace import Workspace, is_integral, sign_of
+    from minto.presolve.exactness import is_exact_product, is_multiple, is_remainder
+    from minto.presolve.workspace import Workspace, sign_of
 
 LEAST_FRACTION = cython.declare(cython.double, numerics.LEAST_FRACTION)
+LEAST_COEFFICIENT = cython.declare(cython.double, numerics.LEAST_COEFFICIENT)
 # The most that an error in a continuous column, or a step of an integer one, may be magnified in the column solved for.
 CONTINUOUS_GROWTH = cython.declare(cython.double, 1e3)
 INTEGER_GROWTH = cython.declare(cython.double, 1e5)
-# The coefficients that an elimination creates must lie between these.
-SMALLEST_ENTRY = cython.declare(cython.double, 1e-6)
+# The most that an elimination may add to a coefficient, and unless it is exact to a side.
 LARGEST_ENTRY = cython.declare(cython.double, 1e8)
-# What is left of a number that has fallen to this share of its size is rounding error.
-CANCELLED = cython.declare(cython.double, 1e-12)
-# Probing's numbers are less exact. Their remains would pass for a tiny row, which is held to its own scale.
-BLURRED = cython.declare(cython.double, 1e-9)
-LARGEST_BLUR = cython.declare(cython.double, 1e-7)
 
 
 def is_integral_row(w: Workspace, row: Int, column: Int, pivot: float) -> Bool:
     """Whether the row, solved for the column, bounds it by integers wherever the other columns are feasible."""
     for side in range(2 * row, 2 * row + 2):
-        if w.limit[side] < inf and not is_integral(w.limit[side] / pivot):
+        if w.limit[side] < inf and not is_multiple(w.limit[side], pivot):
             return False
     for k in range(w.rows.start[row], w.rows.end[row]):
-        if w.rows.index[k] != column and not (w.integer[w.rows.index[k]] and is_integral(w.rows.value[k] / pivot)):
+        if w.rows.index[k] != column and not (w.integer[w.rows.index[k]] and is_multiple(w.rows.value[k], pivot)):
             return False
     return True
 
@@ -48,13 +44,19 @@ def is_stable(w: Workspace, row: Int, column: Int, pivot: float) -> Bool:
                 return False
             smallest, largest = min(smallest, factor), max(largest, factor)
     constant: float = fabs(w.limit[2 * row] / pivot)
+    # A large constant costs a continuous column its last digits, while an integer has none to lose.
+    is_whole: Bool = w.integer[column] and fabs(pivot) == 1 and w.drift[row] == 0
     for k in range(w.columns.start[column], w.columns.end[column]):
+        if w.columns.index[k] == row:
+            continue
         size: float = fabs(w.columns.value[k])
-        if w.columns.index[k] != row and (
-            size * smallest < SMALLEST_ENTRY or size * max(largest, constant) > LARGEST_ENTRY
-        ):
+        if size * smallest < LEAST_COEFFICIENT or size * largest > LARGEST_ENTRY:
             return False
-    return bool(fabs(w.cost[column]) * constant <= LARGEST_ENTRY) and not _leaves_remains(w, row, column, pivot)
+        if size * constant > LARGEST_ENTRY and not (is_whole and is_exact_product(size, constant)):
+            return False
+    if fabs(w.cost[column]) * constant > LARGEST_ENTRY and not is_whole:
+        return False
+    return not _leaves_remains(w, row, column, pivot)
 
 
 @cython.cfunc
@@ -68,11 +70,12 @@ def _leaves_remains(w: Workspace, row: Int, column: Int, pivot: float) -> Bool:
         if target == row:
             continue
         factor: float = w.columns.value[k] / pivot
+        drift: float = w.drift[target] + fabs(factor) * w.drift[row]
         for source in range(w.rows.start[row], w.rows.end[row]):
             entry: Int = -1 if w.rows.index[source] == column else w.matrix.find(target, w.rows.index[source])
             if entry >= 0:
                 change: float = -factor * w.rows.value[source]
-                left: float = fabs(_changed_entry(w.rows.value[entry], change, w.drift[target]))
+                left: float = fabs(_changed_entry(w.rows.value[entry], change, drift))
                 if 0 < left < LEAST_FRACTION * min(fabs(change), 1.0):
                     return True
     return False
@@ -86,7 +89,7 @@ def eliminate(w: Workspace, row: Int, column: Int, pivot: float) -> None:
             continue
         factor: float = w.columns.value[k] / pivot
         w.set_entry(target, w.columns.twin[k], 0.0)
-        w.shift_limits(target, -factor * w.limit[2 * row])
+        w.shift_limits(target, -factor, w.limit[2 * row])
         w.drift[target] += fabs(factor) * w.drift[row]
         for source in range(w.rows.start[row], w.rows.end[row]):
             other = w.rows.index[source]
@@ -102,11 +105,9 @@ def eliminate(w: Workspace, row: Int, column: Int, pivot: float) -> None:
 
 @cython.cfunc
 def _changed_entry(value: float, change: float, drift: float) -> float:
+    """The row's rounding error may sit in this coefficient, if it was reduced from a big M or comes from probing."""
     left: float = _sum(value, change)
-    # A coefficient that was reduced from a big M still has its rounding error.
-    if fabs(left) <= min(drift, SMALLEST_ENTRY * max(fabs(change), 1.0)):
-        return 0.0
-    return 0.0 if fabs(left) <= min(BLURRED * fabs(change), LARGEST_BLUR) else left
+    return 0.0 if fabs(left) <= min(drift, LEAST_COEFFICIENT * max(fabs(change), 1.0)) else left
 
 
 def remove_slack(w: Workspace, row: Int, column: Int, pivot: float) -> None:
@@ -117,7 +118,7 @@ def remove_slack(w: Workspace, row: Int, column: Int, pivot: float) -> None:
     w.record_row(row, column, pivot)
     price: float = w.cost[column] / pivot
     if price != 0:
-        w.offset += price * w.limit[2 * row]
+        w.add_to_offset(price, w.limit[2 * row])
         for k in range(w.rows.start[row], w.rows.end[row]):
             other = w.rows.index[k]
             w.cost[other] = _sum(w.cost[other], -price * w.rows.value[k])
@@ -138,6 +139,7 @@ def substitute_by_binary(w: Workspace, column: Int, binary: Int, constant: float
     w.add_entry(row, binary, -slope)
     w.set_limit(2 * row, constant)
     w.set_limit(2 * row + 1, -constant)
+    w.drift[row] = w.blur[column]
     stable = is_stable(w, row, column, 1.0)
     if stable:
         eliminate(w, row, column, 1.0)
@@ -148,4 +150,4 @@ def substitute_by_binary(w: Workspace, column: Int, binary: Int, constant: float
 
 @cython.cfunc
 def _sum(one: float, other: float) -> float:
-    return 0.0 if fabs(one + other) < CANCELLED * fabs(one) else one + other
+    return 0.0 if is_remainder(one + other, one) else one + other

@@ -18,7 +18,8 @@ if not cython.compiled:
 
     from minto.arrays import Bool, Int, Ints
     from minto.presolve.elimination import is_integral_row
-    from minto.presolve.workspace import Workspace, is_integral
+    from minto.presolve.exactness import is_integral
+    from minto.presolve.workspace import Workspace
 
 INTEGRALITY = cython.declare(cython.double, numerics.INTEGRALITY)
 

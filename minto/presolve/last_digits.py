@@ -14,25 +14,22 @@ import numpy as np
 from minto.arrays import Floats
 from minto.model.model import Model
 from minto.model.numerics import FEASIBILITY
+from minto.presolve.exactness import ROUND
 
 LAST_PLACES = 2
-# A side is taken to be exact if it and its row's largest coefficient are multiples of this, as with the usual big M.
-ROUND = 0.125
 
 
 def with_doubtful_sides_widened(model: Model) -> Model:
-    growth = _growth(model)
+    """A side is taken to be exact if both it and its row's largest coefficient are round."""
     is_row_round = model.matrix.reduce_rows(np.maximum, np.abs(model.matrix.value)) % ROUND == 0
-
-    def doubt(sides: Floats) -> Floats:
-        size = np.where(np.isfinite(sides), np.abs(sides), 0.0)
-        error = LAST_PLACES * np.spacing(size)
-        is_exact = is_row_round & (size % ROUND == 0)
-        return np.where(~is_exact & (error * growth > FEASIBILITY / 10), error, 0.0)
-
-    return replace(
-        model, row_lower=model.row_lower - doubt(model.row_lower), row_upper=model.row_upper + doubt(model.row_upper)
-    )
+    sides = np.array([model.row_lower, model.row_upper])
+    size = np.where(np.isfinite(sides), np.abs(sides), 0.0)
+    is_exact = (size == 0) | (is_row_round & (size % ROUND == 0))
+    if is_exact.all():
+        return model
+    error = LAST_PLACES * np.spacing(size)
+    below, above = np.where(~is_exact & (error * _growth(model) > FEASIBILITY / 10), error, 0.0)
+    return replace(model, row_lower=model.row_lower - below, row_upper=model.row_upper + above)
 
 
 def _growth(model: Model) -> Floats:

@@ -19,15 +19,16 @@ if not cython.compiled:
 
     from minto.arrays import Bool, Floats, Int, Ints
     from minto.presolve.domination import trade
+    from minto.presolve.exactness import is_integral, is_remainder
     from minto.presolve.matrix import Lines
     from minto.presolve.sorting import sort_by
-    from minto.presolve.workspace import Workspace, is_integral
+    from minto.presolve.workspace import Workspace
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
-# Numbers that differ by this share of their size are the same.
-SAME = cython.declare(cython.double, 1e-13)
-# Limits that differ by this share of their size make an equation.
-ROUNDING = cython.declare(cython.double, 4e-16)
+LAST_DIGITS = cython.declare(cython.double, numerics.LAST_DIGITS)
+DRIFT = cython.declare(cython.double, numerics.DRIFT)
+# A limit that is not whole is magnified no more than this, since the tolerance does not grow with it.
+MOST_MAGNIFIED = cython.declare(cython.double, 10.0)
 # Columns are merged only if neither is more than this many times the other.
 LARGEST_RATIO = cython.declare(cython.double, 1e3)
 PRIME = cython.declare(cython.Py_ssize_t, 2**31 - 1)
@@ -109,7 +110,7 @@ class _Sieve:
     def _keys_match(self, one: Int, other: Int) -> Bool:
         if self.key[one] == inf or self.key[other] == inf:
             return False
-        return bool(fabs(self.key[one] - self.key[other]) <= SAME * max(fabs(self.key[one]), 10.0))
+        return bool(fabs(self.key[one] - self.key[other]) <= DRIFT * max(fabs(self.key[one]), 10.0))
 
     @cython.cfunc
     def ratio(self, line: Int, base: Int) -> float:
@@ -122,7 +123,7 @@ class _Sieve:
         first: float = self.dense[lines.index[lines.start[line]]]
         ratio: float = lines.value[lines.start[line]] / first if first != 0 else 0.0
         for k in range(lines.start[line], lines.end[line]):
-            if fabs(lines.value[k] - ratio * self.dense[lines.index[k]]) > SAME * fabs(lines.value[k]):
+            if not is_remainder(lines.value[k] - ratio * self.dense[lines.index[k]], lines.value[k]):
                 ratio = 0.0
         for k in range(lines.start[base], lines.end[base]):
             self.dense[lines.index[k]] = 0.0
@@ -131,18 +132,23 @@ class _Sieve:
 
 @cython.cfunc
 def _merge_rows(w: Workspace, kept: Int, row: Int, ratio: float) -> None:
-    magnified: float = w.drift[row] / fabs(ratio)
-    drift: float = w.drift[kept] + magnified
     for side in range(2):
         target: Int = 2 * kept + (side if ratio > 0 else 1 - side)
         limit: float = w.limit[2 * row + side] / fabs(ratio)
+        if limit < w.limit[target] and MOST_MAGNIFIED * fabs(ratio) < 1 and not is_integral(limit):
+            return
+    magnified: float = w.drift[row] / fabs(ratio)
+    drift: float = w.drift[kept] + magnified
+    for side in range(2):
+        target = 2 * kept + (side if ratio > 0 else 1 - side)
+        limit = w.limit[2 * row + side] / fabs(ratio)
         if magnified > FEASIBILITY / 10 and not is_integral(limit):
             limit += magnified
         if limit < w.limit[target]:
             width: float = limit + w.limit[target ^ 1]
-            if width < -FEASIBILITY / fabs(ratio) - drift - SAME * fabs(limit):
+            if width < -FEASIBILITY / fabs(ratio) - drift - 4 * LAST_DIGITS * fabs(limit):
                 w.infeasible = True
-            w.set_limit(target, -w.limit[target ^ 1] if width <= ROUNDING * fabs(limit) else limit)
+            w.set_limit(target, -w.limit[target ^ 1] if width <= 0 or is_remainder(width, limit) else limit)
     w.drop_row(row)
     w.note("parallel rows")
 
@@ -155,7 +161,7 @@ def _absorb(w: Workspace, kept: Int, column: Int, ratio: float) -> Bool:
             return False
         ratio = floor(ratio + 0.5)
     surcharge: float = w.cost[column] - ratio * w.cost[kept]
-    if fabs(surcharge) <= SAME * fabs(w.cost[column]):
+    if is_remainder(surcharge, w.cost[column]):
         surcharge = 0.0
     for direction in range(2):
         up: Bool = direction == 1

@@ -96,6 +96,19 @@ class Postsolve:
         value: float = min(max(x[self.column[step]], low), high)
         x[self.column[step]] = min(max(value, self.lower[step]), self.upper[step])
 
+    def reduce(self, x: Floats) -> None:
+        """The other way: give each column that a step redefines the value from which that step restores it."""
+        for step in range(self.num_steps):
+            own: float = 0.0
+            rest: float = self.low[step] - x[self.column[step]]
+            for term in range(self.terms_end[step - 1] if step > 0 else 0, self.terms_end[step]):
+                if self.term_column[term] == self.column[step]:
+                    own = self.term_value[term]
+                else:
+                    rest -= self.term_value[term] * x[self.term_column[term]]
+            if own != 0:
+                x[self.column[step]] = rest / own
+
     def restore(self, x: Floats) -> None:
         """`x` comes with the reduced point in the columns that stayed, and in the others a value within bounds."""
         for step in range(self.num_steps - 1, -1, -1):

@@ -13,6 +13,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from minto.model import numerics
 from minto.presolve.tables import refresh_tables
 from minto.structure.structure import Structure
 
@@ -23,9 +24,17 @@ if not cython.compiled:
 
     from minto.arrays import Flags, Floats, Int, Ints
     from minto.presolve.elimination import substitute_by_binary
-    from minto.presolve.workspace import Workspace, is_integral, sign_of
+    from minto.presolve.exactness import is_integral
+    from minto.presolve.workspace import Workspace, sign_of
     from minto.structure.domain import Domain
 
+ZERO = cython.declare(cython.double, numerics.ZERO)
+LAST_DIGITS = cython.declare(cython.double, numerics.LAST_DIGITS)
+ROUNDING = cython.declare(cython.double, numerics.ROUNDING)
+# Propagation errs on the safe side by up to this share of a number, which is taken off again near an integer.
+DRIFT = cython.declare(cython.double, numerics.DRIFT)
+LEAST_GAIN = cython.declare(cython.double, numerics.LEAST_GAIN)
+LEAST_COEFFICIENT = cython.declare(cython.double, numerics.LEAST_COEFFICIENT)
 # Work is counted in matrix entries touched. The budget starts from a base and a share for each nonzero. It grows by a
 # reward, made up likewise, for each column removed, and by a small one for each lesser success, up to a ceiling.
 # Extensive probing multiplies all of these.
@@ -42,12 +51,8 @@ WORK_BETWEEN_POLLS = cython.declare(cython.Py_ssize_t, 200_000)
 BASE_ROOM = cython.declare(cython.Py_ssize_t, 2000)
 NONZEROS_PER_ENTRY = cython.declare(cython.Py_ssize_t, 10)
 MOST_PER_PROBE = cython.declare(cython.Py_ssize_t, 100)
-# Coefficients are improved in rows up to this long, and by at least this share.
+# Coefficients are improved in rows up to this long.
 LONGEST_ROW = cython.declare(cython.Py_ssize_t, 1000)
-LEAST_GAIN = cython.declare(cython.double, 1e-3)
-# Propagation errs on the safe side by about this share of a number, which is taken off again near an integer.
-BLUR = cython.declare(cython.double, 1e-11)
-ROUNDING = cython.declare(cython.double, 1e-15)
 # A sum of terms that are larger than this in all is too inexact to become a coefficient.
 LARGEST_SUM = cython.declare(cython.double, 1e8)
 
@@ -225,6 +230,8 @@ class Prober:
                 if max(at_zero, at_one) < inf and fabs(at_one - at_zero) > LEAST_GAIN:
                     self.equations.append((column, binary, at_zero, at_one - at_zero))
                     self.replaced[column] = True
+                    if at_zero != floor(at_zero) or at_one != floor(at_one):
+                        w.blur[column] += DRIFT * (fabs(at_zero) + fabs(at_one))
                     self._earn(self.reward)
             self.down_lower[column] = min(self.down_lower[column], domain.lb[column])
             self.down_upper[column] = max(self.down_upper[column], domain.ub[column])
@@ -284,11 +291,11 @@ class Prober:
                 continue
             # The row stays as it is for the other value, and for this one says that the rest is at most `rest`.
             improved: float = limit - rest if value == 1 else rest - (limit - own)
-            if fabs(improved) <= BLUR * max(fabs(limit), fabs(own)) and fabs(improved) < LEAST_GAIN * LEAST_GAIN:
+            if fabs(improved) <= min(DRIFT * max(fabs(limit), fabs(own)), LEAST_COEFFICIENT):
                 improved = 0.0
             elif fabs(improved) < LEAST_GAIN:
                 continue
-            w.drift[row] += 0.0 if is_integral(improved) else ROUNDING * max(fabs(limit), fabs(own))
+            w.drift[row] += 0.0 if is_integral(improved) else 2 * LAST_DIGITS * max(fabs(limit), fabs(own))
             w.set_entry(row, w.columns.twin[k], sign_of(side) * improved)
             if value == 0:
                 w.set_limit(side, rest)
@@ -313,7 +320,7 @@ class Prober:
                 magnitude += fabs(term)
         if magnitude > LARGEST_SUM:
             return inf
-        return 0.0 if fabs(most) < BLUR * LEAST_GAIN * magnitude else _sharpened(most)
+        return 0.0 if fabs(most) < ROUNDING * magnitude else _sharpened(most)
 
 
 @cython.cfunc
@@ -321,4 +328,4 @@ def _sharpened(number: float) -> float:
     if fabs(number) == inf:
         return number
     whole: float = floor(number + 0.5)
-    return whole if fabs(number - whole) <= min(BLUR * fabs(number), 1e-8) else number
+    return whole if fabs(number - whole) <= min(DRIFT * fabs(number), 10 * ZERO) else number

@@ -17,6 +17,8 @@ from minto.presolve.domination import fix_dominated_columns
 from minto.presolve.dual_bounds import apply_dual_bounds
 from minto.presolve.dual_fixing import fix_by_optimality
 from minto.presolve.implied_integers import mark_implied_integers
+from minto.presolve.integer_pairs import space_integer_pairs
+from minto.presolve.origins import move_origins
 from minto.presolve.parallel import merge_parallel_columns, merge_parallel_rows
 from minto.presolve.probing import Prober
 from minto.presolve.single_lock import use_single_locks
@@ -46,10 +48,12 @@ class Reduction:
 
 
 CHEAP = (
+    Reduction("origins", move_origins, reshapes=True),
     Reduction("row_activity", reduce_by_activity, switch=False),
     Reduction("dual_fixing", fix_by_optimality, switch=False, dual=True),
     Reduction("coefficient_reduction", reduce_coefficients, switch=False),
     Reduction("euclidean", divide_rows),
+    Reduction("integer_pairs", space_integer_pairs, reshapes=True),
     Reduction("single_locks", use_single_locks, dual=True, reshapes=True),
     Reduction("doubleton_equations", substitute_doubletons, reshapes=True),
     Reduction("singleton_columns", remove_singleton_columns, reshapes=True),
@@ -63,9 +67,11 @@ COSTLY = (
 )
 SMALL_ROWS = Reduction("small_rows", magnify_small_rows, switch=False, reshapes=True)
 IMPLIED_INTEGERS = Reduction("implied_integers", mark_implied_integers, reshapes=True)
-SWITCHED_ROWS = Reduction("redundancy_by_probing", drop_switched_rows, switch=False)
+SWITCHED_ROWS = Reduction("redundancy_by_probing", drop_switched_rows)
 CLIQUE_MERGING = Reduction("clique_merging", merge_cliques)
-REDUCTIONS = tuple(each.name for each in (*CHEAP, *COSTLY, IMPLIED_INTEGERS, CLIQUE_MERGING) if each.switch)
+REDUCTIONS = tuple(
+    each.name for each in (*CHEAP, *COSTLY, IMPLIED_INTEGERS, SWITCHED_ROWS, CLIQUE_MERGING) if each.switch
+)
 
 
 @dataclass(frozen=True)
@@ -108,8 +114,8 @@ class Schedule:
         self._check("rounding the bounds")
         if self.settings.level == 0 or w.infeasible:
             return
+        self._round([SMALL_ROWS])  # before any column leaves, which would make a row look smaller than it was given
         w.remove_fixed_columns()
-        self._round([SMALL_ROWS])
         # Deduced bounds hide that a continuous column is free, so they wait until that has been made use of.
         self._settle()
         w.tighten_continuous = True

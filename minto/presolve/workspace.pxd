@@ -2,6 +2,7 @@ cimport cython
 from libc.math cimport INFINITY as inf, ceil, fabs, floor
 
 from minto.arrays cimport Bool, Flags, Floats, Int, Ints
+from minto.presolve.exactness cimport is_exact_product, is_remainder, is_round, lost_in_sum
 from minto.presolve.matrix cimport CrossMatrix, Lines
 from minto.presolve.postsolve cimport Postsolve
 from minto.structure.cliques cimport CliqueTable
@@ -10,8 +11,6 @@ from minto.structure.implications cimport ImplicationTable
 cdef inline double sign_of(Int side) noexcept:
     return -1.0 if side & 1 else 1.0
 
-cdef Bool is_integral(double value) noexcept
-
 @cython.final
 cdef class Workspace:
     cdef readonly CrossMatrix matrix
@@ -19,8 +18,8 @@ cdef class Workspace:
     cdef readonly Postsolve postsolve
     cdef readonly Int num_rows, num_columns, spare_row
     cdef readonly Floats cost, lower, upper, limit, point, stated_lower, stated_upper
-    cdef readonly Flags integer, removed, altered, redefined
-    cdef readonly double offset
+    cdef readonly Flags integer, removed, altered, redefined, has_moved
+    cdef list offset_terms
     cdef readonly Bool infeasible, dual_reductions, keep_indices, has_point
     cdef public Bool tighten_continuous
     cdef public CliqueTable cliques
@@ -46,8 +45,10 @@ cdef class Workspace:
     cdef Bool deduce(self, Int column, Bool is_upper, double bound) noexcept
     cdef void fix(self, Int column, double value) noexcept
     cdef void set_bounds(self, Int column, double lower, double upper) noexcept
+    cdef void change_variable(self, Int column, double origin, double step) except *
+    cdef void add_to_offset(self, double cost, double value) except *
     cdef void set_limit(self, Int side, double limit) noexcept
-    cdef void shift_limits(self, Int row, double amount) noexcept
+    cdef void shift_limits(self, Int row, double factor, double value) noexcept
     cdef void set_entry(self, Int row, Int entry, double value) noexcept
     cdef void add_entry(self, Int row, Int column, double value) except *
     cdef void drop_side(self, Int side) noexcept

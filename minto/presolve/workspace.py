@@ -16,6 +16,7 @@ if not cython.compiled:
     from numpy import ceil, floor
 
     from minto.arrays import Bool, Flags, Floats, Int, Ints
+    from minto.presolve.exactness import is_exact_product, is_remainder, is_round, lost_in_sum
     from minto.presolve.matrix import CrossMatrix
     from minto.presolve.postsolve import Postsolve
     from minto.structure.cliques import CliqueTable
@@ -28,16 +29,9 @@ if not cython.compiled:
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 ZERO = cython.declare(cython.double, numerics.ZERO)
-# The relative rounding error allowed for in each term of a sum.
-ROUNDING = cython.declare(cython.double, 4e-16)
+LAST_DIGITS = cython.declare(cython.double, numerics.LAST_DIGITS)
 # A bound computed from a sum with more rounding error than this is not trusted.
-TRUSTED_ERROR = cython.declare(cython.double, 1e-7)
-# A number this close to an integer, relative to its size, is that integer.
-INTEGRAL_ERROR = cython.declare(cython.double, 1e-13)
-
-
-def is_integral(value: float) -> Bool:
-    return fabs(value - floor(value + 0.5)) <= INTEGRAL_ERROR * fabs(value)
+TRUSTED_ERROR = cython.declare(cython.double, numerics.FEASIBILITY / 10)
 
 
 class Workspace:
@@ -69,12 +63,13 @@ class Workspace:
 
         self.num_columns = model.num_columns
         self.cost: Floats = model.cost.copy()
-        self.offset = model.offset
+        self.offset_terms: list[tuple[float, float]] = [(model.offset, 1.0)]  # products, summed only at the end
         self.integer: Flags = model.integer.copy()
         self.lower: Floats = model.lower.copy()
         self.upper: Floats = model.upper.copy()
         self.removed: Flags = np.zeros(self.num_columns, np.bool_)
         self.redefined: Flags = np.zeros(self.num_columns, np.bool_)  # the tables speak of what it was before
+        self.has_moved: Flags = np.zeros(self.num_columns, np.bool_)  # its origin is not the given one
         self.column_changed_at: Ints = np.zeros(self.num_columns, np.int32)
         self.blur: Floats = np.zeros(self.num_columns)  # the rounding error of bounds that were read from a row
         self.infeasible = False
@@ -113,6 +108,7 @@ class Workspace:
     def model(self) -> Model:
         """A copy in the present numbering, in which removed columns are fixed and cost nothing."""
         limit = np.asarray(self.limit)
+        costs, values = np.array(self.offset_terms).T
         return Model(
             np.array(self.cost),
             self.matrix.packed(),
@@ -121,7 +117,7 @@ class Workspace:
             np.array(self.lower),
             np.array(self.upper),
             np.array(self.integer, np.bool_),
-            self.offset,
+            numerics.exact_dot(costs, values),
         )
 
     def note(self, label: str) -> None:
@@ -202,7 +198,7 @@ class Workspace:
                     magnitude += fabs(term)
                     blur += fabs(value) * self.blur[self.rows.index[k]]
             self.least[side] = least
-            self.noise[side] = self.drift[row] + blur + 4 * ROUNDING * magnitude
+            self.noise[side] = self.drift[row] + blur + 4 * LAST_DIGITS * magnitude
             self.unbounded_terms[side] = unbounded
 
     # Changes to columns
@@ -260,11 +256,11 @@ class Workspace:
             if self.removed[column] or self.is_open(column):
                 continue
             value = self.lower[column]
-            self.offset += self.cost[column] * value
+            self.add_to_offset(self.cost[column], value)
             for k in range(self.columns.start[column], self.columns.end[column]):
                 self.drift[self.columns.index[k]] += fabs(self.columns.value[k]) * self.blur[column]
                 if value != 0:
-                    self.shift_limits(self.columns.index[k], -self.columns.value[k] * value)
+                    self.shift_limits(self.columns.index[k], -self.columns.value[k], value)
             # With the same value in its bounds, the given row still says what this one does.
             while self.columns.length(column) > 0:
                 last: Int = self.columns.end[column] - 1
@@ -275,6 +271,29 @@ class Workspace:
             self.cost[column] = 0.0
             self.removed[column] = True
             self.note("columns fixed")
+
+    def change_variable(self, column: Int, origin: float, step: float) -> None:
+        """Let the column stand for t in x = origin + step · t, everywhere but in the rows: those are the caller's."""
+        lower: float = (self.lower[column] - origin) / step
+        upper: float = (self.upper[column] - origin) / step
+        stated_lower: float = (self.stated_lower[column] - origin) / step
+        stated_upper: float = (self.stated_upper[column] - origin) / step
+        if self.integer[column]:
+            lower, upper = ceil(lower) + 0.0, floor(upper)
+            self.infeasible |= lower > upper
+        self.postsolve.add_term(column, -step)
+        self.postsolve.add_step(column, origin, origin, self.lower[column], self.upper[column], self.integer[column])
+        self.set_bounds(column, lower, upper)
+        if not self.integer[column]:
+            self.stated_lower[column], self.stated_upper[column] = stated_lower, stated_upper
+        self.add_to_offset(self.cost[column], origin)
+        self.cost[column] *= step
+        self.point[column] = (self.point[column] - origin) / step
+        self.redefined[column] = True
+
+    def add_to_offset(self, cost: float, value: float) -> None:
+        if cost != 0 and value != 0:
+            self.offset_terms.append((cost, value))
 
     def record_row(self, row: Int, column: Int, pivot: float) -> None:
         """Have postsolve move the column, whose coefficient is `pivot`, until the row as it is now holds."""
@@ -296,13 +315,19 @@ class Workspace:
         self.altered[row] = True
         self.row_changed_at[row] = self.clock
 
-    def shift_limits(self, row: Int, amount: float) -> None:
-        """Add to both ends of the row's range."""
+    def shift_limits(self, row: Int, factor: float, value: float) -> None:
+        """Add a product to both ends of the row's range."""
+        amount: float = factor * value
+        exact: Bool = is_round(amount) and is_exact_product(factor, value)
         for side in range(2 * row, 2 * row + 2):
-            limit: float = self.limit[side] + sign_of(side) * amount
-            self.limit[side] = 0.0 if fabs(limit) <= 16 * ROUNDING * fabs(amount) else limit
-            self.noise[side] += 2 * ROUNDING * fabs(amount)
-        self.drift[row] += 2 * ROUNDING * fabs(amount)
+            if self.limit[side] < inf:
+                exact &= is_round(self.limit[side]) and lost_in_sum(self.limit[side], sign_of(side) * amount) == 0
+                limit: float = self.limit[side] + sign_of(side) * amount
+                self.limit[side] = 0.0 if is_remainder(limit, amount) else limit
+        error: float = 0.0 if exact else 2 * LAST_DIGITS * fabs(amount)
+        self.noise[2 * row] += error
+        self.noise[2 * row + 1] += error
+        self.drift[row] += error
         self.row_changed_at[row] = self.clock
 
     def set_entry(self, row: Int, entry: Int, value: float) -> None:
@@ -358,7 +383,7 @@ class Workspace:
             self.unbounded_terms[side] += times
         elif term != 0:
             self.least[side] += times * term
-            self.noise[side] += ROUNDING * max(fabs(term), fabs(self.least[side]))
+            self.noise[side] += LAST_DIGITS * max(fabs(term), fabs(self.least[side]))
 
     def _touch_columns(self, row: Int) -> None:
         for k in range(self.rows.start[row], self.rows.end[row]):

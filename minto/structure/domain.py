@@ -29,14 +29,12 @@ if not cython.compiled:
     warnings.warn("MINTO is not compiled, and so is many times slower; pip install it", MintoWarning, stacklevel=1)
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
+ROUNDING = cython.declare(cython.double, numerics.ROUNDING)
+LARGEST_DERIVED = cython.declare(cython.double, numerics.LARGEST_DERIVED)
 # A continuous bound must cut off this share of its range, or two rows could trade tiny steps for ever.
 WORTHWHILE_SHARE = cython.declare(cython.double, 0.05)
 # Integer bounds can creep too, by ones, so a range wider than this is treated like a continuous one.
 NARROW_RANGE = cython.declare(cython.double, 1000.0)
-# A deduced bound beyond this does more harm to the arithmetic than good to the search.
-LARGEST_DEDUCED = cython.declare(cython.double, 1e9)
-# The relative rounding error allowed for in a sum of terms.
-ROUNDING = cython.declare(cython.double, 1e-13)
 
 
 class Domain:
@@ -86,7 +84,7 @@ class Domain:
         self.activity: Floats = np.zeros(self.num_sides)  # the least, over the terms that are bounded
         self.unbounded_terms: Ints = np.zeros(self.num_sides, np.int32)
         # A side with more slack than its widest term can deduce nothing.
-        widths = np.abs(sides.value) * np.maximum(model.upper - model.lower, 1e-300)[sides.index]
+        widths = np.abs(sides.value) * np.maximum(model.upper - model.lower, numerics.ZERO)[sides.index]
         self.reach: Floats = sides.reduce_rows(np.maximum, widths)
         self.queue: Ints = np.zeros(self.num_sides, np.int32)
         self.queued: Flags = np.zeros(self.num_sides, np.bool_)
@@ -295,13 +293,11 @@ class Domain:
 
     def _deduce(self, column: Int, is_upper: Bool, bound: float) -> Bool:
         """Impose a bound that propagation found, if it is worth having."""
-        if fabs(bound) > LARGEST_DEDUCED:
-            return True
         width: float = self.ub[column] - self.lb[column]
         if not self.integer[column] or width > NARROW_RANGE:
             gain: float = self.ub[column] - bound if is_upper else bound - self.lb[column]
             scale: float = width if width < inf else max(fabs(bound), NARROW_RANGE)
-            if gain < max(WORTHWHILE_SHARE * scale, 100 * FEASIBILITY):
+            if fabs(bound) > LARGEST_DERIVED or gain < max(WORTHWHILE_SHARE * scale, 100 * FEASIBILITY):
                 return True
             # What is left of a small coefficient's row after division says little of whether the bounds cross.
             if not self.integer[column]:

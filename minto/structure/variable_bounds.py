@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from minto.arrays import Floats, Ints, where
-from minto.model.numerics import FEASIBILITY
+from minto.model.numerics import FEASIBILITY, last_digits
 from minto.structure.structure import Structure
 
 # Beyond this, a binary that is integral only within its tolerance moves the bound by whole units.
@@ -80,6 +80,8 @@ def _from_rows(structure: Structure, sign: float) -> tuple[Ints, Ints, Floats]:
     y, a = matrix.index[in_pair & is_y], sign * matrix.value[in_pair & is_y]
     side = np.where(a > 0, model.row_upper[rows], model.row_lower[rows])
     side -= matrix.dot(np.where(fixed, model.lower, 0.0))[rows]
+    # The bound on an integer y is rounded down, and must keep a value that the row's tolerance admits.
+    side += np.where(model.integer[y], np.sign(a) * (FEASIBILITY + last_digits(np.abs(c) + np.abs(side))), 0.0)
     return np.concatenate((y, y)), np.concatenate((2 * x, 2 * x + 1)), np.concatenate((side / a, (side - c) / a))
 
 

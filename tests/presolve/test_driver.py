@@ -1,6 +1,10 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+import minto
 from minto.errors import DebugSolutionError, OptionError
 from minto.formats import read
 from minto.model.checker import worst_violation
@@ -51,9 +55,24 @@ def test_a_strengthened_row_replaces_the_given_one_when_indices_are_kept():
     assert presolved.structure.model.matrix.dense().tolist() == [[3, -2, 2], [1, 1, 1]]
 
 
-def test_a_reduction_can_be_switched_off():
-    assert "parallel rows" in presolve(PARALLEL_ROWS, PresolveSettings()).counts
-    assert "parallel rows" not in presolve(PARALLEL_ROWS, PresolveSettings(disabled=frozenset(REDUCTIONS))).counts
+@pytest.mark.parametrize("name", REDUCTIONS)
+def test_each_name_switches_off_its_reduction_and_no_other(monkeypatch, name):
+    ran = set()
+    monkeypatch.setattr(schedule.Schedule, "_check", lambda _, step: ran.add(step))
+    problem = minto.Problem([-3, -4, -5, -6], [[2, 3, 4, 5], [5, 4, 3, 2]], row_upper=7, upper=1, integer=True)
+    assert minto.solve(problem, disable=name).objective == -9
+    assert set(REDUCTIONS) - ran == {name}
+
+
+def test_the_docs_list_each_name_after_those_that_follow_the_level_alone():
+    table = (Path(__file__).parents[2] / "docs/presolve.md").read_text(encoding="utf-8")
+    assert sorted(re.findall(r"^\| `(\w+)` \|", table, re.MULTILINE)[5:]) == sorted(REDUCTIONS)
+
+
+def test_a_side_that_would_pass_for_infinite_is_not_handed_on():
+    model = dense_model([0, 1, 1], [[2e7, -3, -5], [0, 1, -2]], -INF, 1, [3e13, 0, 0], [3e13, INF, INF], False)
+    reduced = presolve(model, PresolveSettings(dual_reductions=False)).structure.model
+    assert reduced.row_upper.tolist() == [1, 1]
 
 
 @pytest.mark.parametrize("wrong", [{"level": 4}, {"disabled": frozenset({"paralel_rows"})}])

@@ -32,7 +32,11 @@ def cliques_of(presolved):
     return sorted(sorted(table.members(clique)) for clique in range(table.num_cliques))
 
 
-@pytest.mark.parametrize("name", [each.name for each in (*schedule.CHEAP, *schedule.COSTLY)])
+# These need far bounds or an equation of a rare kind, and have random or enumerated tests of their own.
+NOT_PLANTED = {"origins", "integer_pairs"}
+
+
+@pytest.mark.parametrize("name", sorted({each.name for each in (*schedule.CHEAP, *schedule.COSTLY)} - NOT_PLANTED))
 def test_each_family_is_right_on_its_own(only, name):
     rng = np.random.default_rng(1)
     counts = [only(name, planted(rng)).counts for _ in range(12)]
@@ -117,6 +121,14 @@ def test_a_doubleton_equation_removes_its_continuous_column(only):
 
 def test_an_integer_column_is_not_solved_for_unless_it_stays_integral(only):
     assert not only("doubleton_equations", dense_model([1, 1], [[2, 3]], 12, 12, 0, 9)).counts
+
+
+@pytest.mark.parametrize(("a", "b"), [(2, 3), (-5, 3), (7, -4), (-9, -2)])
+def test_an_equation_of_two_integers_keeps_each_of_its_points_in_one_column(a, b):
+    for side in range(-12, 13):
+        model = dense_model([1, -2], [[a, b]], side, side, -9, 9)
+        presolved = check_by_enumeration(model, PresolveSettings(1, dual_reductions=False))
+        assert presolved.structure.model.num_columns <= 1 and presolved.structure.model.num_rows == 0
 
 
 def test_a_slack_becomes_the_range_of_its_row(only):

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from minto.model.debug_solution import DebugSolution
+from minto.presolve.activity import reduce_by_activity
 from minto.presolve.driver import PresolveSettings, presolve
+from minto.presolve.workspace import Workspace
 from tests.models import INF, dense_model
 
 
@@ -24,3 +26,25 @@ def test_what_is_left_of_an_average_of_equal_columns_is_no_condition(digits, par
     lower = [0] + [0 if tied_by == "equations" else -INF] * (parts + 1)
     model = dense_model([-1] * (parts + 1), [average, *ties], lower, 0)
     assert_survives(model, np.ones(parts + 1), disabled=frozenset({"euclidean"}), dual_reductions=False)
+
+
+def test_a_rounded_limit_is_not_magnified_into_a_parallel_row():
+    model = dense_model([1, 1], [[0.333333333] * 2, [1e5, 1e5]], [1, -INF], [INF, 5e5], [0, -1], [2, 9], False)
+    reduced = presolve(model, PresolveSettings(1, dual_reductions=False)).structure.model
+    assert (reduced.row_lower - reduced.matrix.dot(np.array([1.5, 1.5]))).max() < 1e-6
+
+
+@pytest.mark.parametrize("integer", [True, False])
+def test_a_term_within_the_tolerance_does_not_have_to_make_up_for_rounded_ones(integer):
+    rows = [[*[0.3333333] * 3, 2e-8, 0], [0, 0, 0, 1, 1], [1, -1, 0, 0, 1]]
+    model = dense_model([0, 0, 0, 1, -1], rows, [1, -INF, 0], [INF, 5, INF], 0, [1, 1, 1, 5, 5], [1, 1, 1, integer, 1])
+    w = Workspace(model, False, True, None)
+    w.tighten_continuous = True
+    reduce_by_activity(w, 0)
+    assert w.lower[3] == 0
+
+
+def test_a_row_is_not_magnified_for_the_small_terms_that_its_fixed_columns_leave():
+    rows = [[0.3333333, 1e-5, 1e-5], [0, 1, 2]]
+    model = dense_model([0, 1, 1], rows, [1, -INF], [INF, 0], [3, 0, 0], [3, 1, 1], False)
+    assert_survives(model, [3, 0, 0], level=1)
