@@ -1,7 +1,8 @@
 """The coordinator: hands out the open nodes of one tree, and takes back what the workers have made of them.
 
 A subtree stays on the books until its report is in. So a lost task is simply run again, and at any moment the nodes
-that wait and those on loan are together all that is left of the problem.
+that wait and those on loan are together all that is left of the problem. The nodes of an overdue task are taken
+back, so no worker is waited for without end.
 """
 
 from __future__ import annotations
@@ -64,12 +65,20 @@ class Coordinator:
         self._setup = luggage.packed, self._packed(self._describe_job(hooks))
         self._setups_sent = 0
         self._loans: dict[Future[Answer], Loan] = {}
+        self._overdue: dict[Future[Answer], float] = {}  # when each was sent; it still takes up a worker
+        self._has_report = False
         self._news: deque[list[GeneratedRow]] = deque()
-        self._pacing = Pacing()
+        self._pacing = Pacing(longest_node=run.limits.seconds())
         workshop.at_home[self._job] = luggage
 
     def lent(self) -> list[Subtrees]:
         return [loan.subtrees for loan in self._loans.values()]
+
+    def usable(self, size: int) -> int:
+        """How many of `size` workers can be counted on. An overdue answer says only that its worker is back."""
+        for future in [future for future in self._overdue if future.done()]:
+            self._pacing.note_answer(time.perf_counter() - self._overdue.pop(future))
+        return 0 if self._overdue and not self._has_report else max(size - len(self._overdue), 0)
 
     def advance(self, size: int) -> Ending:
         """Keep `size` workers busy, and wait a moment for their reports. Raises TeamFailure."""
@@ -86,6 +95,8 @@ class Coordinator:
             self._lend(size)
         for future in wait(self._loans, POLL_SECONDS, FIRST_COMPLETED).done:
             self._receive(future, size)
+        if not self._team.runs_every_task:
+            self._take_back_overdue()
         return Ending.PAUSED
 
     def recall(self, is_patient: bool = False) -> None:
@@ -107,7 +118,13 @@ class Coordinator:
             with suppress(SearchStopped):  # the solve is ending as it is
                 self._run.announce_solutions()
 
+    def cancel_overdue(self) -> None:
+        if self._overdue:
+            self._team.cancel(list(self._overdue))
+            self._overdue.clear()
+
     def close(self) -> None:
+        self.cancel_overdue()
         del workshop.at_home[self._job]
         workshop.dismiss(self._job)
         self._team.dismiss(self._job)
@@ -187,8 +204,17 @@ class Coordinator:
         self._loans[future] = loan
         self._setups_sent += with_setup
 
+    def _take_back_overdue(self) -> None:
+        for future, loan in list(self._loans.items()):
+            if time.perf_counter() > loan.sent_at + self._pacing.patience and not future.done():
+                self._search.waiting.adopt(loan.subtrees)
+                self._overdue[future] = self._loans.pop(future).sent_at
+                self._note_loans()
+                self._run.listener.note("Workers", "a task is overdue, so its nodes are searched without it")
+
     def _receive(self, future: Future[Answer], size: int) -> None:
         loan = self._loans[future]
+        self._pacing.note_answer(time.perf_counter() - loan.sent_at)
         loss = "it was cancelled" if future.cancelled() else future.exception()
         answer = None if loss is not None else future.result()
         if isinstance(answer, Unable):
@@ -207,6 +233,7 @@ class Coordinator:
             del self._loans[future]
             return
         report: Report = self._courier.loads(answer)
+        self._has_report = True
         if not loan.is_short:
             self._pacing.learn(len(loan.subtrees), report, time.perf_counter() - loan.sent_at)
         self._news.append(report.rows)

@@ -26,7 +26,7 @@ AT_THE_COORDINATOR = OUTSIDE_THE_SEARCH | {"new_solution"}
 
 
 class Crew:
-    """This process searches by itself whenever there is no worker: at the start, and after a failure."""
+    """This process searches by itself whenever there is no worker: at the start, during a pause, after a failure."""
 
     def __init__(self, run: Run, app: Application | None) -> None:
         if run.safeguards.priced:
@@ -69,7 +69,8 @@ class Crew:
             if size:
                 if self._coordinator is None:
                     self._coordinator = Coordinator(self._run, search, self._team, self._luggage(), self._hooks)
-                return self._coordinator.advance(size)
+                if usable := self._coordinator.usable(size):
+                    return self._coordinator.advance(usable)
         except TeamFailure as failure:
             self._run.warn(f"the workers cannot go on, so this process searches alone: {failure}")
             self._end_coordination(False)
@@ -102,6 +103,9 @@ class Crew:
             size = team.size()
         except Exception as error:
             raise TeamFailure(f"{type(error).__name__}: {error}") from None
+        if size < self._size and self._coordinator is not None:  # a paused worker holds on to its task
+            self._coordinator.recall()
+            self._coordinator.cancel_overdue()
         if size != self._size:
             self._run.listener.note("Workers", f"{size} at work" if size else "none left, so this process searches")
             self._size = size

@@ -1,4 +1,4 @@
-"""How long a task runs, and how many open nodes it gets."""
+"""How long a task runs, how many open nodes it gets, and when it is overdue."""
 
 from __future__ import annotations
 
@@ -12,11 +12,13 @@ SHORTEST, LONGEST = 0.4, 2.0  # seconds
 WORK_PER_TRANSIT = 40
 SHARING_SECONDS = 0.02  # while there are too few open nodes to go round
 MOST_NODES = 2000
+LEAST_PATIENCE = 10.0  # seconds, after which a task without an answer is overdue
 
 
 class Pacing:
-    def __init__(self) -> None:
+    def __init__(self, longest_node: float) -> None:
         self.seconds = SHORTEST
+        self.patience = max(LEAST_PATIENCE, longest_node)
         self._count = 4
         self._transits: deque[float] = deque(maxlen=9)
 
@@ -25,6 +27,10 @@ class Pacing:
         share = max(waiting // (2 * size), 1) if waiting > 2 * size else -(-waiting // idle)
         is_scarce = waiting + (size - idle) < 2 * size
         return min(self._count, share), SHARING_SECONDS if is_scarce else self.seconds
+
+    def note_answer(self, round_trip: float) -> None:
+        """Slow nodes and slow executors earn more patience, but one long pause does not earn much."""
+        self.patience = min(max(self.patience, 4 * round_trip), 2 * self.patience)
 
     def learn(self, count: int, report: Report, round_trip: float) -> None:
         """A task should come to most of its nodes, as they were the best ones, but not run out of them."""

@@ -25,6 +25,8 @@ _spawning = threading.Lock()
 class PoolTeam(Team):
     """Processes are spawned, not forked: a fork of a process with threads, as the backends have, may hang."""
 
+    runs_every_task = True
+
     def __init__(self, size: int, backend: str) -> None:
         super().__init__(None, size)
         self._wanted = size

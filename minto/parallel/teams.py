@@ -24,6 +24,8 @@ PATIENCE, LONGEST_SILENCE = 0.25, 60.0  # seconds for an answer: to wait, and be
 class Team:
     """Any `concurrent.futures.Executor`. It is the user's, and is left running."""
 
+    runs_every_task = False  # it may be full of other work, or its workers may be paused
+
     def __init__(self, executor: Any, size: int | None) -> None:
         self._executor = executor
         self._size = size
@@ -82,7 +84,10 @@ class DaskTeam(Team):
             _briefly(lambda: self._client.close(timeout=HEADCOUNT_PERIOD))
 
     def _count_heads(self) -> None:
-        self._headcount = len(self._client.nthreads())
+        """`nthreads` also counts workers that start no task, as they are paused for memory or about to leave."""
+        client = self._client
+        running = getattr(getattr(client, "scheduler", None), "ncores_running", None)
+        self._headcount = len(client.nthreads() if running is None else client.sync(running))
 
 
 def _briefly(request: Callable[[], object]) -> threading.Thread:
