@@ -15,6 +15,7 @@ from minto.arrays import Codes, Floats, Ints
 from minto.backends.base import LPSolver
 from minto.backends.conventions import NO_ITERATION_LIMIT, Care, LPControls, LPStatus, Method
 from minto.backends.watcher import slice_size
+from minto.model import numerics
 from minto.model.sparse import SparseRows
 
 CLAIMS = {0: LPStatus.OPTIMAL, 1: LPStatus.INFEASIBLE, 2: LPStatus.UNBOUNDED, 3: LPStatus.ITERATION_LIMIT}
@@ -118,7 +119,8 @@ class PlainClpSolver(LPSolver):
 
     def _take_care(self, care: Care) -> None:
         self._cylp.scaling = 0 if care is Care.UNSCALED else AUTOMATIC_SCALING
-        self._cylp.primalTolerance = self._cylp.dualTolerance = 1e-9 if care is Care.UNSCALED else 1e-7
+        tolerance = numerics.TIGHT_LP_TOLERANCE if care is Care.UNSCALED else numerics.LP_TOLERANCE
+        self._cylp.primalTolerance = self._cylp.dualTolerance = tolerance
 
     def _run(self, method: Method, iterations: int, seconds: float, objective_limit: float) -> tuple[LPStatus, int]:
         model = self._cylp
