@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import weakref
 from collections.abc import Iterator
+from threading import get_ident
 from time import perf_counter
 from typing import Any
 
@@ -12,12 +13,13 @@ import numpy as np
 import swiglpk as glp
 
 from minto.arrays import Codes, Floats, Ints
-from minto.backends import glpk_arrays
+from minto.backends import glpk_arrays, glpk_problem
 from minto.backends.base import LPSolver
 from minto.backends.conventions import Care, LPControls, LPStatus, Method
 from minto.backends.isolation import run_isolated
 from minto.backends.matching import make_structurally_regular
 from minto.backends.watcher import slice_size
+from minto.model import numerics
 from minto.model.sparse import SparseRows
 
 STOPS = {
@@ -50,9 +52,7 @@ class GlpkSolver(LPSolver):
 
     def __init__(self) -> None:
         super().__init__()
-        self._problem = glp.glp_create_prob()
-        self._delete = weakref.finalize(self, glp.glp_delete_prob, self._problem)
-        self._arrays = glpk_arrays.arrays_of(self._problem)
+        self._own(glpk_problem.Problem())
         self._settings = glp.glp_smcp()
         glp.glp_init_smcp(self._settings)
         self._settings.msg_lev = glp.GLP_MSG_OFF
@@ -64,11 +64,53 @@ class GlpkSolver(LPSolver):
     def version(self) -> str:
         return f"GLPK {glp.glp_version()}"
 
+    def _own(self, problem: glpk_problem.Problem) -> None:
+        self._owned = problem
+        self._discard = weakref.finalize(self, problem.discard)
+
+    @property
+    def _problem(self) -> Any:
+        """Every call reaches GLPK through this or `_arrays`, and so gets a problem of its own thread."""
+        if self._owned.owner.thread != get_ident():
+            self._move_to_this_thread()
+        return self._owned.pointer
+
+    @property
+    def _arrays(self) -> glpk_arrays.SwigArrays:
+        if self._owned.owner.thread != get_ident():
+            self._move_to_this_thread()
+        return self._owned.arrays
+
+    def _move_to_this_thread(self) -> None:
+        if self._owned.is_lent and not glpk_problem.is_per_thread():
+            return  # there is no need, and the user's handle stays live
+        copy = self._owned.copied()
+        self._discard()
+        self._own(copy)
+
     def _native(self) -> Any:
-        return self._problem
+        problem = self._problem
+        if not self._owned.is_lent:
+            self._owned.is_lent = True
+            self._keep_handle_readable()
+        elif not glp.glp_bf_exists(problem):
+            glp.glp_factorize(problem)  # with no repair, as the user may be halfway through setting a basis
+        return problem
+
+    def _keep_handle_readable(self) -> None:
+        """GLPK aborts if asked about a basis that it has not factorised. The next solve would factorise it anyway."""
+        if self._owned.is_lent:
+            self._factorise_natively()
+
+    def _factorise_natively(self) -> None:
+        problem = self._problem
+        if not glp.glp_bf_exists(problem) and glp.glp_factorize(problem):
+            glp.glp_std_basis(problem)
+            glp.glp_factorize(problem)
+            self._basis = self._basic = None
 
     def _release(self) -> None:
-        self._delete()
+        self._discard()
 
     def _clear(self) -> None:
         glp.glp_erase_prob(self._problem)
@@ -82,6 +124,7 @@ class GlpkSolver(LPSolver):
         self._set_row_bounds(new, lower, upper)
         if self._is_scaled:
             self._arrays.set_doubles("set_rii", new, self._equilibrating(rows, "get_sjj"))
+        self._keep_handle_readable()
 
     def _add_columns(self, cost: Floats, lower: Floats, upper: Floats, columns: SparseRows) -> None:
         first = glp.glp_add_cols(self._problem, columns.height) - 1
@@ -91,6 +134,7 @@ class GlpkSolver(LPSolver):
         self._set_costs(new, cost)
         if self._is_scaled:
             self._arrays.set_doubles("set_sjj", new, self._equilibrating(columns, "get_rii"))
+        self._keep_handle_readable()
 
     def _equilibrating(self, vectors: SparseRows, crosswise: str) -> Floats:
         """For each new vector, the power of two that brings its largest scaled entry near 1."""
@@ -134,10 +178,12 @@ class GlpkSolver(LPSolver):
     def _take_care(self, care: Care) -> None:
         self._care = care
         self._asked = None
-        self._settings.tol_bnd = self._settings.tol_dj = 1e-9 if care is Care.UNSCALED else 1e-7
+        tolerance = numerics.TIGHT_LP_TOLERANCE if care is Care.UNSCALED else numerics.LP_TOLERANCE
+        self._settings.tol_bnd = self._settings.tol_dj = tolerance
         if care is not Care.FAST:
             glp.glp_unscale_prob(self._problem)
             self._is_scaled = False
+            self._keep_handle_readable()
 
     def _quietly(self, function: Any, *arguments: Any) -> Any:
         """Some routines print whatever the message level."""
@@ -153,7 +199,15 @@ class GlpkSolver(LPSolver):
             self._is_scaled = True
         self._is_interior = method is BARRIER
         if self._is_interior:
-            return self._run_barrier(iterations, seconds)
+            outcome = self._run_barrier(iterations, seconds)
+        else:
+            outcome = self._run_simplex(method, iterations, seconds, objective_limit)
+        self._keep_handle_readable()
+        return outcome
+
+    def _run_simplex(
+        self, method: Method, iterations: int, seconds: float, objective_limit: float
+    ) -> tuple[LPStatus, int]:
         deadline, used = perf_counter() + min(seconds, self._longest_run), 0
         while True:
             size = min(slice_size(self._iteration_work, used), iterations - used)
@@ -236,12 +290,9 @@ class GlpkSolver(LPSolver):
         problem = self._problem
         variable = glp.glp_get_unbnd_ray(problem)
         if variable and glp.glp_bf_exists(problem):
-            column = variable - self.num_rows
-            place = glp.glp_get_col_bind(problem, column) if column > 0 else glp.glp_get_row_bind(problem, variable)
-            if place:
-                row = self._inverse_row(place - 1, 0)
-                yield row
-                yield -row
+            row = self._inverse_row_of(variable)
+            yield row
+            yield -row
 
     def _get_basis(self) -> Codes:
         num_columns = glp.glp_get_num_cols(self._problem)
@@ -255,19 +306,27 @@ class GlpkSolver(LPSolver):
         statuses = TO_GLPK.take(basis)
         self._arrays.set_ints("set_col_stat", statuses[: self.num_columns])
         self._arrays.set_ints("set_row_stat", statuses[self.num_columns :])
+        self._keep_handle_readable()
 
     def _factorise(self) -> Ints:
-        if not glp.glp_bf_exists(self._problem) and glp.glp_factorize(self._problem):
-            glp.glp_std_basis(self._problem)
-            glp.glp_factorize(self._problem)
+        self._factorise_natively()
         head = np.empty(self.num_rows, np.int32)
         self._arrays.get_ints("get_bhead", head)
         head -= 1
         return np.where(head < self.num_rows, head + self.num_columns, head - self.num_rows)
 
     def _inverse_row(self, k: int, variable: int) -> Floats:
+        self._factorise_natively()  # on another thread that is done anew, and `k` is no longer the variable's place
+        row = variable - self.num_columns
+        return self._inverse_row_of(1 + (row if row >= 0 else self.num_rows + variable))
+
+    def _inverse_row_of(self, variable: int) -> Floats:
+        """GLPK counts the rows from 1, and then the columns. Zeros if the variable is not basic."""
+        problem, column = self._problem, variable - self.num_rows
+        place = glp.glp_get_col_bind(problem, column) if column > 0 else glp.glp_get_row_bind(problem, variable)
         unit = np.zeros(self.num_rows)
-        unit[k] = -1.0  # GLPK's system is r - A x = 0
+        if place:
+            unit[place - 1] = -1.0  # GLPK's system is r - A x = 0
         return self._arrays.transform("btran", unit)
 
     def _shape(self) -> tuple[int, int]:

@@ -1,6 +1,6 @@
 """Two ways to move arrays in and out of a GLPK problem: compiled loops over its C functions, or SWIG's wrappers.
 
-Indices count from 0 on our side. Both ways hold the GIL, since GLPK's environment is not thread-safe.
+Indices count from 0 on our side. Both ways hold the GIL, since in some builds all threads share GLPK's environment.
 """
 
 import ctypes

@@ -22,6 +22,9 @@ class Highs:
         solution = self.handle.getSolution()
         return solution.col_value[column], solution.row_dual[row]
 
+    def count_basic(self):
+        return len(self.handle.getBasicVariables()[1])
+
     def add_row(self):
         self.handle.addRow(-math.inf, 0, 1, np.array([0], np.int32), np.ones(1))
 
@@ -49,6 +52,12 @@ class Clp:
     def read(self, column, row):
         return self.handle.primalVariableSolution[column], self.handle.dualConstraintSolution[row]
 
+    def count_basic(self):
+        try:
+            return len(self.handle.basicVariables)
+        except RuntimeError:  # cylp says so itself where there is no factorisation
+            return len(self.handle.getBasisStatus()[1])
+
     def add_row(self):
         self.handle.CLP_addConstraint(1, np.array([0], np.int32), np.ones(1), -math.inf, 0)
 
@@ -74,6 +83,10 @@ class Glpk:
 
     def read(self, column, row):
         return glpk.glp_get_col_prim(self.handle, column + 1), glpk.glp_get_row_dual(self.handle, row + 1)
+
+    def count_basic(self):
+        assert glpk.glp_bf_exists(self.handle)  # or the next line aborts
+        return len({glpk.glp_get_bhead(self.handle, i + 1) for i in range(glpk.glp_get_num_rows(self.handle))})
 
     def add_row(self):
         glpk.glp_set_row_bnds(self.handle, glpk.glp_add_rows(self.handle, 1), glpk.GLP_FX, 1, 1)
@@ -122,6 +135,29 @@ def test_the_handle_holds_the_nodes_solution_at_the_places_that_ctx_names(case):
     usual = case.plain(find_solutions=lambda ctx: None, separate=without_favourite)
     assert (result.objective, result.stats.nodes) == (usual.objective, usual.stats.nodes)
     assert np.any(reads, axis=0).all()
+
+
+@pytest.mark.parametrize("hook", ["enter_node", "propagate", "separate", "branch", "price"])
+def test_the_basis_can_be_read_in_any_hook_and_in_a_probe(case, hook):
+    counts, pricer = [], case.pricer()
+
+    def read(ctx, *x):
+        handle = native(ctx)
+        counts.append(handle.count_basic() - ctx.lp.num_rows)
+        if ctx.lp.num_columns and len(counts) < 10:
+            with ctx.lp.probe() as trial:
+                trial.add_row({0: 1}, "<=", -1)
+                counts.append(handle.count_basic() - ctx.lp.num_rows)
+                trial.solve()
+                counts.append(handle.count_basic() - ctx.lp.num_rows)
+            counts.append(handle.count_basic() - ctx.lp.num_rows)
+        return pricer.price(ctx) if hook == "price" else None
+
+    if hook == "price":
+        assert_optimal(case.solve(case.master(), **pricer.all | {"price": read}), case.best_partition())
+    else:
+        assert_optimal(case.plain(**{hook: read}), case.optimum())
+    assert set(counts) == {0}
 
 
 def test_a_probe_gives_the_value_of_the_changed_lp_and_puts_all_back(case):

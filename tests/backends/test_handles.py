@@ -10,7 +10,8 @@ import pytest
 import swiglpk as glp
 
 from minto import backends
-from minto.backends import LPStatus, Method, clp_library, glpk_arrays
+from minto.backends import LPControls, LPStatus, Method, SparseRows, clp_library, glpk_arrays
+from minto.backends.choice import choose_backend
 from minto.backends.isolation import run_isolated
 from minto.errors import BackendError
 from tests.lps import assert_proven, assert_tableau_is_right, load_random, load_small
@@ -151,3 +152,31 @@ def test_an_isolated_job_may_print_abort_or_loop(capfd):
     assert run_isolated(abort, 2, inf) is None
     assert run_isolated(loop, 2, 0.02) is None
     assert capfd.readouterr().out == ""
+
+
+def test_highs_is_the_default_where_clp_would_take_the_plain_route(monkeypatch):
+    monkeypatch.setattr(clp_library, "open_library", lambda: None)
+    assert (choose_backend(None), choose_backend("clp")) == ("highs", "clp")
+
+
+@pytest.mark.parametrize("presolve", [False, True])
+def test_glpks_basis_stays_factorised_for_whoever_holds_the_handle(presolve):
+    lp = load_random(backends.create("glpk"))
+    lp.configure(LPControls(presolve=presolve))
+    handle, row = lp.handle, SparseRows.from_rows([(FIRST, ONE)], lp.num_columns)
+    for step in (
+        lambda: None,
+        lp.solve,
+        lambda: lp.add_rows(row, [1e3], [inf]),
+        lambda: lp.set_bound(0, 0, 1),
+        lp.solve,  # infeasible
+        lambda: lp.delete_rows([0, lp.num_rows - 1]),
+        lambda: lp.solve(Method.BARRIER),
+        lambda: lp.add_columns([1], [0], [1], SparseRows.from_rows([(FIRST, ONE)], lp.num_rows)),
+        lambda: lp.delete_columns(range(lp.num_columns // 2)),
+        lambda: lp.set_basis(np.ones(lp.num_columns)),
+        lp.resync,
+        lambda: lp.delete_columns(range(lp.num_columns)),
+    ):
+        step()
+        assert glp.glp_bf_exists(handle) and glp.glp_get_bhead(handle, 1) > 0
