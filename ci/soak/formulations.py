@@ -196,16 +196,15 @@ def logic(rng, n):
 
 
 def look_alike_paths(rng, n):
-    """Over a hundred columns to be priced, which differ at most in the lazy rows of the links that they share."""
-    count, links, model = 130 + n, 20, Builder()
-    paths, left_behind = (
-        model.columns(count, 3, 0, rng.choice([1, inf, inf]), rng.random() < 0.5),
-        model.columns((), 10),
-    )
-    demand = count - rng.integers(9)
+    """Over a hundred columns to be priced, all of them needed, which differ at most in their lazy rows."""
+    count, model = 104 + n // 4, Builder()
+    # Each is held to 1 by its bound, or else by a row of its own, which is far slower to generate.
+    links, upper = (count, inf) if rng.random() < 0.4 else (6, 1)
+    paths, left_behind = model.columns(count, 3, 0, upper, rng.random() < 0.5), model.columns((), 10)
+    demand = count - rng.integers(4)
     model.row(demand, demand, (1, paths), (1, left_behind))
     for users in np.array_split(paths, links):
-        model.row(-inf, len(users) - rng.integers(3), (1, users))
+        model.row(-inf, len(users) - (rng.random() < 2 / links), (1, users))
     return replace(model.instance(), lazy=np.arange(links + 1) > 0, priced=np.arange(count + 1) < count)
 
 
@@ -220,5 +219,5 @@ FORMULATIONS = {
     routing: 1.5,
     timetabling: 1,
     logic: 4,
-    look_alike_paths: 0.5,
+    look_alike_paths: 0.3,
 }
