@@ -26,3 +26,8 @@ def grown(array: NDArray[_Scalar], size: int) -> NDArray[_Scalar]:
 def where(flags: Flags) -> Ints:
     """The positions of the true entries."""
     return flags.nonzero()[0].astype(np.int32)
+
+
+def padded(x: Floats, size: int) -> Floats:
+    """A copy with zeros at the end, as for the columns that have been priced since."""
+    return np.concatenate((x, np.zeros(size - len(x))))

@@ -10,6 +10,7 @@ import sys
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from enum import Enum, auto
 from typing import Any, TypeVar
 
 from minto.errors import OptionError
@@ -105,6 +106,17 @@ EXECUTOR = Kind("OBJECT", "a concurrent.futures.Executor or a dask.distributed.C
 SECONDS = _number(0, endless=True)
 
 
+class Settable(Enum):
+    """Until when a hook may set an option."""
+
+    ALWAYS = auto()
+    BEFORE_THE_SEARCH = auto()
+    NEVER = auto()
+
+
+ALWAYS, EARLY, FIXED = Settable
+
+
 @dataclass(frozen=True)
 class Entry:
     kind: Kind
@@ -112,15 +124,24 @@ class Entry:
     flag: str
     variables: tuple[str, ...]
     plain: Any  # the value that -s gives it, or None
+    settable: Settable
 
 
-def _option(default: _T, kind: Kind, help: str, flag: str = "", env: tuple[str, ...] = (), plain: Any = None) -> _T:
-    return field(default=default, metadata={"entry": Entry(kind, help, flag, env, plain)})
+def _option(
+    default: _T,
+    kind: Kind,
+    help: str,
+    flag: str = "",
+    env: tuple[str, ...] = (),
+    plain: Any = None,
+    settable: Settable = ALWAYS,
+) -> _T:
+    return field(default=default, metadata={"entry": Entry(kind, help, flag, env, plain, settable)})
 
 
-def _function(help: str, flag: str = "") -> bool:
+def _function(help: str, flag: str = "", settable: Settable = ALWAYS) -> bool:
     """A system function: on unless its flag, or -s, turns it off."""
-    return _option(True, SWITCH, help, flag, plain=False)
+    return _option(True, SWITCH, help, flag, plain=False, settable=settable)
 
 
 # fmt: off
@@ -129,14 +150,14 @@ class Options:
     """The settings of one solve. Each is checked as it is set. None leaves the choice to the solver."""
 
     # The manual's Table 1.
-    maximize: bool = _option(False, SWITCH, "maximise, whatever the problem says", "x")
+    maximize: bool = _option(False, SWITCH, "maximise, whatever the problem says", "x", settable=FIXED)
     output: int = _option(0, _level(4), "none, brief (the command's default), normal or extensive output", "o")
     node_limit: float = _option(1_000_000, _number(0, whole=True, endless=True), "most nodes to evaluate", "m")
     cpu_limit: float = _option(1e6, SECONDS, "most CPU seconds", "t")
     bound_improvement: bool = _function("reduced-cost fixing", "b")
     branching: int = _option(4, _level(6, BRANCHING_RULES), "branching rule: " + ", ".join(BRANCHING_RULES), "e", plain=3)
     node_selection: int = _option(4, _level(5, NODE_RULES), "node rule: " + ", ".join(NODE_RULES), "E", plain=0)
-    presolve: int = _option(2, _level(4), "none, preprocessing, limited probing too, extensive probing", "p", plain=0)
+    presolve: int = _option(2, _level(4), "none, preprocessing, limited probing too, extensive probing", "p", plain=0, settable=EARLY)
     heuristics: bool = _function("primal heuristics", "h")
     clique_cuts: bool = _function("clique cuts", "c")
     implication_cuts: bool = _function("implication cuts", "i")
@@ -151,29 +172,29 @@ class Options:
     advanced_basis: bool = _option(False, SWITCH, "always start a node from its parent's basis", "a")
 
     # The run.
-    backend: str | None = _option(None, Kind("NAME", "a name", _text), "LP solver: highs, clp (default) or glpk", "L", ("MINTO_BACKEND",))
+    backend: str | None = _option(None, Kind("NAME", "a name", _text), "LP solver: highs, clp (default) or glpk", "L", ("MINTO_BACKEND",), settable=FIXED)
     time_limit: float = _option(math.inf, SECONDS, "most seconds of wall clock")
     memory_limit: float = _option(math.inf, _number(0, endless=True), "most megabytes that the process may hold")
     gap: float = _option(0.0, _number(0), "relative gap at which a solution counts as optimal")
     absolute_gap: float = _option(0.0, _number(0), "the same, in the objective's units")
-    cutoff: float | None = _option(None, Kind("X", "a finite number", _finite), "look only for solutions at least this good")
-    priorities: Any = _option(None, FILE_OR_OBJECT, "a number for each variable: the highest are branched on first")
+    cutoff: float | None = _option(None, Kind("X", "a finite number", _finite), "look only for solutions at least this good", settable=EARLY)
+    priorities: Any = _option(None, FILE_OR_OBJECT, "a number for each variable: the highest are branched on first", settable=FIXED)
     pool_size: int = _option(10, _number(1, whole=True), "most solutions to keep")
-    seed: int = _option(0, _number(0, whole=True), "seed of all random choices")
+    seed: int = _option(0, _number(0, whole=True), "seed of all random choices", settable=EARLY)
     solution: str | None = _option(None, FILE, "write the best solution to this file")
-    report: str | None = _option(None, FILE, "write a page on the search to this HTML file")
-    start: Any = _option(None, FILE_OR_OBJECT, "a whole or partial solution to start from")
-    app: Any = _option(None, FILE_OR_OBJECT, "the application: FILE.py:CLASS, or FILE.py for a classic module")
-    debug_solution: Any = _option(None, FILE_OR_OBJECT, "a known optimum: name the first step that loses it")
+    report: str | None = _option(None, FILE, "write a page on the search to this HTML file", settable=FIXED)
+    start: Any = _option(None, FILE_OR_OBJECT, "a whole or partial solution to start from", settable=FIXED)
+    app: Any = _option(None, FILE_OR_OBJECT, "the application: FILE.py:CLASS, or FILE.py for a classic module", settable=FIXED)
+    debug_solution: Any = _option(None, FILE_OR_OBJECT, "a known optimum: name the first step that loses it", settable=FIXED)
 
     # More cores, more sittings, more nodes.
-    workers: int | None = _option(None, _number(1, whole=True), "processes that search the tree")
-    executor: Any = _option(None, EXECUTOR, "what runs the workers, in place of a pool of MINTO's own")
-    scheduler: str | None = _option(None, Kind("ADDRESS", "an address", _text), "search on the workers of this Dask scheduler; Python also takes an executor")
+    workers: int | None = _option(None, _number(1, whole=True), "processes that search the tree", settable=FIXED)
+    executor: Any = _option(None, EXECUTOR, "what runs the workers, in place of a pool of MINTO's own", settable=FIXED)
+    scheduler: str | None = _option(None, Kind("ADDRESS", "an address", _text), "search on the workers of this Dask scheduler; Python also takes an executor", settable=FIXED)
     checkpoint: str | None = _option(None, FILE, "save the search to this file as it goes, and when it ends")
     checkpoint_every: float = _option(60.0, SECONDS, "seconds between checkpoints")
-    resume: str | None = _option(None, FILE, "go on from this checkpoint")
-    node_storage: str | None = _option(None, Kind("DIR", "a folder, 0 or 1", _storage), "keep the colder open nodes in this folder; 1 is the temporary one", env=("MIOSTORAGE",))
+    resume: str | None = _option(None, FILE, "go on from this checkpoint", settable=FIXED)
+    node_storage: str | None = _option(None, Kind("DIR", "a folder, 0 or 1", _storage), "keep the colder open nodes in this folder; 1 is the temporary one", env=("MIOSTORAGE",), settable=EARLY)
 
     # Row management and frequencies.
     cut_pool_size: int | None = _option(None, _number(0, whole=True), "most idle cuts to keep", env=("MIOCUTPOOLSZ",))
@@ -185,12 +206,12 @@ class Options:
     mir_cuts: bool = _function("mixed-integer rounding cuts")
     gomory_cuts: bool = _function("Gomory mixed-integer cuts")
     zero_half_cuts: bool = _function("zero-half cuts")
-    propagation: bool = _function("bound propagation at each node")
+    propagation: bool = _function("bound propagation at each node", settable=EARLY)
     dual_proofs: bool = _function("closing nodes by the reasons that closed others")
-    components: bool = _function("solving independent parts of the problem apart")
-    symmetry: bool = _function("rows that rule out mirror images of solutions")
-    objective_rounding: bool = _function("pruning by the step between possible objective values")
-    disable: frozenset[str] = _option(frozenset(), Kind("A,B", "names", _words), "single reductions and heuristics to leave out")
+    components: bool = _function("solving independent parts of the problem apart", settable=EARLY)
+    symmetry: bool = _function("rows that rule out mirror images of solutions", settable=EARLY)
+    objective_rounding: bool = _function("pruning by the step between possible objective values", settable=EARLY)
+    disable: frozenset[str] = _option(frozenset(), Kind("A,B", "names", _words), "single reductions and heuristics to leave out", settable=EARLY)
 
     # The LP solver: the manual's sections 7.7 to 7.13.
     lp_method: str = _option("auto", _word(LP_METHODS), "for node LPs: " + ", ".join(LP_METHODS))
@@ -203,9 +224,12 @@ class Options:
     lp_refactor_frequency: int | None = _option(None, _number(1, whole=True), "iterations between factorisations")
 
     _revision = 0  # grows whenever an option is set, so that the search notices cheaply
+    _given = frozenset[str]()  # the names that the user has set, even if to the default
 
     def __setattr__(self, name: str, value: Any) -> None:
         value = _checked(name, value)
+        if (guard := vars(self).get("_guard")) is not None:
+            guard(self, name, value)
         was_on = vars(self).get("system_functions")
         vars(self)[name] = value
         vars(self)["_revision"] = self._revision + 1
@@ -213,6 +237,17 @@ class Options:
             for other, entry in TABLE.items():
                 if entry.plain is not None:
                     vars(self)[other] = DEFAULTS[other] if value else entry.plain
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy is for another solve, and so has no guard."""
+        return {name: value for name, value in vars(self).items() if name != "_guard"}
+
+    def _note_given(self, *names: str) -> None:
+        vars(self)["_given"] = self._given.union(names)
+
+    def _set_guard(self, guard: Callable[[Options, str, Any], None]) -> None:
+        """It is asked before each change."""
+        vars(self)["_guard"] = guard
 # fmt: on
 
 
@@ -325,6 +360,7 @@ def resolve(text: str = "", keywords: Mapping[str, Any] | None = None) -> Option
     options.system_functions = settings.pop("system_functions", True)
     for name, value in settings.items():
         setattr(options, name, value)
+    options._note_given(*given)
     return options
 
 

@@ -4,32 +4,31 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from typing import Any, TextIO
 
+from numpy.random import default_rng
+
 from minto import formats, starts
 from minto.app_loader import load_application
-from minto.arrays import Floats
+from minto.arrays import Floats, padded
 from minto.backends.choice import choose_backend
+from minto.bnb import settings
 from minto.bnb.application import Application, misspelt_hooks, overridden_hooks
 from minto.bnb.driver import Conductor, optimise
 from minto.bnb.hooks import Hooks
-from minto.bnb.incumbents import padded
 from minto.bnb.original import Original
 from minto.bnb.run import Run, running
-from minto.bnb.safeguards import Safeguards
 from minto.errors import InputError, OptionError
 from minto.formats.files import check_writable
 from minto.formats.solution import write_solution
-from minto.heuristics.schedule import HEURISTICS
+from minto.model.checker import missed_row
 from minto.model.debug_solution import DebugSolution
-from minto.model.inputs import suggest
 from minto.model.problem import Problem, to_model
 from minto.model.ranges import range_warnings
 from minto.model.result import Result, Solution, Status
 from minto.options import Options, resolve
-from minto.presolve.driver import REDUCTIONS
 from minto.report.listeners import listener_for
 
 
@@ -40,14 +39,14 @@ def solve(problem: Problem | str | os.PathLike[str], options: str = "", **keywor
     keyword, such as `time_limit=10` or `app=MyApplication()`. Keywords win over the string, and that over the
     environment. The problem is never changed, and no file is written unless one is asked for.
     """
-    settings = resolve(options, keywords)
+    chosen = resolve(options, keywords)
     remarks: list[str] = []
     if isinstance(problem, str | os.PathLike):
-        formats.spare_the_problem(problem, {"solution": settings.solution, "report": settings.report})
-        problem = formats.read(problem, remarks.append if settings.output else None)
+        formats.spare_the_problem(problem, {"solution": chosen.solution, "report": chosen.report})
+        problem = formats.read(problem, remarks.append if chosen.output else None)
     elif not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem or the path of a file, not {type(problem).__name__}")
-    return solve_with(problem, settings, remarks=remarks)
+    return solve_with(problem, chosen, remarks=remarks)
 
 
 def solve_with(
@@ -79,8 +78,7 @@ def solve_with(
             run.warn(message)
         if run.hooks is not None:
             run.hooks.prepare()
-        if options.cutoff is not None:
-            run.set_cutoff(options.cutoff / run.original.sign)
+        _settle_options(run, app)
         conductor.resume()
         if start is not None:
             starts.use_start(run, start)
@@ -96,7 +94,7 @@ def solve_with(
                 status = _search(run, prepare, conductor)
         except Exception:
             with suppress(InputError):  # the first error is the one to tell
-                if options.solution is not None and run.incumbents.pool:
+                if options.solution is not None and run.primal.solutions:
                     _save_solution(options.solution, _result(run, Status.STOPPED, problem.num_variables))
             raise
         result = _result(run, status, problem.num_variables)
@@ -110,6 +108,19 @@ def solve_with(
         if run.hooks is not None:
             run.hooks.finish(result)
         return result
+
+
+def _settle_options(run: Run, app: Application | None) -> None:
+    """Only now, as the application's `start` and `preprocess` may have changed them, and the problem."""
+    options = run.options
+    if run.hooks is not None:
+        run.random = default_rng(options.seed)
+        run.features = run.choose_features(app is not None and app.complete)
+    if options.cutoff is not None:
+        run.primal.set_cutoff(options.cutoff / run.original.sign, run.original.model.offset)
+    for line in run.features.left_out(options):
+        run.listener.note("Left out", line)
+    settings.warn_of_idle_settings(run)
 
 
 def _save_solution(path: str, result: Result) -> None:
@@ -138,9 +149,18 @@ def _search(run: Run, prepare: Callable[[], DebugSolution | None], conductor: Co
         if run.level:
             raise
         return Status.INTERRUPTED
-    if status is Status.INFEASIBLE and run.cutoff < math.inf:
+    if status is Status.INFEASIBLE and run.primal.cutoff < math.inf:
         run.warn(f"no solution is as good as the cutoff, {run.options.cutoff:.12g}; worse ones may exist")
+    for message in (*settings.idle_branch_warnings(run), *_missed_row_warnings(run)):
+        run.warn(message)
     return status
+
+
+def _missed_row_warnings(run: Run) -> Iterator[str]:
+    for place, (_, x) in enumerate(run.primal.solutions):
+        if x is not None and (miss := missed_row(run.original.model, padded(x, run.original.num_columns))):
+            which = f"solutions[{place}]" if place else "the solution"
+            yield f"{which} could not be refined to the tolerance: {run.original.describe(miss)}"
 
 
 def _conductor(run: Run, app: Application | None) -> Conductor:
@@ -156,9 +176,7 @@ def _conductor(run: Run, app: Application | None) -> Conductor:
 
 
 def _check(problem: Problem, options: Options, app: Application | None) -> None:
-    known = (*REDUCTIONS, *HEURISTICS)
-    for name in sorted(options.disable.difference(known)):
-        raise OptionError(f"disable: {name!r} is none of {', '.join(known)}{suggest(name, known)}")
+    settings.check_disabled(options.disable)
     hooks = overridden_hooks(app)
     if hooks and problem.semicontinuous.any():
         raise InputError("an application cannot be attached to a problem with semi-continuous variables")
@@ -185,8 +203,9 @@ def _new_run(problem: Problem, options: Options, app: Application | None) -> Run
     run = Run(original, options, backend, running.get())
     run.overridden = overridden_hooks(app)
     if app is not None and run.overridden:
-        run.safeguards = Safeguards.of(run.overridden, app.complete)
+        run.features = run.choose_features(app.complete)
         run.hooks = Hooks(app, run)
+        options._set_guard(settings.OptionGuard(run))
     else:
         original.magnify_small_costs()
     return run
@@ -200,11 +219,11 @@ def _result(run: Run, status: Status, num_stated: int) -> Result:
         return None if x is None else padded(x, original.num_columns)[:size]
 
     stats = run.refresh_stats()
-    solutions = [Solution(sign * objective + 0.0, shown(x)) for objective, x in run.incumbents.pool]
+    solutions = [Solution(sign * objective + 0.0, shown(x)) for objective, x in run.primal.solutions]
     bound = run.bound()
     if status is Status.UNBOUNDED:
         solutions, bound, stats.gap = [], -math.inf, math.inf
-    duals = run.incumbents.duals if status is Status.OPTIMAL and not original.model.integer.any() else None
+    duals = run.primal.duals if status is Status.OPTIMAL and original.is_lp() else None
     return Result(
         status=status,
         objective=solutions[0].objective if solutions else None,

@@ -10,17 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from minto.arrays import Flags, Floats
+from minto.arrays import Flags, Floats, padded
 from minto.bnb.driver import solve_sub_mip
 from minto.bnb.gate import Gate
-from minto.bnb.incumbents import padded
 from minto.bnb.run import Run
 from minto.errors import InputError
 from minto.formats.solution import read_solution
 from minto.formats.spelling import lp_spelling, mps_spelling
 from minto.model import inputs
-from minto.model.checker import worst_violation
+from minto.model.checker import flaw, worst_violation
 from minto.model.debug_solution import DebugSolution
+from minto.model.numerics import is_whole
 from minto.model.problem import Problem
 from minto.model.result import Result, Solution
 
@@ -99,7 +99,7 @@ def use_start(run: Run, values: Floats) -> None:
     model = run.original.model
     values = np.append(values, np.full(model.num_columns - len(values), np.nan))
     filled = np.nan_to_num(values)
-    violation = worst_violation(model, filled)
+    violation = flaw(model, filled)
     candidates = [] if violation else [filled]
     if violation or np.isnan(values).any():
         to_beat = math.inf if violation else model.objective(filled)
@@ -110,19 +110,19 @@ def use_start(run: Run, values: Floats) -> None:
                 break
     if violation and not candidates:
         run.warn(f"the start solution is not used: {run.original.describe(violation)}, and it cannot be completed")
-    if candidates and not any(run.incumbents.is_improved_by(model.objective(x)) for x in candidates):
-        if not run.incumbents.pool:
+    if candidates and not any(run.primal.is_improved_by(model.objective(x)) for x in candidates):
+        if not run.primal.solutions:
             run.warn("the start solution is not used: it is worse than the cutoff")
-    if run.safeguards.gated:
+    if run.features.gated:
         run.starts = candidates
         return
     for x in candidates:
-        Gate(run).submit(x, "start")
+        Gate(run).submit_start(x)
 
 
 def _completed(run: Run, x: Floats, fixed: Flags, to_beat: float) -> Floats | None:
     model = run.original.model
-    x = np.where(model.integer & (np.abs(x - np.round(x)) <= 1e-6), np.round(x), x)
+    x = np.where(model.integer & is_whole(x), np.round(x), x)
     lower = np.where(fixed, np.maximum(x, model.lower), model.lower)
     upper = np.where(fixed, np.minimum(x, model.upper), model.upper)
     return solve_sub_mip(run, replace(model, lower=lower, upper=upper), to_beat, COMPLETION_NODES, math.inf).x

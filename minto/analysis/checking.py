@@ -12,15 +12,14 @@ import numpy as np
 from minto.analysis.common import Answer, ProblemOrPath, as_problem
 from minto.arrays import Flags, Floats
 from minto.formats.solution import read_with_objective
-from minto.model.checker import row_violations
+from minto.model.checker import row_misses, row_violations
 from minto.model.display import Block, Table, number, plural
 from minto.model.model import Model
-from minto.model.numerics import FEASIBILITY
+from minto.model.numerics import FEASIBILITY, PRINTED_DIGITS, row_tolerance
 from minto.model.problem import Problem, as_stated
 from minto.starts import given_values
 
 MOST_SHOWN = 20
-SAME_OBJECTIVE = 1e-6  # relative
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class Violation:
     index: int
     value: float  # of the variable, or the row's activity
     limit: float  # the nearest value that is allowed
-    amount: float  # their distance; a row's is divided by its largest term where that exceeds 1
+    amount: float  # their distance; a row's is divided by its largest term, if that exceeds 1 and hides nothing
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,7 +56,7 @@ class Check(Answer):
     def _blocks(self) -> Iterator[Block]:
         failure = f"not feasible: {plural(len(self.violations), 'violation')} beyond {FEASIBILITY:g}"
         objective, stated = number(self.objective, 12), self.stated_objective
-        if stated is not None and abs(stated - self.objective) > SAME_OBJECTIVE * max(1.0, abs(stated)):
+        if stated is not None and abs(stated - self.objective) > PRINTED_DIGITS * max(1.0, abs(stated)):
             objective += f", but the file says {number(stated, 12)}"
         summary = [
             ("Solution", "feasible" if self.feasible else failure),
@@ -108,6 +107,7 @@ def _measures(
     """For each kind: the names, the values, the nearest allowed values, and the violations."""
     activity = model.matrix.dot(x)
     amounts = row_violations(model.matrix, model.row_lower, model.row_upper, x)
+    amounts = np.where(amounts > FEASIBILITY, amounts, np.maximum(amounts, _unexcused_misses(model, x)))
     yield (
         "constraint",
         problem.constraint_names,
@@ -119,6 +119,15 @@ def _measures(
     nearest[semicontinuous & (np.abs(x) < np.abs(x - nearest))] = 0.0
     yield "bound", problem.variable_names, x, nearest, np.abs(x - nearest)
     yield "integrality", problem.variable_names, x, np.round(x), np.abs(x - np.round(x)) * model.integer
+
+
+def _unexcused_misses(model: Model, x: Floats) -> Floats:
+    """A large term excuses a miss since its value may have lost digits in print. A whole number has lost none."""
+    rows, misses = model.matrix, row_misses(model, x)
+    terms = np.abs(rows.value * x[rows.index])
+    printed = rows.reduce_rows(np.maximum, terms * (x != np.round(x))[rows.index])
+    allowed = np.maximum(PRINTED_DIGITS * printed, row_tolerance(rows.reduce_rows(np.maximum, terms)))
+    return np.where(misses > allowed, misses, -np.inf)
 
 
 def _nearest(values: Floats, lower: Floats, upper: Floats) -> Floats:

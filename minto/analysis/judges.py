@@ -176,7 +176,7 @@ class SearchJudge:
         finally:
             run.close()
         self.nodes = run.stats.nodes
-        x = run.incumbents.best_point(model.num_columns)
+        x = run.primal.best_point(model.num_columns)
         if x is not None:
             return Verdict.FEASIBLE, x
         return Verdict.INFEASIBLE if status is Status.INFEASIBLE else Verdict.UNDECIDED, None

@@ -29,7 +29,7 @@ POOL_SIZE = 1000
 ZERO = cython.declare(cython.double, numerics.ZERO)
 # Deleting rows costs a factorisation, so unless rows are being added anyway it waits until this share of all is idle.
 IDLE_SHARE = 0.1
-LEAST_DISTANCE = 1e-3  # of the LP point from a pooled cut, for that to return
+LEAST_DISTANCE = numerics.LEAST_GAIN  # of the LP point from a pooled cut, for that to return
 MOST_RETURNING = 50
 LONGEST_PLAIN_BASIS = 1024  # bytes; longer ones are stored compressed
 

@@ -7,10 +7,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from minto.arrays import Floats
+from minto.arrays import Floats, padded
 from minto.bnb.events import Fate, NodeClosed
 from minto.bnb.gate import Gate, Verdict
-from minto.bnb.incumbents import padded
 from minto.bnb.lp_state import LPState
 from minto.bnb.node_lp import FAR_BEYOND, NodeLP
 from minto.bnb.pricing import Pricing
@@ -21,12 +20,12 @@ from minto.bnb.workspace import Workspace
 from minto.branching.node import Node
 from minto.heuristics.base import SubMIPSolver, Tools
 from minto.heuristics.schedule import Schedule
+from minto.model import numerics
 from minto.model.checker import is_accurate
 from minto.model.numerics import OPTIMALITY, ZERO
 from minto.model.result import Status
-from minto.structure.objective_step import LP_ERROR
 
-RULED_OUT = (Verdict.CUT_OFF, Verdict.REFUSED)
+SOLUTION = (Verdict.ACCEPTED, Verdict.NO_BETTER)
 
 
 class Candidates:
@@ -55,7 +54,9 @@ class Candidates:
             space.strengthened_model,
             solve_sub_mip,
         )
-        self.heuristics = Schedule(tools, run.options, run.stats, run.nesting, run.ledger.charge_heuristic)
+        self.heuristics = Schedule(
+            tools, run.options, run.stats, run.nesting, run.ledger.charge_heuristic, run.note_failure
+        )
 
     def judge_lp_point(self, node: Node, last_chance: bool) -> Verdict | None:
         """Show an integral LP point to the gate. None says that the LP must be solved again."""
@@ -79,17 +80,32 @@ class Candidates:
             space.fathom(node)
             self._pricing.may_stop_early = False
             return None
-        allowed = OPTIMALITY
-        # If neither rounding nor repair has really changed the value, more of a difference is that of two long sums.
-        noise = OPTIMALITY + LP_ERROR * abs(here.objective - space.relaxation.offset)
-        if not self._gate.has_repaired and space.relaxation.cost @ (rounded - here.x) <= noise:
-            allowed += LP_ERROR * max(abs(here.objective), abs(space.relaxation.offset))
-        if self._gate.objective <= here.objective + allowed and (last_chance or not self._run.bypass.fathom):
-            if node.depth == 0 and not integer.any():
-                self._keep_duals()
+        if (last_chance or not self._run.bypass.fathom) and self._is_node_solved(here.objective, here.x):
+            if self._wants_duals(node):
+                self._keep_duals(space.relaxation.lp.duals(), space.relaxation.reduced_costs())
             raise NodeClosed(Fate.SOLVED, "an integral LP solution")
         space.fathom(node)
         return verdict if self._run.bypass.fathom else self._look_closer(node, verdict)
+
+    def _is_node_solved(self, bound: float, x: Floats) -> bool:
+        """Whether the point that has just been through the gate, an LP's optimum `x`, is as good as the LP's bound.
+
+        If it is only as good as an LP solver can make it, the node is solved too, and the result keeps that bound.
+        """
+        run, space, relaxation = self._run, self._space, self._space.relaxation
+        value, cost = self._gate.objective, relaxation.cost
+        if value <= bound + OPTIMALITY:
+            return True
+        size = float(np.abs(cost) @ np.abs(x))
+        moves = (np.round(x) - x) * relaxation.integer
+        if (self._gate.has_repaired and moves.any()) or cost @ moves > OPTIMALITY + numerics.last_digits(size):
+            return False  # rounding has cost something, which a branching may win back
+        shortfall = value - bound - OPTIMALITY - numerics.sum_error(size + abs(relaxation.offset))
+        if shortfall > numerics.lp_value_error(cost, x, space.domain.lower, space.domain.upper):
+            return False
+        if shortfall > 0:
+            run.loose_bound = min(run.loose_bound, space.step.round_up(bound))
+        return True
 
     def _look_closer(self, node: Node, verdict: Verdict) -> Verdict | None:
         """The LP point has not kept its promise. If no open column is to blame, the LP's tolerances may be."""
@@ -112,8 +128,11 @@ class Candidates:
         if bound == math.inf:
             raise NodeClosed(Fate.INFEASIBLE, "the LP without its fixed columns")
         node.bound = max(node.bound, bound)
-        if closer is not None:
-            self._submit_own(closer, "lp")
+        if closer is not None and self._submit_own(closer, "lp") in SOLUTION:
+            if self._is_node_solved(node.bound, closer):
+                if self._wants_duals(node) and duals is not None:
+                    self._keep_duals(duals, model.cost - model.matrix.transposed().dot(duals))
+                raise NodeClosed(Fate.SOLVED, "the LP without its fixed columns")
         space.fathom(node)
         return verdict if space.rows.revision == revision else None
 
@@ -121,8 +140,8 @@ class Candidates:
         run = self._run
         run.announce_solutions()
         while run.starts:
-            if self._submit(padded(run.starts.pop(), run.original.num_columns), "start") in RULED_OUT:
-                run.warn("the start solution is not used: the application rules it out")
+            self._gate.submit_start(padded(run.starts.pop(), run.original.num_columns))
+            self._end_if_unbounded()
 
     def submit_all(self, node: Node, candidates: Iterable[tuple[str, Floats]]) -> bool:
         """Points in the workspace's columns, each with its source. Returns whether the incumbent has improved."""
@@ -137,16 +156,16 @@ class Candidates:
     def ask_application(self, node: Node) -> None:
         run = self._run
         assert run.hooks is not None
-        before = run.incumbents.objective
+        before = run.primal.to_beat
         for found in run.hooks.find_solutions():
             if isinstance(found, float):
-                if found < run.incumbents.objective:
+                if found < run.primal.to_beat:
                     run.improve(found, None, "application")
                     self._end_if_unbounded()
-            elif self._submit(found, "application", repair=False) is Verdict.BROKEN:
+            elif self._submit(found, "application") is Verdict.BROKEN:
                 run.warn(f"find_solutions gave a point that is not used: {self._gate.explain()}", "broken point")
         run.hooks.obey("find_solutions")
-        if run.incumbents.objective < before:
+        if run.primal.to_beat < before:
             self._space.fathom(node)
 
     def _submit_own(self, x: Floats, source: str) -> Verdict:
@@ -157,17 +176,17 @@ class Candidates:
         def is_excused() -> bool:
             return not self._run.original.model.integer.any() or is_accurate(model, x)
 
-        verdict = self._gate.submit(self._space.to_original(x), source, True, is_excused)
+        verdict = self._gate.submit(self._space.to_original(x), source, is_excused)
         self._end_if_unbounded()
         return verdict
 
-    def _submit(self, x: Floats, source: str, repair: bool = True) -> Verdict:
-        verdict = self._gate.submit(x, source, repair)
+    def _submit(self, x: Floats, source: str) -> Verdict:
+        verdict = self._gate.submit(x, source)
         self._end_if_unbounded()
         return verdict
 
     def _end_if_unbounded(self) -> None:
-        if self._lp.any_solution_will_do and self._run.incumbents.pool:
+        if self._lp.any_solution_will_do and self._run.primal.solutions:
             raise self._run.limits.stop(Status.UNBOUNDED)
 
     def _look_further_out(self, node: Node, ray: Floats) -> None:
@@ -185,7 +204,8 @@ class Candidates:
             raise NodeClosed(Fate.UNSETTLED, "the gate")
         raise self._run.limits.stop(Status.UNBOUNDED)
 
-    def _keep_duals(self) -> None:
-        run, relaxation = self._run, self._space.relaxation
-        if not run.original.model.integer.any():
-            run.incumbents.duals = relaxation.lp.duals()[: run.original.num_rows], relaxation.reduced_costs()
+    def _wants_duals(self, node: Node) -> bool:
+        return node.depth == 0 and not self._run.nesting and self._run.original.is_lp()
+
+    def _keep_duals(self, duals: Floats, reduced_costs: Floats) -> None:
+        self._run.primal.duals = duals[: self._run.original.num_rows], reduced_costs

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from minto.arrays import padded
 from minto.bnb.formulation import Formulation, frozen
-from minto.bnb.incumbents import padded
 from minto.bnb.lp_view import LPView
 from minto.bnb.requests import Bypass, Requests
 from minto.bnb.run import Run
@@ -88,9 +88,9 @@ class Context:
     @property
     def incumbent(self) -> Solution | None:
         """The best solution so far."""
-        if not self._run.incumbents.pool:
+        if not self._run.primal.solutions:
             return None
-        (objective, x), original = self._run.incumbents.pool[0], self._run.original
+        (objective, x), original = self._run.primal.solutions[0], self._run.original
         return Solution(original.sign * objective, None if x is None else frozen(padded(x, original.num_columns)))
 
     @property
@@ -110,7 +110,7 @@ class Context:
 
     @property
     def options(self) -> Options:
-        """The settings, under their keywords. They can be changed at any time."""
+        """The settings, under their keywords. Setting one when it is too late for that is an OptionError."""
         return self._run.options
 
     @property

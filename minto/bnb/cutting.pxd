@@ -8,9 +8,9 @@ cdef class Cutting:
     cdef object _run, _options, _stats, _user_rows, _watch, _separation
     cdef Workspace _space
     cdef Bool _may_cut, _is_priced, _is_nested, _is_on_trial, _has_reviewed
-    cdef list _values
+    cdef list _values, _families
     cdef dict _violations
-    cdef Int _own_rounds, _period, _due_at
+    cdef Int _own_rounds, _period, _due_at, _revision
     cdef double _retired_at
     cdef Bool has_ended
     cdef public Bool cuts_in_tree

@@ -9,10 +9,13 @@ import numpy as np
 
 from minto.bnb.active_rows import is_cut
 from minto.bnb.debug_watch import DebugWatch
+from minto.bnb.features import Feature
 from minto.bnb.run import Run
 from minto.bnb.user_rows import UserRows
 from minto.cuts.pool import GeneratedRow
 from minto.cuts.separation import FAMILIES, LPPoint, Separation
+from minto.model import numerics
+from minto.options import Options
 
 if not cython.compiled:
     from math import fabs, inf
@@ -30,7 +33,7 @@ TREE_SHARE = 0.005  # below the root it is the manual's: this share of the LP va
 # Even with no forced branching, MINTO's own cuts end some time.
 MOST_ROUNDS, MOST_TREE_ROUNDS = 200, 10
 MOST_SUB_MIP_ROUNDS = 5
-MOST_IDLE_ROUNDS, IDLE_SHARE = 20, 1e-6  # in a row, that together move the LP value by less than this share
+MOST_IDLE_ROUNDS = 20  # in a row, that together leave the LP value where it was
 # A round of cuts moves the LP much further than a branching does, so at the root a row is idle sooner.
 ROOT_AGE_LIMIT, TREE_AGE_LIMIT = 3, 30
 # In the tree, the nodes between two rounds halve when a round closes this share of its node's gap, and else double.
@@ -42,6 +45,7 @@ ROW_WEIGHT, FIXED_WEIGHT = 5, 500
 # Closing a share s of the gap is taken to shrink the tree by this to the power s.
 TYPICAL_TREE = 30.0
 LEAST_CLOSED = 0.1  # cuts that close less tend to make the tree larger
+LP_NOISE = cython.declare(cython.double, numerics.LP_NOISE)
 
 
 class Cutting:
@@ -53,9 +57,11 @@ class Cutting:
         self._user_rows = user_rows
         self._watch = watch
         self._separation: Separation | None = None
-        self._is_priced = run.safeguards.priced
+        self._is_priced = run.features.priced
         self._is_nested = run.nesting > 0
-        self._may_cut = space.is_mip and not self._is_priced
+        self._may_cut = run.features.allows(Feature.CUTS)
+        self._revision: Int = run.options._revision
+        self._families = _families_of(run.options)
         self._values: list[float] = []
         self._period: Int = SHORTEST_PERIOD
         self._due_at: Int = 0
@@ -107,7 +113,11 @@ class Cutting:
         if self._user_rows is not None and "separate" in self._run.overridden and self._is_nth_node():
             found += self._user_rows.separate(here.x)[2]
         # Only after progress, or rows could leave and return in a circle. Priced columns need to see every row.
-        if lp_is_current and here.objective > self._retired_at + 1e-9 * fabs(here.objective) and not self._is_priced:
+        if (
+            lp_is_current
+            and here.objective > self._retired_at + LP_NOISE * fabs(here.objective)
+            and not self._is_priced
+        ):
             self._retired_at = here.objective
             self._space.rows.retire_idle(ROOT_AGE_LIMIT if node.depth == 0 else TREE_AGE_LIMIT)
         return found > 0
@@ -120,7 +130,7 @@ class Cutting:
             return False
         self._has_reviewed = self.has_ended = True
         gap: float = space.cutoff() - here.objective
-        self.cuts_in_tree &= self._gain_in_all() > (ROOT_PAYING_SHARE * gap if gap < inf else 1e-6)
+        self.cuts_in_tree &= self._gain_in_all() > (ROOT_PAYING_SHARE * gap if gap < inf else numerics.OPTIMALITY)
         if not rows.in_lp or not options.row_management or options.cut_age_limit is not None:
             return False
         rows.retire_idle(1, at_once=True)
@@ -128,7 +138,7 @@ class Cutting:
         size = model.matrix.nonzeros + ROW_WEIGHT * model.num_rows + FIXED_WEIGHT
         slowdown = 1 + sum([len(row.index) + ROW_WEIGHT for row in rows.in_lp if row.active and is_cut(row)]) / size
         gained = here.objective - first
-        closed = gained / max(space.cutoff() - first, 1e-9) if space.cutoff() < inf else 1.0 * (gained > 1e-6)
+        closed = _share_closed(gained, space.cutoff() - first)
         if closed < LEAST_CLOSED or slowdown > TYPICAL_TREE ** min(closed, 1.0):
             self.shelved = [row for row in rows.in_lp if row.active and is_cut(row)]
             self.wanted_below = first + gained / PAYING_SHARE
@@ -161,9 +171,20 @@ class Cutting:
         gap: float = (
             min(self._space.cutoff() - latest, WIDEST_GAP * self._gain_in_all()) if self._space.cutoff() < inf else 0.0
         )
-        return change <= max(ROOT_SHARE * gained, GAP_SHARE * gap) + 1e-9 * fabs(latest)
+        return change <= max(ROOT_SHARE * gained, GAP_SHARE * gap) + LP_NOISE * fabs(latest)
+
+    def _follow_options(self) -> None:
+        """A family that a hook has just turned on gets a round at once, however little the root's cuts gained."""
+        self._revision, families = self._options._revision, _families_of(self._options)
+        if not set(families).issubset(self._families):
+            self.cuts_in_tree, self._period, self._due_at = True, SHORTEST_PERIOD, 0
+            if self._separation is not None:
+                self._separation.wake(set(families).difference(self._families))
+        self._families = families
 
     def _wants_own_round(self, node: Node) -> Bool:
+        if self._options._revision != self._revision:
+            self._follow_options()
         if node.depth == 0:
             return self._own_rounds < (MOST_SUB_MIP_ROUNDS if self._is_nested else MOST_ROUNDS) and not self._is_idle()
         if self._options.cut_frequency is not None:
@@ -174,7 +195,9 @@ class Cutting:
 
     def _is_idle(self) -> bool:
         recent = self._values[-1 - MOST_IDLE_ROUNDS :]
-        return len(recent) > MOST_IDLE_ROUNDS and max(recent) - min(recent) <= IDLE_SHARE * max(abs(recent[0]), 1.0)
+        return len(recent) > MOST_IDLE_ROUNDS and max(recent) - min(recent) <= numerics.OPTIMALITY * max(
+            abs(recent[0]), 1.0
+        )
 
     def _own_round(self, node: Node) -> int:
         self._own_rounds += 1
@@ -193,8 +216,7 @@ class Cutting:
 
     def _separate(self, node: Node) -> int:
         space, rows, counts, ledger = self._space, self._space.rows, self._stats.cuts, self._run.ledger
-        families = [name for name, family in FAMILIES.items() if getattr(self._options, family.switch)]
-        if not families:
+        if not self._families:
             return 0
         if self._separation is None:
             self._separation = Separation(space.structure, charge=ledger.charge_cuts)
@@ -203,7 +225,7 @@ class Cutting:
         if self._user_rows is not None:
             usable[rows.first :] = [not row.local for row in rows.in_lp]
         point = LPPoint(space.here.x, space.global_lower, space.global_upper, space.relaxation.lp, usable, node.depth)
-        cuts = self._separation.separate(point, families)
+        cuts = self._separation.separate(point, self._families)
         new = [GeneratedRow(*cuts.rows.row(k), -inf, float(cuts.rhs[k]), name) for k, name in enumerate(cuts.families)]
         for row in new:
             rows.activate(row)
@@ -223,3 +245,12 @@ class Cutting:
                 weights[row.family] = weights.get(row.family, 0.0) + dual * self._violations[row]
         self._run.ledger.close_round(self._space.here.objective, weights)
         self._violations = {}
+
+
+def _families_of(options: Options) -> list[str]:
+    return [name for name, family in FAMILIES.items() if getattr(options, family.switch)]
+
+
+def _share_closed(gained: float, gap: float) -> float:
+    """With no solution yet, any gain counts in full."""
+    return gained / max(gap, numerics.ZERO) if gap < inf else float(gained > numerics.OPTIMALITY)

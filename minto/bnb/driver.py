@@ -10,6 +10,7 @@ from functools import partial
 from minto.arrays import Floats
 from minto.bnb.components import with_components_solved
 from minto.bnb.events import NodeClosed
+from minto.bnb.features import Feature
 from minto.bnb.original import Original
 from minto.bnb.run import Run
 from minto.bnb.search import Ending, Search
@@ -55,11 +56,11 @@ def optimise(
             raise
         return stopped.status
     run.proven_bound = math.inf
-    incumbent = run.incumbents.objective
+    incumbent = run.primal.to_beat
     if run.unsettled_bound < (run.search.space.step.cutoff(incumbent) if run.search else incumbent):
         return Status.OPTIMAL if run.is_within_gap() else Status.UNPROVEN
     run.unsettled_bound = math.inf
-    return Status.OPTIMAL if run.incumbents.pool else Status.INFEASIBLE
+    return Status.OPTIMAL if run.primal.solutions else Status.INFEASIBLE
 
 
 def _presolve_and_search(run: Run, debug: DebugSolution | None, conductor: Conductor) -> None:
@@ -73,10 +74,9 @@ def _presolve_and_search(run: Run, debug: DebugSolution | None, conductor: Condu
 def _first_search(run: Run, debug: DebugSolution | None) -> Search | None:
     """None if presolve leaves nothing to search."""
     presolved = _presolve(run, run.original.model, debug)
-    for is_wanted, simplify in ((run.options.components, _solve_components), (run.options.symmetry, _break_symmetry)):
-        if is_wanted and not presolved.infeasible and _may_lose_optima(run):
-            if (model := simplify(run, presolved)) is not None:
-                presolved = _presolve(run, model, presolved.debug).after(presolved)
+    for feature, simplify in ((Feature.COMPONENTS, _solve_components), (Feature.SYMMETRY, _break_symmetry)):
+        if run.uses(feature) and not presolved.infeasible and (model := simplify(run, presolved)) is not None:
+            presolved = _presolve(run, model, presolved.debug).after(presolved)
     return None if presolved.infeasible else new_search(run, presolved)
 
 
@@ -112,20 +112,13 @@ def new_search(run: Run, presolved: Presolved) -> Search:
     return run.search
 
 
-def _may_lose_optima(run: Run) -> bool:
-    """All but one, that is."""
-    allowed = run.options.presolve > 0 and not run.safeguards.watched
-    return allowed and not run.nesting and bool(run.original.model.integer.any())
-
-
 def _presolve(run: Run, model: Model, debug: DebugSolution | None) -> Presolved:
     run.limits.remaining()
-    safeguards, started = run.safeguards, run.limits.seconds()
-    is_left_alone = safeguards.priced or not run.original.model.integer.any()
+    features, started = run.features, run.limits.seconds()
     settings = PresolveSettings(
-        level=0 if is_left_alone else run.options.presolve,
-        dual_reductions=safeguards.dual_reductions,
-        keep_indices=safeguards.watched,
+        level=run.options.presolve if features.allows(Feature.PRESOLVE) else 0,
+        dual_reductions=features.allows(Feature.DUAL_REDUCTIONS),
+        keep_indices=not features.allows(Feature.SUBSTITUTIONS),
         disabled=run.options.disable.intersection(REDUCTIONS),
     )
     presolved = presolve(model, settings, run.limits.are_reached, debug)
@@ -148,19 +141,22 @@ def solve_sub_mip(outer: Run, model: Model, cutoff: float, node_limit: int, effo
     options.cut_frequency = options.dive_frequency = None
     options.lp_method = "auto"
     options.seed = int(outer.random.integers(2**31))
-    run = Run(Original(model), options, outer.backend, outer)
-    run.nesting = outer.nesting + 1
-    run.incumbents.objective = cutoff
+    run = Run(Original(model), options, outer.backend, outer, outer.nesting + 1)
+    run.primal.restrict_to(cutoff)
     run.effort_limit = effort
     try:
         status = optimise(run)
+    except Exception as error:  # the search that asked can do without the answer
+        outer.note_failure("a sub-MIP", error)
+        status = Status.UNPROVEN
     finally:
         run.close()
         outer.stats.lp_solves += run.stats.lp_solves
         outer.stats.lp_iterations += run.stats.lp_iterations
         outer.stats.lp_seconds += run.stats.lp_seconds
-    x: Floats | None = run.incumbents.best_point(model.num_columns)
-    return SubMIPOutcome(x, status in (Status.OPTIMAL, Status.INFEASIBLE), _effort(run))
+    x: Floats | None = run.primal.best_point(model.num_columns)
+    is_finished = status in (Status.OPTIMAL, Status.INFEASIBLE) and run.loose_bound >= run.primal.best
+    return SubMIPOutcome(x, is_finished, _effort(run))
 
 
 def _effort(run: Run) -> int:

@@ -8,6 +8,7 @@ from minto.bnb.candidates import Candidates
 from minto.bnb.children import split_on_unfixed
 from minto.bnb.debug_watch import DebugWatch
 from minto.bnb.events import Fate, NodeClosed
+from minto.bnb.features import Feature
 from minto.bnb.gate import Verdict
 from minto.bnb.node_lp import LPFailure
 from minto.bnb.pricing import Pricing
@@ -52,8 +53,8 @@ class NodeEvaluator:
         self._space = space
         self._here = space.here
         self.watch = None if debug is None else DebugWatch(debug, space)
-        self.user_rows = UserRows(run, space, self.watch) if run.safeguards.watched else None
-        self.pricing = Pricing(run, space, self.user_rows) if self.user_rows and run.safeguards.priced else None
+        self.user_rows = UserRows(run, space, self.watch) if run.features.watched else None
+        self.pricing = Pricing(run, space, self.user_rows) if self.user_rows and run.features.priced else None
         self.lp = NodeLP(run, space, self.pricing)
         self.tightening = Tightening(run, space, self.watch)
         self._candidates = Candidates(run, space, self.lp, self.user_rows, self.pricing, solve_sub_mip)
@@ -191,8 +192,8 @@ class NodeEvaluator:
         self.lp.solve(node)
         if self.lp.has_lost_cuts:
             self.lp.has_lost_cuts, self.cutting.has_ended = False, True
-        if self.lp.any_solution_will_do and not self._run.nesting:
-            self._run.incumbents.objective = self._run.incumbents.best  # an unbounded problem meets any cutoff
+        if self.lp.any_solution_will_do:
+            self._run.primal.waive_cutoff()
         node.objective = self._here.objective if self.lp.proves else -inf
         if self.watch is not None:
             self.watch.check_bound(node.bound, "the LP bound")
@@ -226,8 +227,7 @@ class NodeEvaluator:
 
     def may_restart(self) -> bool:
         run = self._run
-        allowed = run.options.restarts and run.options.presolve > 0 and not run.safeguards.watched
-        return allowed and run.stats.restarts < MOST_RESTARTS and not self.lp.any_solution_will_do and not run.nesting
+        return run.uses(Feature.RESTARTS) and run.stats.restarts < MOST_RESTARTS and not self.lp.any_solution_will_do
 
     def _branch(self, node: Node) -> list[Node]:
         """No children means that the LP must be solved again."""
@@ -298,6 +298,8 @@ class NodeEvaluator:
             raise NodeClosed(Fate.INFEASIBLE, "the gate")
         if self._verdict is Verdict.REFUSED:
             why = "is_feasible refused a point that no row cuts off and no branching on an integer variable can remove"
+        elif len(self._space.relaxation.integers) == 0 and node.depth == 0:
+            why = "the arithmetic could not settle the LP: its point and its duals do not prove an optimum"
         else:
             why = "the arithmetic could not settle a node whose integer variables are all fixed"
         self._run.leave_unsettled(node.bound, why)

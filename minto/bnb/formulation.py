@@ -130,7 +130,7 @@ class Formulation:
 
     def _space(self) -> Workspace | None:
         """None before the search, and throughout one that no hook watches, as its columns are not the user's."""
-        return self._run.search.space if self._run.search is not None and self._run.safeguards.watched else None
+        return self._run.search.space if self._run.search is not None and self._run.features.watched else None
 
     def _bounds(self) -> tuple[Floats, Floats]:
         holder = space.domain if (space := self._space()) else self._run.original.model

@@ -12,8 +12,9 @@ from minto.arrays import Floats
 from minto.bnb.resolving import resolve
 from minto.bnb.run import Run
 from minto.bnb.user_rows import UserRows
-from minto.model.checker import Violation, is_accurate, worst_violation
+from minto.model.checker import Violation, flaw, is_accurate, missed_row, worst_violation
 from minto.model.model import Model
+from minto.model.numerics import FEASIBILITY, sum_error
 
 
 class Verdict(Enum):
@@ -34,36 +35,42 @@ class Gate:
         self.has_repaired = False
         self.violation: Violation | None = None  # and why it was BROKEN
 
-    def submit(
-        self, x: Floats, source: str, repair: bool = True, is_excused: Callable[[], bool] = lambda: True
-    ) -> Verdict:
-        """`x` is in the original columns. With `repair`, a continuous part that rounding has broken is re-solved.
+    def submit(self, x: Floats, source: str, is_excused: Callable[[], bool] | None = None) -> Verdict:
+        """`x` is in the original columns. If it is not accurate once rounded, its continuous part is solved again.
 
-        A point that is within the tolerance without being accurate counts as broken, unless it `is_excused`.
+        The search's own points come with `is_excused`, which tells whether branching could not make one more accurate.
+        Any other point is the user's, and is refined only if it looks like a solution with some digits missing.
         """
         run, model = self._run, self._run.original.model
         self.objective, self.has_repaired = math.inf, False
-        self.violation = None if repair else worst_violation(model, x)
-        if self.violation is not None:
+        if is_excused is None and worst_violation(model, x) is not None:
+            self.violation = flaw(model, x)
             return Verdict.BROKEN
         usable = self._usable(model, np.where(model.integer, np.round(x), x) + 0.0, is_excused)
         if usable is None:
             return Verdict.BROKEN
         x = usable
         self.objective = model.objective(x)
-        if not run.incumbents.is_improved_by(self.objective):
-            if not run.safeguards.gated:
-                run.incumbents.remember(self.objective, x)
+        if not run.primal.is_improved_by(self.objective):
+            if not run.features.gated:
+                run.primal.remember(self.objective, x)
             return Verdict.NO_BETTER
         if verdict := self.objection(x):
             return verdict
         run.improve(self.objective, x, source)
         return Verdict.ACCEPTED
 
+    def submit_start(self, x: Floats) -> None:
+        verdict = self.submit(x, "start")
+        if verdict is Verdict.BROKEN:
+            self._run.warn(f"the start solution is not used: {self.explain()}")
+        elif verdict in (Verdict.CUT_OFF, Verdict.REFUSED):
+            self._run.warn("the start solution is not used: the application rules it out")
+
     def objection(self, x: Floats) -> Verdict | None:
         """The application's, if it has one."""
         run = self._run
-        if not run.safeguards.gated:
+        if not run.features.gated:
             return None
         assert self._user_rows is not None and run.hooks is not None
         if self._user_rows.rule_out(x):
@@ -75,23 +82,45 @@ class Gate:
         assert self.violation is not None
         return self._run.original.describe(self.violation)
 
-    def _usable(self, model: Model, x: Floats, is_excused: Callable[[], bool]) -> Floats | None:
-        forms = _clipped(model, x), x
-        if is_accurate(model, forms[0]):
-            return forms[0]
-        tolerated = [form for form in forms if worst_violation(model, form) is None]
-        if tolerated and is_excused():
-            return tolerated[0]
-        self.violation = worst_violation(model, x)
-        if model.integer.all() or not np.isfinite(x).all():
+    def _usable(self, model: Model, x: Floats, is_excused: Callable[[], bool] | None) -> Floats | None:
+        """The most accurate form of the point that can be had; None if that is not good enough."""
+        if not np.isfinite(x).all():
+            self.violation = flaw(model, x)
             return None
+        if is_accurate(model, tidied := _tidied(model, x)):
+            return tidied
+        is_users = is_excused is None
+        is_final = is_excused is not None and is_excused()
+        forms = _tolerated_forms(model, x) if is_users or is_final else []
+        if (held := _first_held(model, forms)) is not None:
+            return held
+        self.violation = flaw(model, x)
+        # The LP layer has already done its best for the optimum of a pure LP.
+        repaired = self._repaired(model, x) if is_users or model.integer.any() else []
+        self.has_repaired = bool(repaired)
+        held = _first_held(model, repaired)
+        if held is not None or is_users:
+            return held
+        return next(iter(repaired + forms), None)  # if it is among the best in the end, a warning names the row
+
+    def _repaired(self, model: Model, x: Floats) -> list[Floats]:
+        if model.integer.all():
+            return []
         lower, upper = np.where(model.integer, x, model.lower), np.where(model.integer, x, model.upper)
-        repaired = resolve(self._run, model, lower, upper).x if model.integer.any() else None
-        if repaired is None:
-            return None
-        self.has_repaired = True
-        return next((form for form in (_clipped(model, repaired), repaired) if not worst_violation(model, form)), None)
+        repaired = resolve(self._run, model, lower, upper).x
+        return [] if repaired is None else _tolerated_forms(model, repaired)
 
 
-def _clipped(model: Model, x: Floats) -> Floats:
+def _tolerated_forms(model: Model, x: Floats) -> list[Floats]:
+    return [form for form in (_tidied(model, x), x) if worst_violation(model, form) is None]
+
+
+def _first_held(model: Model, forms: list[Floats]) -> Floats | None:
+    return next((form for form in forms if missed_row(model, form) is None), None)
+
+
+def _tidied(model: Model, x: Floats) -> Floats:
+    """Within the bounds, and whole where only last digits are in the way: a large cost would magnify those."""
+    whole = np.round(x)
+    x = np.where(np.abs(x - whole) <= np.minimum(sum_error(np.abs(x)), FEASIBILITY), whole, x)
     return np.where(model.integer, x, np.clip(x, model.lower, model.upper))

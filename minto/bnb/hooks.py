@@ -12,12 +12,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from minto.arrays import Floats
+from minto.arrays import Floats, padded
 from minto.bnb.application import Application
 from minto.bnb.context import Context, NodeView
 from minto.bnb.events import Fate, NodeClosed
 from minto.bnb.formulation import frozen
-from minto.bnb.incumbents import padded
 from minto.bnb.intake import NewColumn, plain_changes, plain_column
 from minto.bnb.members import Constraint, Variable
 from minto.bnb.requests import Requests
@@ -29,6 +28,7 @@ from minto.cuts.pool import APPLICATION, BRANCHING, GeneratedRow
 from minto.errors import ApplicationError, InputError
 from minto.model import inputs
 from minto.model.generated import Bound, Child, Column, Row
+from minto.model.numerics import round_down
 from minto.model.result import Result, Status
 
 _T = TypeVar("_T")
@@ -41,11 +41,16 @@ class Hooks:
         self._app = app
         self._run = run
         self._sign = run.original.sign
-        self.dual_smoothing = app.dual_smoothing
-        if not (isinstance(self.dual_smoothing, int | float) and 0 <= self.dual_smoothing < 1):
-            raise ApplicationError(f"dual_smoothing must be at least 0 and below 1, not {self.dual_smoothing!r}")
         self.requests = Requests()
         self._ctx = Context(run, self.requests)
+
+    @property
+    def dual_smoothing(self) -> float:
+        """As the application has it now."""
+        weight = self._app.dual_smoothing
+        if not (isinstance(weight, int | float) and 0 <= weight < 1):
+            raise ApplicationError(f"dual_smoothing must be at least 0 and below 1, not {weight!r}")
+        return weight
 
     def prepare(self) -> None:
         for name in ("start", "preprocess"):
@@ -218,7 +223,7 @@ class Hooks:
         row.name = self._name(source.name, NAMES_ON_CONSTRAINTS, "row")
         row.local = bool(source.local) or family == BRANCHING
         row.source = source
-        if self._run.safeguards.priced:
+        if self._run.features.priced:
             row.label = label_of(source)
         return row
 
@@ -244,7 +249,7 @@ class Hooks:
             )
         integer = inputs.parse_flag(source.integer, "integer")
         if integer:
-            lower, upper = 0.0 - _whole_part(-lower), _whole_part(upper)
+            lower, upper = 0.0 - round_down(-lower), round_down(upper)
         cost = self._sign * inputs.parse_number(source.cost, "cost") + 0.0
         order = index.argsort()
         column = NewColumn(
@@ -289,10 +294,6 @@ def _index(value: Any, first: int, end: int, what: str) -> int:
         known = f"those run from {first} to {end - 1}" if first < end else "there are none"
         raise InputError(f"{value!r} is not the index of a {what}: {known}")
     return operator.index(value)
-
-
-def _whole_part(bound: float) -> float:
-    return bound if bound == math.inf else float(math.floor(bound + 1e-9))
 
 
 def _is_one(found: Any) -> bool:

@@ -11,10 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minto import formats
-from minto.arrays import Codes, Floats
+from minto.arrays import Codes, Floats, padded
 from minto.backends import BasisStatus, LPSolver, LPStatus
 from minto.bnb.formulation import Formulation, frozen
-from minto.bnb.incumbents import padded
 from minto.bnb.lp_state import LPState
 from minto.bnb.requests import Requests
 from minto.bnb.run import Run

@@ -13,7 +13,7 @@ from minto.arrays import Floats, Ints
 from minto.bnb.requests import Requests
 from minto.branching.node import Cause
 from minto.cuts.pool import APPLICATION, BRANCHING, GeneratedRow
-from minto.model import inputs
+from minto.model import inputs, numerics
 from minto.model.classes import ConstraintClass, classify
 from minto.model.inputs import Terms
 from minto.model.sparse import SparseRows
@@ -133,7 +133,11 @@ class Variable:
         search = self._of._run.search
         for node in search.node.lineage() if search and search.node else ():
             for column, side, value, cause in node.bounds():
-                if column == self.index and side == is_upper and abs(value - bound) < (1 if self.integer else 1e-9):
+                if (
+                    column == self.index
+                    and side == is_upper
+                    and abs(value - bound) < (1 if self.integer else numerics.ZERO)
+                ):
                     return ORIGIN_OF_CAUSE[cause]
         return "minto"
 

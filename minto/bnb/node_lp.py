@@ -6,10 +6,9 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
-from minto.arrays import where
+from minto.arrays import padded, where
 from minto.backends import LPControls, LPStatus, Method
 from minto.bnb.events import Fate, NodeClosed
-from minto.bnb.incumbents import padded
 from minto.bnb.lp_state import LPState
 from minto.bnb.pricing import Pricing
 from minto.bnb.run import Run
@@ -42,7 +41,7 @@ class NodeLP:
         self._space = space
         self._relaxation = space.relaxation
         self._pricing = pricing
-        self._is_watched = run.safeguards.watched
+        self._is_watched = run.features.watched
         self._revision = -1
         self._controls = LPControls()
         self._method: Method | None = None
@@ -117,7 +116,7 @@ class NodeLP:
             if status is LPStatus.INFEASIBLE:
                 self._record_infeasibility()
                 return False
-            if status is LPStatus.UNBOUNDED and self._run.safeguards.lazy:
+            if status is LPStatus.UNBOUNDED and self._run.features.lazy:
                 self._solve_in_box()
                 return True
             if status is not LPStatus.UNBOUNDED or node.bound > -inf or not self._solve_without_objective():
@@ -161,7 +160,7 @@ class NodeLP:
         here.objective = node.bound
 
     def _solve_without_objective(self) -> bool:
-        if self._run.incumbents.pool:
+        if self._run.primal.solutions:
             raise self._run.limits.stop(Status.UNBOUNDED)
         lp = self._relaxation.lp
         lp.set_costs(np.arange(lp.num_columns, dtype=np.int32), np.zeros(lp.num_columns))

@@ -39,7 +39,7 @@ class OpenNodes:
         self._rule_number = run.options.node_selection
         self._rule = NODE_RULES[self._rule_number]()
         self._passed_by: list[Node] = []  # the children that the present plunge has left in the queue
-        self.progress = Progress(incumbent=run.incumbents.objective)
+        self.progress = Progress(incumbent=run.primal.to_beat)
         self.ranked = False  # by the application
         self.bound_elsewhere = inf
         self.count_elsewhere = 0
@@ -128,7 +128,7 @@ class OpenNodes:
 
     def prune(self) -> None:
         """After the incumbent has improved."""
-        self.progress.incumbent = self._run.incumbents.objective
+        self.progress.incumbent = self._run.primal.to_beat
         self._queue.refill(self.worth_keeping(self._queue.members()))
         self._passed_by = self.worth_keeping(self._passed_by)
         if self._store is not None and self._watch is None:

@@ -12,9 +12,9 @@ from minto.arrays import Floats, Ints
 from minto.bnb.intake import NewColumn, attributes_of, entries_of
 from minto.model.checker import Violation
 from minto.model.model import Model
+from minto.model.numerics import LEAST_GAIN
 from minto.model.sparse import SparseRows
 
-SMALL_COST = 1e-3
 MOST_DOUBLINGS = 60
 
 
@@ -53,11 +53,16 @@ class Original:
             self._fold_columns()
         return self._model
 
+    def is_lp(self) -> bool:
+        """Whether the bounds leave no integer variable a choice."""
+        model = self.model
+        return not (model.integer & (np.ceil(model.lower) != np.floor(model.upper))).any()
+
     def magnify_small_costs(self) -> None:
         """LP solvers take a reduced cost below 1e-7 for zero. A power of two changes no digit."""
         model = self._model
         largest = float(np.abs(model.cost).max(initial=0.0))
-        if 0 < largest < SMALL_COST:
+        if 0 < largest < LEAST_GAIN:
             factor = 2.0 ** min(-math.frexp(largest)[1], MOST_DOUBLINGS)
             self._model = replace(model, cost=factor * model.cost, offset=factor * model.offset)
             self.sign /= factor

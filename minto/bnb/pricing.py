@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Hashable
 
 import numpy as np
@@ -15,15 +16,20 @@ from minto.bnb.run import Run
 from minto.bnb.user_rows import UserRows, extend
 from minto.bnb.workspace import Workspace
 from minto.branching.node import Node
-from minto.cuts.pool import GeneratedRow
+from minto.cuts.pool import APPLICATION, GeneratedRow
 from minto.errors import ApplicationError
 from minto.model.names import unused_name
-from minto.model.numerics import FEASIBILITY, OPTIMALITY
+from minto.model.numerics import FEASIBILITY, LP_NOISE, OPTIMALITY, is_zero
 from minto.model.sparse import SparseRows
 
-# Bounded columns that are alike but for their name or data are different variables, up to a number that only a pricer
-# going round in circles reaches.
-MOST_TWINS = 100
+# Columns that are alike but for their name or data are different variables. A pricer that brings more of one kind in
+# so many rounds, with no new row and no lower LP value to show for it, is taken to be going round in circles.
+MOST_IDLE_ROUNDS = 1000
+GOING_IN_CIRCLES = (
+    f"price has given look-alikes of one column in {MOST_IDLE_ROUNDS} rounds that gained nothing, so the pricing is "
+    "given up where it does so again. A new name or new data makes a column another variable: keep them the same for "
+    "the same column"
+)
 BOUNDED_BY_BRANCHING = (
     "that branching has bounded, so it cannot show that no other column would help. Make it respect the branching: "
     "define the children in `branch`, and read `ctx.node.decisions` in `price`"
@@ -49,6 +55,8 @@ class Pricing:
         for j, cost in enumerate(self._stated.cost.tolist()):
             rows, values = columns.row(j)
             self._alike.setdefault((cost, tuple(rows.tolist()), tuple(values.tolist())), []).append(j)
+        self._idle_rounds: Counter[Hashable] = Counter()  # in which each kind has grown, since the last progress
+        self._least_value, self._rows_seen = math.inf, 0
         self._names = set(run.original.variable_names)
         self._leaving: set[int] = set()
         self._dropped_here: set[int] = set()
@@ -117,12 +125,19 @@ class Pricing:
                 self.claimed_bound = self._hooks.stop_pricing()
                 if self.claimed_bound is not None:
                     return False
-        if self._price_at_centre(state):
+        self._note_progress(state)
+        if self._price_at_centre(node, state):
             return True
-        has_changed, repeats = self._take(self._hooks.price())
+        has_changed, repeats = self._take(node, self._hooks.price())
         return has_changed or self._answer_repeats(node, state, repeats)
 
-    def _price_at_centre(self, state: LPState) -> bool:
+    def _note_progress(self, state: LPState) -> None:
+        rows_seen = self._run.stats.cuts.get(APPLICATION, 0)
+        if rows_seen > self._rows_seen or state.objective < self._least_value - OPTIMALITY:
+            self._least_value, self._rows_seen = state.objective, rows_seen
+            self._idle_rounds.clear()
+
+    def _price_at_centre(self, node: Node, state: LPState) -> bool:
         """The duals of a degenerate master jump between extremes; a running mean of them finds better columns (Neame,
         "Nonsmooth dual methods in integer programming", 1999). It proves nothing if it finds none."""
         weight, last = self._hooks.dual_smoothing, self._centre
@@ -134,26 +149,33 @@ class Pricing:
         if last is not None and last[0] == state.rows:
             state.duals = centre = weight * last[1] + (1 - weight) * duals
             try:
-                has_changed, _ = self._take(self._hooks.price())
+                has_changed, _ = self._take(node, self._hooks.price())
             finally:
                 state.duals = duals
         self._centre = state.rows, centre if has_changed else duals
         return has_changed
 
-    def _take(self, offers: list[NewColumn]) -> tuple[bool, dict[int, NewColumn]]:
+    def _take(self, node: Node, offers: list[NewColumn]) -> tuple[bool, dict[int, NewColumn]]:
         """Returns whether the LP has gained a column, and the offers that repeat a variable."""
         self._space.rows.flush()
         repeats: dict[int, NewColumn] = {}
         new: list[NewColumn] = []
-        alike = self._alike
+        grown: set[Hashable] = set()
         for offer in offers:
-            twins = alike.setdefault((offer.cost, offer.rows, offer.values), [])
-            j = self._known_as(offer, twins, new) if twins else None
-            if j is None:
-                twins.append(self._register(offer))
-                new.append(offer)
-            else:
-                repeats[j] = offer
+            kind = offer.cost, offer.rows, offer.values
+            twins = self._alike.setdefault(kind, [])
+            if twins:
+                if (j := self._known_as(offer, twins, new)) is not None:
+                    repeats[j] = offer
+                    continue
+                if self._idle_rounds[kind] >= MOST_IDLE_ROUNDS:
+                    self._run.leave_unsettled(node.bound, GOING_IN_CIRCLES)
+                    continue
+                grown.add(kind)
+            twins.append(self._register(offer))
+            new.append(offer)
+        if grown:
+            self._idle_rounds.update(grown)
         if new:
             self._add(new)
             self._run.stats.columns_priced += len(new)
@@ -165,7 +187,7 @@ class Pricing:
         domain = self._space.domain
         for j in self._hooks.drop_columns(self._stated.num_columns, self._run.original.num_columns):
             # One in use stays, and so does one that has come back at this node: it would go round for ever.
-            idle = abs(x[j]) <= 1e-12 and domain.lower[j] <= 0 <= domain.upper[j]
+            idle = is_zero(x[j]) and domain.lower[j] <= 0 <= domain.upper[j]
             if idle and j not in self._dropped_here and not self.is_dropped(j):
                 self._leaving.add(j)
                 self._dropped_here.add(j)
@@ -178,14 +200,14 @@ class Pricing:
         endless = column.lower == 0 and column.upper == math.inf
         interchangeable = endless and self._run.overridden.isdisjoint(TELLING_APART)
         for j in twins:
+            if not ((interchangeable and j < first_new) or self._has_label_of(j, column)):
+                continue
             if original.column(j)[1:] != (column.lower, column.upper, column.integer):
                 continue
             entries = new[j - first_new].generated if j >= first_new else self._generated_entries(j)
             if any(entries.get(row, 0.0) != value for row, value in column.generated.items()):
                 continue
-            if "coefficient" not in self._run.overridden and not entries.keys() <= column.generated.keys():
-                continue
-            if (interchangeable and j < first_new) or len(twins) >= MOST_TWINS or self._has_label_of(j, column):
+            if "coefficient" in self._run.overridden or entries.keys() <= column.generated.keys():
                 return j
         return None
 
@@ -240,7 +262,7 @@ class Pricing:
             value = float(duals[list(column.rows)] @ column.values)
             value += sum(entry * prices.get(row, 0.0) for row, entry in self._generated_entries(j).items())
             lower, upper = self._space.domain.lower[j], self._space.domain.upper[j]
-            noise = OPTIMALITY * max(1.0, abs(cost))
+            noise = OPTIMALITY + LP_NOISE * abs(cost)
             would_rise = cost - value < -noise and upper < math.inf
             would_fall = cost - value > noise and column.lower < 0 and lower > -math.inf
             if not (would_rise or would_fall):

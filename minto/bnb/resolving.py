@@ -15,6 +15,7 @@ import numpy as np
 from minto.arrays import Floats, where
 from minto.backends import LPStatus
 from minto.bnb.run import Run
+from minto.errors import BackendError
 from minto.model.checker import accuracy
 from minto.model.model import Model
 from minto.model.numerics import ROUNDING, ZERO
@@ -75,5 +76,7 @@ def _solve(run: Run, model: Model) -> Resolved:
         if status is LPStatus.OPTIMAL:
             return Resolved(relaxation.objective(), relaxation.values().copy(), lp.duals())
         return Resolved(math.inf, None, lp.farkas_ray()) if status is LPStatus.INFEASIBLE else Resolved(-math.inf)
+    except BackendError:  # a far point can make a side that no LP may have
+        return Resolved(-math.inf)
     finally:
         lp.close()

@@ -76,7 +76,7 @@ class Search:
                 stats.average_open_nodes += (waiting - stats.average_open_nodes) / max(stats.nodes, 1)
                 parent_number: Int = 0 if node.parent is None else node.parent.number
                 run.listener.node_done(node.number, parent_number, node.depth, node.bound, evaluator.fate)
-            if run.incumbents.objective < self._progress.incumbent:
+            if run.primal.to_beat < self._progress.incumbent:
                 if self.use_new_incumbent():
                     return Ending.RESTART
                 if self.node is None:
@@ -114,7 +114,7 @@ class Search:
         self.waiting.prune()
         if self.node is not None and not self.waiting.worth_keeping([self.node]):
             self.node = None
-        if self.open_nodes() == 0 or run.safeguards.priced:
+        if self.open_nodes() == 0 or run.features.priced:
             return False
         try:
             self.evaluator.tightening.revisit_root()
@@ -137,4 +137,4 @@ class Search:
             self._progress.root_bound = self.space.root.bound
             self._progress.root_infeasibility = children[0].infeasibility or 1.0
         elif self.evaluator.fate is not Fate.UNSETTLED:
-            self._run.note_root_bound(self._run.incumbents.objective)
+            self._run.note_root_bound(self._run.primal.to_beat)

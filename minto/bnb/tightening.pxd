@@ -12,7 +12,7 @@ cdef class Tightening:
     cdef Workspace _space
     cdef Domain _domain
     cdef public NodeState root_solution
-    cdef Bool _is_watched, _is_priced
+    cdef Bool _is_watched, _may_fix
     cdef Int inferences
 
     cdef void propagate_entry(self, Node node) except *

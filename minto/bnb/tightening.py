@@ -6,6 +6,7 @@ import cython
 
 from minto.bnb.debug_watch import DebugWatch
 from minto.bnb.events import Fate, NodeClosed
+from minto.bnb.features import Feature
 from minto.bnb.run import Run
 from minto.branching.base import Change
 from minto.branching.node import Cause
@@ -32,8 +33,8 @@ class Tightening:
         self._space = space
         self._domain = space.domain
         self._watch = watch
-        self._is_watched = run.safeguards.watched
-        self._is_priced = run.safeguards.priced
+        self._is_watched = run.features.watched
+        self._may_fix = run.features.allows(Feature.REDUCED_COST_FIXING)
         self.root_solution: NodeState | None = None
         self.inferences = 0  # bounds that followed from entering the last node
 
@@ -53,7 +54,7 @@ class Tightening:
     def after_lp(self, node: Node, use_reduced_costs: Bool) -> Bool:
         """Returns whether the bounds now exclude the LP point."""
         here, before = self._space.here, self._domain.size
-        if use_reduced_costs and not self._is_priced and self._options.bound_improvement:
+        if use_reduced_costs and self._may_fix and self._options.bound_improvement:
             if node.depth == 0:
                 self.root_solution = here.copy()
             self._fix_by(node, here)

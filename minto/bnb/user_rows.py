@@ -15,7 +15,7 @@ from minto.branching.node import Node
 from minto.cuts.pool import APPLICATION, BRANCHING, GeneratedRow
 from minto.errors import ApplicationError
 from minto.model.generated import Row
-from minto.model.numerics import FEASIBILITY, ROUNDING
+from minto.model.numerics import DRIFT, FEASIBILITY, ROUNDING, row_tolerance
 
 
 class UserRows:
@@ -80,8 +80,8 @@ class UserRows:
         return violated > 0
 
     def _sizes(self, x: Floats) -> Floats:
-        """How far each value widens a row's tolerance. A whole number, as a big M's binary is, has only rounding."""
-        sizes: Floats = np.where(self._relaxation.integer, x * (ROUNDING / FEASIBILITY), x)
+        """The size that each value's error is in proportion to. A whole number, as a big M's binary, has no drift."""
+        sizes: Floats = np.where(self._relaxation.integer, x * (ROUNDING / DRIFT), x)
         return sizes
 
     def _admit(self, row: GeneratedRow) -> bool:
@@ -171,11 +171,11 @@ def label_of(source: Row) -> Hashable:
 
 
 def is_violated(row: GeneratedRow, x: Floats, sizes: Floats, is_news: bool) -> bool:
-    """A large term widens the tolerance, but not for a row that the LP has yet to see."""
+    """Rounding errors are allowed for, but not in a row that the LP has yet to see."""
     activity = float(row.value @ x[row.index])
     excess = max(activity - row.upper, row.lower - activity)
     return excess > FEASIBILITY and (
-        is_news or excess > FEASIBILITY * float(np.abs(row.value * sizes[row.index]).max(initial=1.0))
+        is_news or excess > row_tolerance(float(np.abs(row.value * sizes[row.index]).max(initial=0.0)))
     )
 
 

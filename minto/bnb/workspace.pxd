@@ -12,7 +12,7 @@ from minto.structure.relaxation cimport Relaxation
 
 cdef class Workspace:
     cdef readonly object presolved, structure, path, step, global_lower, global_upper, source_rows, source_columns
-    cdef readonly Bool is_mip, propagates
+    cdef readonly Bool propagates
     cdef readonly Domain domain
     cdef readonly Relaxation relaxation
     cdef readonly ActiveRows rows
@@ -20,7 +20,7 @@ cdef class Workspace:
     cdef readonly NodeState here
     cdef readonly Pseudocosts pseudocosts
     cdef DualProofs proofs
-    cdef object _run, _incumbents, _bypass
+    cdef object _run, _primal, _bypass
     cdef Bool _asks_to_fathom, _wants_duals
     cdef double _cutoff, _cutoff_is_for
 

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from minto.arrays import where
 from minto.bnb.events import Fate, NodeClosed
+from minto.bnb.features import Feature
 from minto.bnb.path import Path
 from minto.bnb.priced_relaxation import PricedRelaxation
 from minto.bnb.run import Run
 from minto.model.model import Model
-from minto.model.numerics import OPTIMALITY
+from minto.model.numerics import OPTIMALITY, TIE_SHARE
 from minto.presolve.driver import Presolved
 from minto.structure.objective_step import ObjectiveStep
 from minto.structure.structure import Structure
@@ -38,16 +39,14 @@ class Workspace:
 
     def __init__(self, run: Run, presolved: Presolved) -> None:
         self._run = run
-        self._incumbents = run.incumbents
+        self._primal = run.primal
         self._bypass = run.bypass
         self._asks_to_fathom = "should_fathom" in run.overridden
         self.presolved = presolved
-        model, options, priced = presolved.structure.model, run.options, run.safeguards.priced
+        model, options, priced = presolved.structure.model, run.options, run.features.priced
         # A priced column can make room in a row, and so undo a clique that was read from it.
-        self.structure = Structure.bare(model) if priced else presolved.structure
-        # A pure LP is left as it is, so that its duals are the user's.
-        self.is_mip = priced or bool(run.original.model.integer.any())
-        self.propagates = self.is_mip and not priced and options.propagation and options.presolve > 0
+        self.structure = presolved.structure if run.features.allows(Feature.CLIQUES) else Structure.bare(model)
+        self.propagates = run.uses(Feature.PROPAGATION)
         known = self.structure if self.propagates else Structure.bare(model)
         self.domain = Domain(known, use_rows=self.propagates)
         self.relaxation = (
@@ -56,24 +55,24 @@ class Workspace:
             else Relaxation(run.new_lp(), model, self.domain, run.limits, run.stats)
         )
         self.relaxation.effort_limit = run.effort_limit
-        self._wants_duals = not run.original.model.integer.any()
+        self._wants_duals = run.original.is_lp() and not run.nesting
         self.rows = ActiveRows(self.relaxation, options, run.stats)
         self.root = Node(None, 1)
         self.here = NodeState()
         self.path = Path(self.domain, self.root)
         self.pseudocosts = Pseudocosts(model.num_columns)
         self.proofs = DualProofs(self.domain) if self.propagates else None
-        self.step = ObjectiveStep.of(model) if options.objective_rounding and not priced else ObjectiveStep()
+        self.step = ObjectiveStep.of(model) if run.uses(Feature.OBJECTIVE_ROUNDING) else ObjectiveStep()
         self.note_global_bounds()
         self.source_rows, self.source_columns = presolved.source_rows, presolved.source_columns
         self._cutoff = self._cutoff_is_for = inf
 
     def improving_cutoff(self) -> float:
         """The LP value from which a node is of no interest."""
-        incumbent: float = self._incumbents.objective
+        incumbent: float = self._primal.to_beat
         if incumbent != self._cutoff_is_for:
             # Against a large step, a user's cutoff would pass for a solution on that step, and ties would be lost.
-            margin: float = 0.0 if self._incumbents.pool else 1e-8 * self.step.step
+            margin: float = 0.0 if self._primal.solutions else TIE_SHARE * self.step.step
             self._cutoff = min(self.step.cutoff(incumbent + margin), incumbent - OPTIMALITY)
             self._cutoff_is_for = incumbent
         return inf if self._bypass.fathom else self._cutoff
@@ -84,7 +83,7 @@ class Workspace:
         return self.here.cutoff
 
     def incumbent_objective(self) -> float:
-        return self._incumbents.objective
+        return self._primal.to_beat
 
     def fathom(self, node: Node) -> None:
         """The fathom test. Raises NodeClosed."""
@@ -116,12 +115,12 @@ class Workspace:
             self.proofs.set_global_bounds(self.global_lower, self.global_upper)
 
     def to_original(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
-        return x if self._run.safeguards.watched else self.presolved.postsolve(x)
+        return x if self._run.features.watched else self.presolved.postsolve(x)
 
     def incumbent_here(self) -> NDArray[np.float64] | None:
         """The best solution in this model's columns, as a guide: presolve may have ruled it out."""
-        x = self._run.incumbents.best_point(self._run.original.num_columns)
-        if x is None or self._run.safeguards.priced:
+        x = self._run.primal.best_point(self._run.original.num_columns)
+        if x is None or self._run.features.priced:
             return x
         return np.clip(x[self.source_columns], self.global_lower, self.global_upper)
 
@@ -138,6 +137,4 @@ class Workspace:
         model = replace(
             model, matrix=model.matrix.take_rows(kept), row_lower=model.row_lower[kept], row_upper=model.row_upper[kept]
         )
-        return (
-            model if self._run.safeguards.priced else replace(model, lower=self.global_lower, upper=self.global_upper)
-        )
+        return model if self._run.features.priced else replace(model, lower=self.global_lower, upper=self.global_upper)

@@ -11,7 +11,7 @@ import numpy as np
 from minto.backends import BasisStatus
 from minto.branching.base import Split, split_variable
 from minto.branching.most_infeasible import MostInfeasible
-from minto.model.numerics import ZERO
+from minto.model.numerics import INFINITE, ZERO
 from minto.structure.node_state import NodeState
 
 MOST_CANDIDATES = 20  # each costs a tableau row
@@ -42,7 +42,9 @@ class Penalties(MostInfeasible):
             for pushes, distance in ((row, fraction), (-row, 1 - fraction)):
                 helps = (can_rise & (pushes > ZERO)) | (can_fall & (pushes < -ZERO))
                 steps = np.maximum(distance / np.abs(row[helps]), whole_steps[helps])
-                penalties.append(min(float((prices[helps] * steps).min(initial=1e20)), node.cutoff - node.objective))
+                penalties.append(
+                    min(float((prices[helps] * steps).min(initial=INFINITE)), node.cutoff - node.objective)
+                )
             score = self.pseudocosts.score(column, *penalties)
             if score > best_score:
                 best, best_score = column, score

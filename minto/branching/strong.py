@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from minto.backends import LPStatus
 from minto.branching.base import BranchingRule, Split, split_variable
+from minto.model import numerics
 
 if not cython.compiled:
     from math import floor, inf
@@ -22,11 +23,11 @@ if not cython.compiled:
     from minto.structure.pseudocosts import Pseudocosts
     from minto.structure.relaxation import Relaxation
 
+LP_NOISE = cython.declare(cython.double, numerics.LP_NOISE)
+INFINITE = cython.declare(cython.double, numerics.INFINITE)
 MOST_CANDIDATES = cython.declare(cython.Py_ssize_t, 100)
 PATIENCE = cython.declare(cython.Py_ssize_t, 5)  # candidates in a row that may fail to beat the best
 ITERATION_LIMIT = 100
-NO_GAIN = cython.declare(cython.double, 1e-9)
-ENDLESS_GAIN = cython.declare(cython.double, 1e20)
 
 
 class Strong(BranchingRule):
@@ -67,7 +68,7 @@ class Strong(BranchingRule):
                     opposites = [(down, (column, False, below + 1)), (up, (column, True, below))]
                     return Split([], [change for bound, change in opposites if bound >= node.cutoff], solutions)
                 score = pseudocosts.score(
-                    column, min(down - node.objective, ENDLESS_GAIN), min(up - node.objective, ENDLESS_GAIN)
+                    column, min(down - node.objective, INFINITE), min(up - node.objective, INFINITE)
                 )
             failures += 1
             if score > best_score:
@@ -108,6 +109,6 @@ class Strong(BranchingRule):
             relaxation.lp.set_basis(basis)
         self.pseudocosts.observe_trial(column, up, domain.size - mark, bound >= node.cutoff)
         self.tries += 1
-        self.futile_tries += bound <= node.objective + NO_GAIN * max(1.0, abs(node.objective))
+        self.futile_tries += bound <= node.objective + LP_NOISE * max(1.0, abs(node.objective))
         domain.backtrack(mark)
         return bound

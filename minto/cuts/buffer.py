@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minto.arrays import grown
+from minto.model import numerics
 from minto.model.sparse import SparseRows
 
 if not cython.compiled:
@@ -23,21 +24,17 @@ if not cython.compiled:
     from minto.cuts.inequality import Inequality
     from minto.cuts.relaxation import Relaxation
 
-# The ratio of the smallest coefficient to the largest that an LP solver can still be trusted with.
-LEAST_RATIO = cython.declare(cython.double, 1e-6)
+DRIFT = cython.declare(cython.double, numerics.DRIFT)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
+LEAST_COEFFICIENT = cython.declare(cython.double, numerics.LEAST_COEFFICIENT)
+LEAST_VIOLATION = cython.declare(cython.double, numerics.LEAST_VIOLATION)
+LARGEST_DERIVED = cython.declare(cython.double, numerics.LARGEST_DERIVED)
+ZERO = cython.declare(cython.double, numerics.ZERO)
 # Coefficients further apart than this magnify a cut's rounding error beyond the LP's tolerance, so it gets some room.
 WIDE_RATIO = cython.declare(cython.double, 1e4)
-SAFETY = cython.declare(cython.double, 1e-8)
-# If the terms of a cut cancelled down to this share of their size, too much of what is left is rounding error.
-LEAST_SURVIVING = cython.declare(cython.double, 1e-6)
-# The distance by which a cut must miss the point, and the violation it must show once scaled.
-LEAST_EFFICACY = cython.declare(cython.double, 1e-5)
-# A right side this many times the largest coefficient has too few digits left for the violation.
-LARGEST_RHS = cython.declare(cython.double, 1e9)
-# Whole coefficients are looked for up to this size, and must be met this closely.
+SAFETY = cython.declare(cython.double, 10 * numerics.LP_NOISE)
+# Whole coefficients are looked for up to this size.
 LARGEST_WHOLE = cython.declare(cython.double, 1000.0)
-NEARLY_WHOLE = cython.declare(cython.double, 1e-9)
-TOLERANCE = cython.declare(cython.double, 1e-6)
 
 
 class CutBuffer:
@@ -112,8 +109,9 @@ class CutBuffer:
     def _bound_dynamism(self) -> Bool:
         """Move each tiny coefficient to zero or, where that bound is missing or far off, away from it."""
         relaxation = self.relaxation
-        least: float = LEAST_RATIO * self._largest()
-        if least < LEAST_RATIO * LEAST_SURVIVING * self.cut.largest:
+        least: float = LEAST_COEFFICIENT * self._largest()
+        # If the terms have cancelled down this far, too much of what is left is rounding error.
+        if least < LEAST_COEFFICIENT * LEAST_COEFFICIENT * self.cut.largest:
             return False
         kept = self.first
         for k in range(self.first, self.last):
@@ -135,7 +133,7 @@ class CutBuffer:
             self.value[kept] = value
             kept += 1
         self.last = kept
-        return fabs(self.limit) * LEAST_RATIO <= LARGEST_RHS * least
+        return fabs(self.limit) * LEAST_COEFFICIENT <= LARGEST_DERIVED * least
 
     def _tighten(self) -> None:
         """If the cut can be violated by at most e, no integer column needs a coefficient beyond e."""
@@ -147,11 +145,11 @@ class CutBuffer:
             term: float = self.value[k] * (relaxation.ub[column] if self.value[k] > 0 else relaxation.lb[column])
             excess += term
             magnitude += fabs(term)
-        if excess == inf or excess <= TOLERANCE * magnitude:
+        if excess == inf or excess <= FEASIBILITY * magnitude:
             return
         for k in range(self.first, self.last):
             column = self.index[k]
-            if relaxation.integer[column] and fabs(self.value[k]) > excess * (1 + TOLERANCE):
+            if relaxation.integer[column] and fabs(self.value[k]) > excess * (1 + FEASIBILITY):
                 if self.value[k] > 0:
                     self.limit -= (self.value[k] - excess) * relaxation.ub[column]
                     self.value[k] = excess
@@ -179,11 +177,11 @@ class CutBuffer:
             bound: float = relaxation.ub[column] if error > 0 else relaxation.lb[column]
             if fabs(bound) < inf:
                 limit += error * bound
-            elif fabs(error) > 1e-3 * NEARLY_WHOLE:
+            elif fabs(error) > DRIFT:
                 return False
         for k in range(self.first, self.last):
             self.value[k] = floor(self.value[k] * scale + 0.5)
-        self.limit = floor(limit + TOLERANCE + NEARLY_WHOLE * fabs(limit))
+        self.limit = floor(limit + FEASIBILITY + ZERO * fabs(limit))
         return True
 
     def _normalise(self) -> None:
@@ -211,7 +209,7 @@ class CutBuffer:
         for k in range(self.first, self.last):
             violation += self.value[k] * self.relaxation.x[self.index[k]]
             squares += self.value[k] * self.value[k]
-        return violation > LEAST_EFFICACY * sqrt(squares)
+        return violation > LEAST_VIOLATION * sqrt(squares)
 
 
 @cython.cfunc
@@ -220,7 +218,7 @@ def _denominator(number: float) -> float:
     previous: float = 0.0
     q: float = 1.0
     rest: float = number - floor(number)
-    while q <= LARGEST_WHOLE and fabs(q * number - floor(q * number + 0.5)) > NEARLY_WHOLE:
+    while q <= LARGEST_WHOLE and fabs(q * number - floor(q * number + 0.5)) > ZERO:
         rest = 1 / rest
         previous, q = q, floor(rest) * q + previous
         rest -= floor(rest)

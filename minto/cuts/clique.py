@@ -11,6 +11,8 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from minto.model import numerics
+
 if not cython.compiled:
     from minto.arrays import Bool, Flags, Floats, Int, Ints
     from minto.cuts.buffer import CutBuffer
@@ -18,7 +20,7 @@ if not cython.compiled:
     from minto.cuts.sorting import sort_by
     from minto.structure.cliques import CliqueTable
 
-TOLERANCE = cython.declare(cython.double, 1e-6)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 LEAST_VIOLATION = cython.declare(cython.double, 0.02)
 MOST_VERTICES = cython.declare(cython.Py_ssize_t, 1024)  # the heaviest; the graph is a square matrix
 DEEPEST = cython.declare(cython.Py_ssize_t, 64)
@@ -157,7 +159,7 @@ class CliqueCuts:
         """Extend `path[:depth]` by the `candidates[first:last]`, which are adjacent to all of it."""
         if first == last or depth == DEEPEST:
             if weight > self.best_weight:
-                self.best_weight = weight + TOLERANCE
+                self.best_weight = weight + FEASIBILITY
                 self.best_size = depth
                 for k in range(depth):
                     self.best[k] = self.path[k]

@@ -18,6 +18,8 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from minto.model import numerics
+
 if not cython.compiled:
     from math import fabs, inf
 
@@ -28,12 +30,9 @@ if not cython.compiled:
     from minto.cuts.relaxation import NearestBounds, Relaxation
     from minto.cuts.sorting import sort_by
 
-TOLERANCE = cython.declare(cython.double, 1e-6)
-LEAST_GAIN = cython.declare(cython.double, 1e-3)  # in violation, as a share of λ
-# λ must be this share of the cover's capacity at least, or rounding errors would decide what is a cover.
-LEAST_EXCESS = cython.declare(cython.double, 1e-6)
-# A bound beyond this is not measured from, and a capacity beyond it counts as none.
-LARGEST_BOUND = cython.declare(cython.double, 1e9)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
+LEAST_GAIN = cython.declare(cython.double, numerics.LEAST_GAIN)
+LARGEST_DERIVED = cython.declare(cython.double, numerics.LARGEST_DERIVED)
 ALWAYS_OPEN = cython.declare(cython.Py_ssize_t, -1)
 
 
@@ -72,7 +71,7 @@ class FlowSet:
                 if self.covered[arc] and self.inward[arc]:
                     largest = max(largest, self.capacity[arc])
             self._offer_simple()
-            if largest > self.excess * (1 + TOLERANCE):
+            if largest > self.excess * (1 + FEASIBILITY):
                 self._offer_extended(largest)
         return self.best_violation > 0 and self._submit()
 
@@ -117,7 +116,7 @@ class FlowSet:
         if up_switch != ALWAYS_OPEN or down_switch != ALWAYS_OPEN:
             upward = up_switch != ALWAYS_OPEN
         origin: float = lower if upward else upper
-        if fabs(origin) > LARGEST_BOUND:
+        if fabs(origin) > LARGEST_DERIVED:
             return False
         switch = up_switch if upward else down_switch
         inward: Bool = upward == (coefficient > 0)
@@ -150,7 +149,7 @@ class FlowSet:
         self.lump[arc] = lump
         self.inward[arc] = inward
         capacity: float = fabs(scale) * width + lump
-        self.capacity[arc] = capacity if capacity <= LARGEST_BOUND else inf
+        self.capacity[arc] = capacity if capacity <= LARGEST_DERIVED else inf
         self.opening[arc] = 1.0 if switch == ALWAYS_OPEN else self.relaxation.literal_value(switch)
         self.flow[arc] = scale * (self.relaxation.x[variable] - origin) + lump * self.opening[arc]
 
@@ -167,7 +166,7 @@ class FlowSet:
             level: float = self.opening[arc]
             if by_flow or self.switch[arc] == ALWAYS_OPEN:
                 level = self.flow[arc] / self.capacity[arc]
-            if self.capacity[arc] == inf or level <= TOLERANCE:
+            if self.capacity[arc] == inf or level <= FEASIBILITY:
                 continue
             if not self.inward[arc]:
                 self.covered[arc] = True
@@ -178,7 +177,8 @@ class FlowSet:
             count += 1
         sort_by(self.order, count, self.key)
         self.relaxation.work += self.size + 4 * count
-        least: float = LEAST_EXCESS * (1 + magnitude)
+        # With a smaller λ, rounding errors would decide what is a cover.
+        least: float = FEASIBILITY * (1 + magnitude)
         moves: Int = 0
         while moves < count and (excess <= least or self.key[self.order[moves]] == 0):
             arc = self.order[moves]
@@ -187,7 +187,7 @@ class FlowSet:
             excess += self.capacity[arc]
         for k in range(moves - 1, -1, -1):
             arc = self.order[k]
-            if self.key[arc] * self.capacity[arc] > TOLERANCE and excess - self.capacity[arc] > least:
+            if self.key[arc] * self.capacity[arc] > FEASIBILITY and excess - self.capacity[arc] > least:
                 self.covered[arc] = not self.covered[arc]
                 excess -= self.capacity[arc]
         self.excess = excess
@@ -207,7 +207,7 @@ class FlowSet:
                 self.on_switch[arc] = -max(capacity - excess, 0.0)
                 self.rhs += self.on_switch[arc]
             elif not self.inward[arc] and not self.covered[arc]:
-                is_step = excess < capacity < inf and excess * self.opening[arc] <= self.flow[arc] + TOLERANCE
+                is_step = excess < capacity < inf and excess * self.opening[arc] <= self.flow[arc] + FEASIBILITY
                 is_step = is_step and self.switch[arc] != ALWAYS_OPEN
                 self.on_switch[arc] = -excess if is_step else 0.0
                 self.on_flow[arc] = 0.0 if is_step else -1.0

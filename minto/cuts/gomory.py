@@ -12,6 +12,8 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from minto.model import numerics
+
 if not cython.compiled:
     from math import fabs
 
@@ -28,7 +30,7 @@ LEAST_FRACTION = cython.declare(cython.double, 0.005)
 ROOT_ROWS = cython.declare(cython.Py_ssize_t, 200)
 TREE_ROWS = cython.declare(cython.Py_ssize_t, 10)
 # A multiplier this far below the largest is noise.
-NOISE = cython.declare(cython.double, 1e-10)
+NOISE = cython.declare(cython.double, numerics.LP_NOISE / 10)
 # What a call into the LP solver costs, in nonzeros, besides the length of its answer.
 CALL_WORK = cython.declare(cython.Py_ssize_t, 1000)
 

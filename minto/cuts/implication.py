@@ -7,12 +7,14 @@ from __future__ import annotations
 
 import cython
 
+from minto.model import numerics
+
 if not cython.compiled:
     from minto.arrays import Int
     from minto.cuts.buffer import CutBuffer
     from minto.cuts.relaxation import NearestBounds, Relaxation
 
-LEAST_VIOLATION = cython.declare(cython.double, 1e-5)
+LEAST_VIOLATION = cython.declare(cython.double, numerics.LEAST_VIOLATION)
 
 
 @cython.cclass

@@ -5,13 +5,14 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from minto.model import numerics
+
 if not cython.compiled:
     from math import fabs
 
     from minto.arrays import Flags, Floats, Int, Ints
 
-# A sum this much smaller than its last term is what rounding left of zero.
-CANCELLED = cython.declare(cython.double, 1e-12)
+DRIFT = cython.declare(cython.double, numerics.DRIFT)
 
 
 class Inequality:
@@ -41,7 +42,8 @@ class Inequality:
             self.size += 1
         self.largest = max(self.largest, fabs(amount))
         total: float = self.coefficient[variable] + amount
-        self.coefficient[variable] = total if fabs(total) > CANCELLED * fabs(amount) else 0.0
+        # A sum this much smaller than its last term is what rounding has left of zero.
+        self.coefficient[variable] = total if fabs(total) > DRIFT * fabs(amount) else 0.0
 
     def add_literal(self, literal: Int, amount: float) -> None:
         """Add amount·x_j for the literal 2j + 1, and amount·(1 - x_j) for 2j."""

@@ -16,6 +16,8 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from minto.model import numerics
+
 if not cython.compiled:
     from math import fabs, inf
 
@@ -25,9 +27,9 @@ if not cython.compiled:
     from minto.cuts.relaxation import Relaxation
     from minto.cuts.sorting import sort_by
 
-TOLERANCE = cython.declare(cython.double, 1e-6)
-ROUNDING = cython.declare(cython.double, 1e-10)  # allowed for in a sum of weights, relative to its size
-LEAST_VIOLATION = cython.declare(cython.double, 1e-3)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
+DRIFT = cython.declare(cython.double, numerics.DRIFT)
+LEAST_GAIN = cython.declare(cython.double, numerics.LEAST_GAIN)
 TABLE_SIZE = cython.declare(cython.Py_ssize_t, 512)  # a cover whose left side can grow beyond this is given up
 # Lifting beside a cover item needs a new table, so only this many groups get it.
 MOST_TABLES = cython.declare(cython.Py_ssize_t, 40)
@@ -111,14 +113,14 @@ class Knapsack:
             self.next_mate[item] = -1
             self.capacity -= min(weight, 0.0)
             magnitude -= min(weight, 0.0)
-            if self.value[item] > TOLERANCE:
+            if self.value[item] > FEASIBILITY:
                 self.order[self.num_positive] = item
                 self.num_positive += 1
                 support += fabs(weight)
                 fractional = fractional or self.relaxation.fractional[column]
         self.relaxation.work += row.size
         row.clear()
-        self.capacity += TOLERANCE + ROUNDING * magnitude
+        self.capacity += FEASIBILITY + DRIFT * magnitude
         return fractional and 0 <= self.capacity < support
 
     def join(self, item: Int, leader: Int) -> None:
@@ -152,9 +154,9 @@ class Knapsack:
             self.chosen[k] = -1
         for k in range(self.num_positive):
             item = self.order[k]
-            shortfall: float = max(1 - self.mass[item], TOLERANCE)
+            shortfall: float = max(1 - self.mass[item], FEASIBILITY)
             share: float = self.weight[item] / (self.capacity + self.weight[item])
-            self.key[item] = shortfall / self.weight[item] if by_ratio else shortfall - TOLERANCE * share
+            self.key[item] = shortfall / self.weight[item] if by_ratio else shortfall - FEASIBILITY * share
         sort_by(self.order, self.num_positive, self.key)
         self.relaxation.work += self.size + 4 * self.num_positive
         excess: float = -self.capacity
@@ -174,7 +176,7 @@ class Knapsack:
         sort_by(self.order, self.num_positive, self.key)
         for k in range(self.num_positive - 1, -1, -1):
             item = self.order[k]
-            if self.chosen[self.group[item]] == item and self.weight[item] < excess - TOLERANCE:
+            if self.chosen[self.group[item]] == item and self.weight[item] < excess - FEASIBILITY:
                 self.chosen[self.group[item]] = -1
                 excess -= self.weight[item]
         return True
@@ -191,7 +193,7 @@ class Knapsack:
             item = self.order[k]
             if self.chosen[self.group[item]] != item:
                 continue
-            if self.value[item] > 1 - TOLERANCE and self.rhs >= 1:
+            if self.value[item] > 1 - FEASIBILITY and self.rhs >= 1:
                 self.state[item] = AT_ONE
                 self.room -= self.weight[item]
             else:
@@ -213,7 +215,7 @@ class Knapsack:
         violation: float = -self.rhs
         for k in range(self.num_positive):
             violation += self.coefficient[self.order[k]] * self.value[self.order[k]]
-        if violation < LEAST_VIOLATION:
+        if violation < LEAST_GAIN:
             return False
 
         for k in range(self.num_positive):

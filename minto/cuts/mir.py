@@ -10,6 +10,8 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from minto.model import numerics
+
 if not cython.compiled:
     from math import fabs, inf
 
@@ -19,7 +21,7 @@ if not cython.compiled:
     from minto.cuts.relaxation import Relaxation
     from minto.cuts.rounding import Rounding
 
-TOLERANCE = cython.declare(cython.double, 1e-6)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 ROOT_PATH_LENGTH = cython.declare(cython.Py_ssize_t, 6)
 TREE_PATH_LENGTH = cython.declare(cython.Py_ssize_t, 3)
 CUT_PATH_LENGTH = cython.declare(cython.Py_ssize_t, 3)
@@ -86,12 +88,12 @@ class MirCuts:
             self.first[column] = -1
             flows: Bool = not relaxation.integer[column] or relaxation.above.binary[column] >= 0
             distance: float = relaxation.bound_distance(column) if flows else 0.0
-            self.distance[column] = distance if distance > TOLERANCE else 0.0
+            self.distance[column] = distance if distance > FEASIBILITY else 0.0
         entry: Int = 0
         for row in range(relaxation.num_rows):
             slack: float = min(relaxation.slack(row, 1.0), relaxation.slack(row, -1.0))
-            self.is_start[row] = relaxation.promising[row] and (slack <= TOLERANCE or row < relaxation.num_model_rows)
-            if slack > TOLERANCE or not relaxation.usable[row]:
+            self.is_start[row] = relaxation.promising[row] and (slack <= FEASIBILITY or row < relaxation.num_model_rows)
+            if slack > FEASIBILITY or not relaxation.usable[row]:
                 continue
             length = relaxation.start[row + 1] - relaxation.start[row]
             relaxation.work += length

@@ -10,6 +10,8 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from minto.model import numerics
+
 if not cython.compiled:
     from math import fabs, sqrt
 
@@ -18,12 +20,11 @@ if not cython.compiled:
     from minto.cuts.inequality import Inequality
     from minto.cuts.relaxation import NearestBounds, Relaxation
 
-TOLERANCE = cython.declare(cython.double, 1e-6)
-LEAST_EFFICACY = cython.declare(cython.double, 1e-4)
-# Measuring from a bound beyond this would cancel the digits that rounding depends on.
-LARGEST_BOUND = cython.declare(cython.double, 1e9)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
+LEAST_FRACTION = cython.declare(cython.double, numerics.LEAST_FRACTION)
+LARGEST_DERIVED = cython.declare(cython.double, numerics.LARGEST_DERIVED)
 # The rounding error allowed for in a cut, relative to the numbers that went into it. A violation must be far beyond it.
-ROUNDING = cython.declare(cython.double, 1e-13)
+CUT_ERROR = cython.declare(cython.double, 10 * numerics.ROUNDING)
 CLEAR_OF_NOISE = cython.declare(cython.double, 1e5)
 
 
@@ -57,9 +58,9 @@ class MixedKnapsack:
         integers.clear()
         self.surplus.clear()
         self.surplus_value = self.surplus_squares = 0.0
-        self.best_efficacy = LEAST_EFFICACY
+        self.best_efficacy = LEAST_FRACTION
         integers.rhs = sign * base.rhs
-        self.noise = ROUNDING * (base.largest + fabs(base.rhs))
+        self.noise = CUT_ERROR * (base.largest + fabs(base.rhs))
         relaxation.work += 3 * base.size
         for k in range(base.size):
             variable = base.index[k]
@@ -68,7 +69,7 @@ class MixedKnapsack:
                 continue
             if relaxation.lb[variable] == relaxation.ub[variable]:
                 integers.rhs -= coefficient * relaxation.lb[variable]
-                self.noise += ROUNDING * fabs(coefficient * relaxation.lb[variable])
+                self.noise += CUT_ERROR * fabs(coefficient * relaxation.lb[variable])
             elif not self._is_continuous(variable):
                 integers.add(variable, coefficient)
             elif not self._substitute(variable, coefficient):
@@ -85,10 +86,10 @@ class MixedKnapsack:
             bound: float = relaxation.ub[variable] if from_upper else relaxation.lb[variable]
             if coefficient == 0:
                 continue
-            if fabs(bound) > LARGEST_BOUND:
+            if fabs(bound) > LARGEST_DERIVED:
                 return False
             self.capacity -= coefficient * bound
-            self.noise += ROUNDING * fabs(coefficient) * (1 + fabs(bound))
+            self.noise += CUT_ERROR * fabs(coefficient) * (1 + fabs(bound))
             fractional = fractional or relaxation.fractional[variable]
             self.variable[self.size] = variable
             self.from_upper[self.size] = from_upper
@@ -103,7 +104,7 @@ class MixedKnapsack:
         relaxation = self.relaxation
         if not relaxation.integer[variable]:
             return True
-        if min(relaxation.above.distance[variable], relaxation.below.distance[variable]) > TOLERANCE:
+        if min(relaxation.above.distance[variable], relaxation.below.distance[variable]) > FEASIBILITY:
             return False
         return not relaxation.binary[variable]
 
@@ -113,20 +114,20 @@ class MixedKnapsack:
         down: float = max(min(x - relaxation.lb[variable], relaxation.below.distance[variable]), 0.0)
         up: float = max(min(relaxation.ub[variable] - x, relaxation.above.distance[variable]), 0.0)
         # In a tie, take the side from which the variable can be dropped.
-        from_upper: Bool = up < down - TOLERANCE or (up <= down + TOLERANCE and coefficient < 0)
+        from_upper: Bool = up < down - FEASIBILITY or (up <= down + FEASIBILITY and coefficient < 0)
         stays: Bool = from_upper == (coefficient > 0)
         bounds: NearestBounds = relaxation.above if from_upper else relaxation.below
         constant: float = relaxation.ub[variable] if from_upper else relaxation.lb[variable]
         binary = bounds.binary[variable]
-        if binary >= 0 and (not stays or bounds.distance[variable] < fabs(x - constant) - TOLERANCE):
+        if binary >= 0 and (not stays or bounds.distance[variable] < fabs(x - constant) - FEASIBILITY):
             constant = bounds.constant[variable]
             self.integers.add(binary, coefficient * bounds.slope[variable])
             if stays:
                 self.surplus.add(binary, -coefficient * bounds.slope[variable])
-        if fabs(constant) > LARGEST_BOUND:
+        if fabs(constant) > LARGEST_DERIVED:
             return False
         self.integers.rhs -= coefficient * constant
-        self.noise += ROUNDING * fabs(coefficient * constant)
+        self.noise += CUT_ERROR * fabs(coefficient * constant)
         if stays:
             self.surplus.add(variable, coefficient)
             self.surplus.rhs += coefficient * constant
@@ -157,7 +158,7 @@ class MixedKnapsack:
                 self.best[item] = self.trial[item]
 
     def submit(self, buffer: CutBuffer) -> Bool:
-        if self.best_efficacy <= LEAST_EFFICACY:
+        if self.best_efficacy <= LEAST_FRACTION:
             return False
         relaxation = self.relaxation
         cut = buffer.cut

@@ -18,6 +18,7 @@ if not cython.compiled:
     from minto.arrays import Flags, Floats, Int, Ints
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
+DRIFT = cython.declare(cython.double, numerics.DRIFT)
 
 APPLICATION = "application"
 BRANCHING = "branching"
@@ -148,9 +149,9 @@ class CutPool:
             self.remove(next(iter(self.places)))
 
     def violated(self, x: Floats, least_distance: float = 0.0, sizes: Floats | None = None) -> list[GeneratedRow]:
-        """The rows that `x` violates by the checker's measure, and by that Euclidean distance; furthest first.
+        """The rows that `x` misses by more than `row_tolerance`, and by that Euclidean distance; furthest first.
 
-        `sizes` stand in for `x` where a large term widens the tolerance.
+        `sizes` stand in for `x` in working out the rounding error.
         """
         size: Floats = x if sizes is None else sizes
         found: list[tuple[float, int]] = []
@@ -158,12 +159,12 @@ class CutPool:
             if not self.present[place]:
                 continue
             activity: float = 0.0
-            largest: float = 1.0
+            largest: float = 0.0
             for k in range(self.start[place], self.start[place + 1]):
                 activity += self.value[k] * x[self.index[k]]
                 largest = max(largest, fabs(self.value[k] * size[self.index[k]]))
             excess: float = max(activity - self.upper[place], self.lower[place] - activity)
-            if excess > FEASIBILITY * largest and excess >= least_distance * self.norm[place]:
+            if excess > FEASIBILITY + DRIFT * largest and excess >= least_distance * self.norm[place]:
                 found.append((-excess / max(self.norm[place], FEASIBILITY), place))
         found.sort()
         return [row for _, number in found if (row := self.rows[number]) is not None]

@@ -6,6 +6,7 @@ import cython
 import numpy as np
 
 from minto.backends.base import LPSolver
+from minto.model import numerics
 from minto.structure.structure import Structure
 from minto.structure.variable_bounds import BoundList, VariableBounds
 
@@ -17,9 +18,10 @@ if not cython.compiled:
     from minto.arrays import Bool, Flags, Floats, Int, Ints
     from minto.cuts.inequality import Inequality
 
-TOLERANCE = cython.declare(cython.double, 1e-6)
-# An integer column closer than this to an integer gives no cut worth having.
-LEAST_FRACTION = cython.declare(cython.double, 1e-4)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
+LEAST_FRACTION = cython.declare(cython.double, numerics.LEAST_FRACTION)
+# A cut's coefficients are off by their drift, which values beyond this would turn into more than a cut is violated by.
+FAR = cython.declare(cython.double, numerics.LEAST_FRACTION / numerics.DRIFT)
 # Each round starts at another row, so that a separator that runs out of work still gets to see them all.
 ROTATION = cython.declare(cython.Py_ssize_t, 7919)
 
@@ -52,11 +54,11 @@ class NearestBounds:
             binary = self.entry_binary[entry]
             at_zero: float = min(sign * self.entry_at_zero[entry], sign * bound[column])
             at_one: float = min(sign * self.entry_at_one[entry], sign * bound[column])
-            if fabs(at_one - at_zero) <= TOLERANCE:
+            if fabs(at_one - at_zero) <= FEASIBILITY:
                 continue
             distance: float = at_zero + (at_one - at_zero) * x[binary] - sign * x[column]
             gain: float = self.distance[column] - distance
-            if gain > TOLERANCE or (gain > -TOLERANCE and fabs(at_one - at_zero) > fabs(self.slope[column])):
+            if gain > FEASIBILITY or (gain > -FEASIBILITY and fabs(at_one - at_zero) > fabs(self.slope[column])):
                 self.binary[column] = binary
                 self.constant[column] = sign * at_zero
                 self.slope[column] = sign * (at_one - at_zero)
@@ -118,6 +120,8 @@ class Relaxation:
         for k in range(self.start[row], self.start[row + 1]):
             column = self.index[k]
             activity += self.value[k] * self.x[column]
+            if fabs(self.x[column]) > FAR and self.lb[column] < self.ub[column]:
+                self.usable[row] = False
             integral = integral and self.integer[column] and self.value[k] == floor(self.value[k])
             if self.fractional[column]:
                 promising = True
@@ -134,8 +138,8 @@ class Relaxation:
             self._round_bounds(variable)
 
     def _round_bounds(self, variable: Int) -> None:
-        self.lb[variable] = ceil(self.lb[variable] - TOLERANCE)
-        self.ub[variable] = floor(self.ub[variable] + TOLERANCE)
+        self.lb[variable] = ceil(self.lb[variable] - FEASIBILITY)
+        self.ub[variable] = floor(self.ub[variable] + FEASIBILITY)
 
     def literal_value(self, literal: Int) -> float:
         value: float = self.x[literal >> 1]

@@ -19,6 +19,8 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from minto.model import numerics
+
 if not cython.compiled:
     from math import fabs, inf, sqrt
 
@@ -32,13 +34,13 @@ if not cython.compiled:
     from minto.cuts.relaxation import Relaxation
     from minto.cuts.sorting import sort_by
 
-TOLERANCE = cython.declare(cython.double, 1e-6)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 # b/δ must be this far from an integer and no larger than this, or the cut would magnify rounding errors.
 LEAST_FRACTION = cython.declare(cython.double, 0.005)
 LARGEST_QUOTIENT = cython.declare(cython.double, 1e6)
-LEAST_DIVISOR = cython.declare(cython.double, 1e-4)
+LEAST_DIVISOR = cython.declare(cython.double, numerics.LEAST_FRACTION)
 # λ must be this share of b at least, for the same reason.
-LEAST_EXCESS = cython.declare(cython.double, 1e-5)
+LEAST_EXCESS = cython.declare(cython.double, numerics.LEAST_VIOLATION)
 MOST_DIVISORS = cython.declare(cython.Py_ssize_t, 6)
 MOST_COMPLEMENTS = cython.declare(cython.Py_ssize_t, 20)
 # A wider span would swamp the capacity when its item is complemented.
@@ -103,7 +105,7 @@ class Rounding:
         knapsack = self.knapsack
         self.num_inside = 0
         for k in range(knapsack.size):
-            if knapsack.value[k] > TOLERANCE:
+            if knapsack.value[k] > FEASIBILITY:
                 self.inside[self.num_inside] = k
                 self.num_inside += 1
                 self.key[k] = -knapsack.value[k]
@@ -116,7 +118,7 @@ class Rounding:
             largest = max(largest, divisor)
             known: Bool = count > MOST_DIVISORS or divisor < LEAST_DIVISOR
             for other in range(count):
-                known = known or fabs(self.divisors[other] - divisor) < TOLERANCE * divisor
+                known = known or fabs(self.divisors[other] - divisor) < FEASIBILITY * divisor
             if not known:
                 self.divisors[count] = divisor
                 count += 1
@@ -138,11 +140,11 @@ class Rounding:
             violation += coefficient * knapsack.value[item]
             squares += coefficient * coefficient
         self.relaxation.work += self.num_inside
-        to_beat += TOLERANCE
-        if violation <= max(to_beat * sqrt(squares), TOLERANCE * divisor):
+        to_beat += FEASIBILITY
+        if violation <= max(to_beat * sqrt(squares), FEASIBILITY * divisor):
             return 0.0
         for k in range(knapsack.size):
-            if knapsack.value[k] <= TOLERANCE and knapsack.weight[k] < 0:
+            if knapsack.value[k] <= FEASIBILITY and knapsack.weight[k] < 0:
                 coefficient = rounded(knapsack.weight[k], divisor, remainder)
                 squares += coefficient * coefficient
         self.relaxation.work += knapsack.size
@@ -154,10 +156,10 @@ class Rounding:
         for k in range(knapsack.size):
             if knapsack.weight[k] < 0 and knapsack.span[k] <= LARGEST_SPAN:
                 knapsack.complement(k)
-            if knapsack.span[k] == 1 and knapsack.value[k] > TOLERANCE:
+            if knapsack.span[k] == 1 and knapsack.value[k] > FEASIBILITY:
                 self.order[count] = k
                 count += 1
-                self.key[k] = -knapsack.value[k] * knapsack.weight[k] if knapsack.value[k] < 1 - TOLERANCE else -inf
+                self.key[k] = -knapsack.value[k] * knapsack.weight[k] if knapsack.value[k] < 1 - FEASIBILITY else -inf
         sort_by(self.order, count, self.key)
         self.relaxation.work += knapsack.size + 4 * count
         least_excess: float = LEAST_EXCESS * max(fabs(knapsack.capacity), 1.0)

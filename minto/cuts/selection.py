@@ -11,6 +11,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from minto.model import numerics
 from minto.model.sparse import SparseRows
 
 if not cython.compiled:
@@ -20,7 +21,7 @@ if not cython.compiled:
     from minto.cuts.relaxation import Relaxation
     from minto.cuts.sorting import sort_by
 
-TOLERANCE = cython.declare(cython.double, 1e-6)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 OBJECTIVE_WEIGHT = cython.declare(cython.double, 0.1)
 # A cut with this many terms scores half of what a very short one of the same efficacy does.
 HALVING_LENGTH = cython.declare(cython.double, 100.0)
@@ -88,7 +89,7 @@ class Selection:
         for cut in range(len(rhs)):
             violation: float = -rhs[cut]
             squares: float = 0.0
-            movable_squares: float = TOLERANCE
+            movable_squares: float = FEASIBILITY
             along: float = 0.0
             for k in range(start[cut], start[cut + 1]):
                 column = index[k]
@@ -97,7 +98,7 @@ class Selection:
                 squares += value[k] * value[k]
                 along += value[k] * self.direction[column]
                 # A column already at the bound that suits the cut offers no way around it.
-                if (x - relaxation.lb[column] if value[k] > 0 else relaxation.ub[column] - x) > TOLERANCE:
+                if (x - relaxation.lb[column] if value[k] > 0 else relaxation.ub[column] - x) > FEASIBILITY:
                     movable_squares += value[k] * value[k]
             norm: float = sqrt(squares)
             for k in range(start[cut], start[cut + 1]):

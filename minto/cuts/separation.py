@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Protocol
@@ -172,6 +172,10 @@ class Separation:
         self.debug = debug
         self._records = {family: Record() for family in FAMILIES}
         self._workshop: Workshop | None = None
+
+    def wake(self, families: Iterable[str]) -> None:
+        """Forget how these families have fared."""
+        self._records.update((family, Record()) for family in families)
 
     def separate(self, point: LPPoint, families: Container[str]) -> Cuts:
         model = self._structure.model

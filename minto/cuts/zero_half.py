@@ -11,6 +11,8 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from minto.model import numerics
+
 if not cython.compiled:
     from math import fabs, inf
 
@@ -22,7 +24,7 @@ if not cython.compiled:
     from minto.cuts.relaxation import Relaxation
     from minto.cuts.sorting import sort_by
 
-TOLERANCE = cython.declare(cython.double, 1e-6)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 LARGEST_SLACK = cython.declare(cython.double, 0.9)
 MOST_ROWS = cython.declare(cython.Py_ssize_t, 1000)
 MOST_CUTS = cython.declare(cython.Py_ssize_t, 20)
@@ -64,7 +66,7 @@ class ZeroHalfCuts:
             return
         self._write_lines()
         # The sums of tight rows are looked at before slack rows are mixed into them.
-        self._eliminate(TOLERANCE, (self.relaxation.work + work_limit) >> 1)
+        self._eliminate(FEASIBILITY, (self.relaxation.work + work_limit) >> 1)
         if not self._submit_violated(work_limit):
             self._eliminate(LARGEST_SLACK, (self.relaxation.work + work_limit) >> 1)
             self._submit_violated(work_limit)
@@ -88,7 +90,7 @@ class ZeroHalfCuts:
         for column in range(relaxation.num_columns):
             self.place[column] = -1
             distance: float = fabs(relaxation.x[column] - self._nearest_bound(column))
-            if relaxation.integer[column] and distance > TOLERANCE:
+            if relaxation.integer[column] and distance > FEASIBILITY:
                 self.key[column] = -min(distance, 1.0)
                 self.columns[self.num_columns] = column
                 self.num_columns += 1
@@ -106,7 +108,7 @@ class ZeroHalfCuts:
                 slack: float = max(relaxation.slack(row, self._side(row)), 0.0)
                 if slack < LARGEST_SLACK:
                     length = relaxation.start[row + 1] - relaxation.start[row]
-                    self.key[row] = slack + TOLERANCE * length / (length + 100.0)
+                    self.key[row] = slack + FEASIBILITY * length / (length + 100.0)
                     self.rows[count] = row
                     count += 1
         sort_by(self.rows, count, self.key)
@@ -161,7 +163,7 @@ class ZeroHalfCuts:
                 if self.bits[line * words + word] & mask:
                     holders[count] = line
                     count += 1
-                    if not self.is_pivot[line] and (pivot < 0 or self.slack[line] < self.slack[pivot] - TOLERANCE):
+                    if not self.is_pivot[line] and (pivot < 0 or self.slack[line] < self.slack[pivot] - FEASIBILITY):
                         pivot = line
             self.relaxation.work += self.num_lines >> 3
             if pivot < 0 or self.slack[pivot] > min(largest_slack, self.cost[bit]):
@@ -201,7 +203,7 @@ class ZeroHalfCuts:
             bit = word * BITS
             while rest != 0 and cost < LARGEST_SLACK:
                 if rest & 1:
-                    cost += self.cost[bit] + TOLERANCE
+                    cost += self.cost[bit] + FEASIBILITY
                 rest >>= 1
                 bit += 1
         self.relaxation.work += self.words

@@ -14,6 +14,7 @@ import numpy as np
 from minto.arrays import Flags, Floats, Ints
 from minto.backends import LPStatus
 from minto.heuristics.base import Heuristic
+from minto.model import numerics
 from minto.structure.node_state import NodeState
 
 BATCH = 12  # one fractional variable in so many is rounded between two LPs
@@ -90,7 +91,7 @@ class PseudocostDive(Dive):
 
     def choose(self, candidates: Ints, fraction: Floats, x: Floats) -> tuple[Flags, Floats]:
         down, up = self.tools.pseudocosts.unit_gains(candidates)
-        down, up = down * fraction + 1e-9, up * (1 - fraction) + 1e-9
+        down, up = down * fraction + numerics.ZERO, up * (1 - fraction) + numerics.ZERO
         goes_up = (fraction > 0.7) | ((fraction >= 0.3) & (up < down))
         return goes_up, np.where(goes_up, up / down / np.sqrt(fraction), down / up / np.sqrt(1 - fraction))
 
@@ -103,7 +104,7 @@ class VectorLengthDive(Dive):
     def choose(self, candidates: Ints, fraction: Floats, x: Floats) -> tuple[Flags, Floats]:
         cost = self.tools.relaxation.cost[candidates]
         start = self.tools.view.columns.start
-        loss = (np.abs(cost) + 1e-6) * np.where(cost >= 0, 1 - fraction, fraction)
+        loss = (np.abs(cost) + numerics.OPTIMALITY) * np.where(cost >= 0, 1 - fraction, fraction)
         return cost >= 0, loss / (start[candidates + 1] - start[candidates] + 1)
 
 

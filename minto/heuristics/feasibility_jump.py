@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from minto.backends import LPStatus
 from minto.heuristics.base import NONZEROS_PER_ITERATION, Heuristic
+from minto.model import numerics
 from minto.structure.node_state import NodeState
 
 if not cython.compiled:
@@ -20,6 +21,7 @@ if not cython.compiled:
     from minto.arrays import Bool, Floats, Int, Ints
     from minto.heuristics.point import Point
 
+ZERO = cython.declare(cython.double, numerics.ZERO)
 SAMPLED_ROWS = cython.declare(cython.Py_ssize_t, 3)
 SAMPLED_COLUMNS = cython.declare(cython.Py_ssize_t, 12)  # of each row
 MOST_BREAKPOINTS = cython.declare(cython.Py_ssize_t, 8)  # tried for a variable with more than two values
@@ -37,7 +39,7 @@ class FeasibilityJump(Heuristic):
         point: Point = tools.view.point
         point.start_at(x)
         # A weight of one over the largest coefficient makes rows of different scales comparable.
-        weights = 1 / np.maximum(model.matrix.reduce_rows(np.maximum, np.abs(model.matrix.value)), 1e-9)
+        weights = 1 / np.maximum(model.matrix.reduce_rows(np.maximum, np.abs(model.matrix.value)), ZERO)
         search = _Search(point, weights, tools.random.integers(0, 2**30, RANDOM_NUMBERS, np.int32))
         found = search.run(min(PASSES * model.matrix.nonzeros, effort * NONZEROS_PER_ITERATION))
         tools.other_effort += 1 + point.work // NONZEROS_PER_ITERATION
@@ -77,7 +79,7 @@ class _Search:
         while self.num_violated > 0 and point.work < work_limit:
             best: Int = -1
             best_step: float = 0.0
-            best_gain: float = 1e-9
+            best_gain: float = ZERO
             for _ in range(min(SAMPLED_ROWS, self.num_violated)):
                 i = self.violated[self._random(self.num_violated)]
                 length: Int = point.row_start[i + 1] - point.row_start[i]
@@ -110,7 +112,7 @@ class _Search:
             if self.place[point.column_index[k]] < 0:
                 continue
             step: float = point.mending_step(point.column_index[k], j, point.column_value[k])
-            if fabs(step) < 1e-9 or step == last:
+            if fabs(step) < ZERO or step == last:
                 continue
             last = step
             gain: float = -point.harm(j, step, self.weight)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from minto.backends import LPStatus
 from minto.heuristics.base import NONZEROS_PER_ITERATION, Heuristic
+from minto.model import numerics
 from minto.structure.node_state import NodeState
 
 if not cython.compiled:
@@ -28,7 +29,7 @@ class FixAndPropagate(Heuristic):
         tools, relaxation = self.tools, self.tools.relaxation
         domain, integers = relaxation.domain, relaxation.integers
         # Large values go first: they decide the most, and leave the zeros as room to repair with.
-        height = node.x[integers] - np.maximum(domain.lower[integers], -1e9)
+        height = node.x[integers] - np.maximum(domain.lower[integers], -numerics.LARGEST_DERIVED)
         order = integers[np.argsort(-height - 0.1 * tools.random.random(len(integers)))]
         targets = np.floor(node.x + tools.random.uniform(0.4, 0.9))
         before = domain.work

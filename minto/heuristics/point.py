@@ -14,6 +14,7 @@ if not cython.compiled:
 
     from minto.arrays import Floats, Int
 
+ZERO = cython.declare(cython.double, numerics.ZERO)
 TOLERANCE = cython.declare(cython.double, numerics.FEASIBILITY / 2)
 
 
@@ -57,7 +58,7 @@ class Point:
         side: float = self.row_upper[row] if self.activity[row] > self.row_upper[row] else self.row_lower[row]
         step: float = (side - self.activity[row]) / coefficient
         if self.integer[column]:
-            step = ceil(step - 1e-9) if step > 0 else floor(step + 1e-9)
+            step = ceil(step - ZERO) if step > 0 else floor(step + ZERO)
         self.work += 1
         allowed: float = min(max(step, self.lower[column] - self.x[column]), self.upper[column] - self.x[column])
         return allowed

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minto.heuristics.base import NONZEROS_PER_ITERATION, Heuristic
+from minto.model import numerics
 
 if not cython.compiled:
     from math import fabs, floor, inf
@@ -19,7 +20,8 @@ if not cython.compiled:
     from minto.heuristics.point import Point
     from minto.structure.node_state import NodeState
 
-NO_DIFFERENCE = cython.declare(cython.double, 1e-7)  # in violation
+ZERO = cython.declare(cython.double, numerics.ZERO)
+LP_TOLERANCE = cython.declare(cython.double, numerics.LP_TOLERANCE)
 SHIFTING_PASSES = cython.declare(cython.Py_ssize_t, 3)  # over the matrix, that shifting may cost
 
 
@@ -42,7 +44,7 @@ def _round(point: Point, node: NodeState) -> None:
         j = node.candidates[k]
         down: float = floor(point.x[j]) - point.x[j]
         up_is_worse_by: float = point.harm(j, down + 1, point.ones) - point.harm(j, down, point.ones)
-        goes_up: Bool = point.cost[j] < 0 if fabs(up_is_worse_by) <= NO_DIFFERENCE else up_is_worse_by < 0
+        goes_up: Bool = point.cost[j] < 0 if fabs(up_is_worse_by) <= LP_TOLERANCE else up_is_worse_by < 0
         point.move(j, down + 1 if goes_up else down)
 
 
@@ -65,16 +67,16 @@ def _shift(point: Point) -> Bool:
 def _shift_within(point: Point, i: Int) -> Bool:
     best: Int = -1
     best_step: float = 0.0
-    best_harm: float = -NO_DIFFERENCE
+    best_harm: float = -LP_TOLERANCE
     best_loss: float = -inf
     for k in range(point.row_start[i], point.row_start[i + 1]):
         j = point.row_index[k]
         step: float = point.mending_step(i, j, point.row_value[k])
-        if fabs(step) < 1e-9:
+        if fabs(step) < ZERO:
             continue
         harm: float = point.harm(j, step, point.ones)
         loss: float = step * point.cost[j]
-        if harm < best_harm - NO_DIFFERENCE or (harm <= best_harm + NO_DIFFERENCE and loss < best_loss):
+        if harm < best_harm - LP_TOLERANCE or (harm <= best_harm + LP_TOLERANCE and loss < best_loss):
             best, best_step, best_harm, best_loss = j, step, harm, loss
     if best >= 0:
         point.move(best, best_step)

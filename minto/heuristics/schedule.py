@@ -70,8 +70,10 @@ class Schedule:
         stats: Stats,
         nesting: int,
         charge: Callable[[str, float, bool], None] = lambda name, seconds, found: None,
+        note_failure: Callable[[str, Exception], None] = lambda name, error: None,
     ) -> None:
         self._charge = charge
+        self._note_failure = note_failure
         self._tools = tools
         self._options = options
         self._stats = stats
@@ -146,6 +148,8 @@ class Schedule:
         x, started = None, perf_counter()
         try:
             x = record.heuristic.run(node, effort)
+        except Exception as error:  # the search can do without any heuristic
+            self._note_failure(f"the heuristic {record.heuristic.name}", error)
         finally:  # a limit may end the solve in the middle of a long call
             self._charge(record.heuristic.name, perf_counter() - started, x is not None)
         relaxation.domain.backtrack(mark)

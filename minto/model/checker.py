@@ -1,4 +1,8 @@
-"""The solution checker: what a point must satisfy before it counts."""
+"""The solution checker: what a point must satisfy before it counts.
+
+There are three standards for a row. The search aims at `accuracy`, and promises `row_tolerance`. A point that is within
+the widest, that of `worst_violation`, may only have been printed with too few digits, and so is worth refining.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +13,7 @@ import numpy as np
 
 from minto.arrays import Floats
 from minto.model.model import Model
-from minto.model.numerics import FEASIBILITY, ROUNDING, SMALL_ROW, TINY_ROW
+from minto.model.numerics import FEASIBILITY, SMALL_ROW, TINY_ROW, row_tolerance, sum_error
 from minto.model.sparse import SparseRows
 
 
@@ -39,29 +43,44 @@ def worst_violation(model: Model, x: Floats) -> Violation | None:
     )
 
 
-def accuracy(model: Model, x: Floats) -> Floats:
-    """By how much each row may be missed at a point whose integers are whole, if the point is to be called accurate.
+def row_misses(model: Model, x: Floats) -> Floats:
+    """How far each row is from its range, in its own units. Negative within it."""
+    activity = model.matrix.dot(x)
+    return np.maximum(model.row_lower - activity, activity - model.row_upper)
 
-    The tolerance would let x ≥ 5 − 1e9 (1 − y) be missed by 1000 at y = 1. But whole numbers carry no error, so
-    here only the continuous terms widen it.
-    """
+
+def missed_row(model: Model, x: Floats) -> Violation | None:
+    """Of the rows that are not held to `row_tolerance`, the one that is missed by most."""
+    misses = row_misses(model, x)
+    if misses.max(initial=0.0) <= FEASIBILITY:
+        return None
+    largest = model.matrix.reduce_rows(np.maximum, np.abs(model.matrix.value * x[model.matrix.index]))
+    return _worst("row", np.where(misses > row_tolerance(largest), misses, 0.0))
+
+
+def flaw(model: Model, x: Floats) -> Violation | None:
+    """What keeps `x` from being a solution as the search promises them. The amount is in the user's units."""
+    violation = worst_violation(model, x)
+    return violation if violation is not None and violation.kind != "row" else missed_row(model, x)
+
+
+def accuracy(model: Model, x: Floats) -> Floats:
+    """By how much each row may be missed at an accurate point: its tolerance, and the rounding error of its sum."""
     rows = model.matrix
     terms = np.abs(rows.value * x[rows.index])
-    is_continuous = ~model.integer[rows.index]
-    size = rows.reduce_rows(np.maximum, np.abs(rows.value) * is_continuous)
+    size = rows.reduce_rows(np.maximum, np.abs(rows.value) * ~model.integer[rows.index])
     size = np.where(size > 0, size, rows.reduce_rows(np.maximum, np.abs(rows.value)))
     unit = np.where(size > 0, np.clip(size, TINY_ROW, SMALL_ROW) / SMALL_ROW, 1.0)
-    continuous = rows.reduce_rows(np.maximum, terms * is_continuous)
-    return np.maximum(FEASIBILITY * np.maximum(unit, continuous), ROUNDING * rows.reduce_rows(np.add, terms))
+    promised = row_tolerance(rows.reduce_rows(np.maximum, terms))
+    return np.minimum(FEASIBILITY * unit + sum_error(rows.reduce_rows(np.add, terms)), promised)
 
 
 def is_accurate(model: Model, x: Floats) -> bool:
-    """For a point whose integers are whole: a stricter test than `worst_violation`."""
+    """For a point whose integers are whole: whether it is within its bounds, and each row within its `accuracy`."""
     if not np.isfinite(x).all() or np.maximum(model.lower - x, x - model.upper).max(initial=0.0) > FEASIBILITY:
         return False
-    activity = model.matrix.dot(x)
-    excess = np.maximum(model.row_lower - activity, activity - model.row_upper)
-    return bool((excess <= 0).all() or (excess <= accuracy(model, x)).all())
+    misses = row_misses(model, x)
+    return bool((misses <= 0).all() or (misses <= accuracy(model, x)).all())
 
 
 def _worst(kind: Literal["bound", "integrality", "row"], amounts: Floats) -> Violation | None:

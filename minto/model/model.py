@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from minto.arrays import Flags, Floats
+from minto.model.numerics import exact_dot
 from minto.model.sparse import SparseRows
 
 
@@ -38,4 +39,4 @@ class Model:
         return flags
 
     def objective(self, x: Floats) -> float:
-        return float(self.cost @ x) + self.offset
+        return exact_dot(self.cost, x, self.offset)

@@ -36,6 +36,8 @@ INFINITE = 1e20  # a bound from here on is no bound
 TINY_ROW, SMALL_ROW = 1e-6, 0.01
 # A point from outside may have been printed with few digits: `check` lets it miss a row by this share of a term.
 PRINTED_DIGITS = 1e-6
+# A cutoff may be an earlier result, or one that was printed: this share of it is a tie, up to so much.
+TIE_SHARE, WIDEST_TIE = 1e-8, 0.01
 
 # The LP solvers' tolerances on bounds, rows and reduced costs: as a rule, and when an answer has not held up.
 LP_TOLERANCE, TIGHT_LP_TOLERANCE = 1e-7, 1e-9
@@ -69,6 +71,25 @@ def is_whole(values: Floats) -> Flags:
 def round_down(value: float) -> float:
     """A value that rounding has left just short of a whole number becomes that number."""
     return value if math.isinf(value) else float(math.floor(value + ZERO))
+
+
+def is_better(objective: float, other: float) -> bool:
+    """When minimising. A gain that pruning would not give away always counts, however large the values are."""
+    return objective < other - min(DRIFT * max(1.0, abs(objective)), OPTIMALITY)
+
+
+def tie_margin(cutoff: float) -> float:
+    """How far beyond a cutoff a search must look for the solutions that equal it, given what pruning gives away."""
+    return 3 * OPTIMALITY + min(TIE_SHARE * abs(cutoff), WIDEST_TIE) + sum_error(abs(cutoff))
+
+
+def lp_value_error(cost: Floats, x: Floats, lower: Floats, upper: Floats) -> float:
+    """How far an LP solver's tolerances may move an optimum's value: by seven digits of what it has had to compute.
+
+    A value that is whole or at a bound has lost nothing, and one near a bound is measured from there.
+    """
+    computed = np.minimum(np.abs(x), np.minimum(np.abs(x - lower), np.abs(x - upper))) * (x != np.round(x))
+    return LP_TOLERANCE * float(np.abs(cost) @ computed)
 
 
 def last_digits(value: _Size) -> _Size:

@@ -8,11 +8,11 @@ import shutil
 from collections.abc import Iterable
 from itertools import chain
 
+from minto.arrays import padded
 from minto.bnb.application import Application
-from minto.bnb.incumbents import padded
+from minto.bnb.features import OUTSIDE_THE_SEARCH
 from minto.bnb.pricing import name_for
 from minto.bnb.run import Run
-from minto.bnb.safeguards import OUTSIDE_THE_SEARCH
 from minto.bnb.search import Search
 from minto.branching.subtrees import Subtrees, pack
 from minto.errors import InputError
@@ -90,9 +90,9 @@ class Checkpoints:
 
     def _checkpoint(self, fingerprint: str, lent: Iterable[Subtrees], status: Status | None) -> Checkpoint:
         run, search, bound = self._run, self._run.search, self._run.proven_bound
-        solutions, columns = run.incumbents.pool, [ColumnRecord.of(each) for each in run.original.priced.values()]
+        solutions, columns = run.primal.solutions, [ColumnRecord.of(each) for each in run.original.priced.values()]
         # A ray and an LP's duals are not saved, so these answers are found again.
-        is_lp = not run.original.model.integer.any() and run.stats.max_depth == 0
+        is_lp = run.original.is_lp() and run.stats.max_depth == 0
         if status is Status.UNBOUNDED or (bound == math.inf and is_lp):
             search, bound, solutions, columns = None, -math.inf, [], []
         trunk, blocks = None, lent
@@ -107,7 +107,7 @@ class Checkpoints:
             hooks=self._hooks,
             complete=self._complete,
             attributes=self._constant_attributes(),
-            cutoff=run.cutoff,
+            cutoff=run.primal.cutoff,
             bound=bound,
             unsettled_bound=run.unsettled_bound,
             counts=counts.of(run.stats),
@@ -151,19 +151,19 @@ class Checkpoints:
 
     def _check_cutoff(self, checkpoint: Checkpoint, path: str) -> None:
         run = self._run
-        if checkpoint.cutoff < run.cutoff and not checkpoint.solutions:
+        if checkpoint.cutoff < run.primal.cutoff and not checkpoint.solutions:
             cutoff = checkpoint.cutoff / checkpoint.scale
             raise InputError(f"the checkpoint was made with the cutoff {cutoff!r}, and needs one as tight", path)
-        if self._is_in_place and checkpoint.solutions and checkpoint.solutions[0][0] >= run.incumbents.objective:
+        if self._is_in_place and checkpoint.solutions and checkpoint.solutions[0][0] >= run.primal.to_beat:
             raise InputError("this cutoff would erase the solutions that are saved; give another checkpoint", path)
 
     def _restore(self, checkpoint: Checkpoint, path: str) -> None:
         run, original, trunk = self._run, self._run.original, checkpoint.trunk
         with checkpoint_file.refusing_damage(path):
-            consistency.check_columns(checkpoint.columns, original.model, run.safeguards.priced)
+            consistency.check_columns(checkpoint.columns, original.model, run.features.priced)
             columns = [record.column(original.sign) for record in checkpoint.columns]
             if trunk is not None:
-                consistency.check_trunk(trunk, original.model, len(columns), run.safeguards.watched)
+                consistency.check_trunk(trunk, original.model, len(columns), run.features.watched)
             counts.restore(run.stats, checkpoint.counts)
         run.nodes_resumed, run.proven_bound = run.stats.nodes, checkpoint.bound
         if checkpoint.unsettled_bound < math.inf:
@@ -189,7 +189,7 @@ class Checkpoints:
     def _restore_nodes(self, search: Search, checkpoint: Checkpoint, path: str) -> None:
         for block in checkpoint.blocks:
             with checkpoint_file.refusing_damage(path):
-                consistency.check_block(block, len(search.space.domain.lower), self._run.safeguards.watched)
+                consistency.check_block(block, len(search.space.domain.lower), self._run.features.watched)
             search.waiting.adopt(block)
         search.waiting.bound_elsewhere = math.inf
         search.node = search.waiting.pop()

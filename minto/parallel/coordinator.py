@@ -84,7 +84,7 @@ class Coordinator:
         """Keep `size` workers busy, and wait a moment for their reports. Raises TeamFailure."""
         run, search = self._run, self._search
         search.set_aside()
-        if run.incumbents.objective < search.waiting.progress.incumbent and search.use_new_incumbent():
+        if run.primal.to_beat < search.waiting.progress.incumbent and search.use_new_incumbent():
             return Ending.RESTART
         if search.open_nodes() == 0:
             return Ending.EXHAUSTED
@@ -144,7 +144,7 @@ class Coordinator:
             backend=run.backend,
             level=run.level,
             hooks=hooks,
-            safeguards=run.safeguards,
+            features=run.features,
             priorities=run.priorities,
             checks_data=run.options.checkpoint is not None,
             wants_nodes=run.listener.wants_nodes,
@@ -176,8 +176,8 @@ class Coordinator:
             first_number=first_number,
             nodes_done=run.stats.nodes,
             bound=min(bound, run.unsettled_bound),
-            to_beat=run.incumbents.objective,
-            best=[(objective, None if x is None else Sparse.of(x)) for objective, x in run.incumbents.pool[:1]],
+            to_beat=run.primal.to_beat,
+            best=[(objective, None if x is None else Sparse.of(x)) for objective, x in run.primal.solutions[:1]],
             pseudocosts=Sparse.of(self._search.space.pseudocosts.table()),
             rows=[row for rows in self._news for row in rows],
         )
@@ -251,6 +251,7 @@ class Coordinator:
         run.ledger.merge(report.ledger)
         run.cpu_seconds_elsewhere += report.cpu_seconds
         run.unsettled_bound = min(run.unsettled_bound, report.unsettled_bound)
+        run.loose_bound = min(run.loose_bound, report.loose_bound)
         for objective, x, source in report.solutions:
             run.inherit(objective, x, source)
         search.space.pseudocosts.set_table(search.space.pseudocosts.table() + report.pseudocosts.dense())

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 from minto import backends
 from minto.bnb.application import Application
+from minto.bnb.features import OUTSIDE_THE_SEARCH
 from minto.bnb.run import Run
-from minto.bnb.safeguards import OUTSIDE_THE_SEARCH
 from minto.bnb.search import Ending, Search
 from minto.branching.subtrees import Subtrees
 from minto.errors import OptionError
@@ -29,7 +29,7 @@ class Crew:
     """This process searches by itself whenever there is no worker: at the start, during a pause, after a failure."""
 
     def __init__(self, run: Run, app: Application | None) -> None:
-        if run.safeguards.priced:
+        if run.features.priced:
             raise OptionError(
                 "an application that prices cannot have workers: each would number the new variables in its own way, "
                 "and the bounds, rows and solutions of one would mean something else to the others"

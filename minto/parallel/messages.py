@@ -9,8 +9,8 @@ import numpy as np
 
 from minto.arrays import Floats, Ints, where
 from minto.bnb.events import Fate
+from minto.bnb.features import Features
 from minto.bnb.ledger import Ledger
-from minto.bnb.safeguards import Safeguards
 from minto.branching.subtrees import Subtrees
 from minto.cuts.pool import GeneratedRow
 from minto.model.model import Model
@@ -51,7 +51,7 @@ class Job:
     backend: str
     level: int
     hooks: frozenset[str]
-    safeguards: Safeguards
+    features: Features
     priorities: Floats | None
     checks_data: bool
     wants_nodes: bool
@@ -85,6 +85,7 @@ class Report:
     ledger: Ledger
     warnings: dict[str, str]
     unsettled_bound: float
+    loose_bound: float
     ranked: bool
     untouched: int  # how many of the task's nodes it did not come to
     seconds: float

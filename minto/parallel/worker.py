@@ -14,6 +14,7 @@ from minto.bnb.hooks import Hooks
 from minto.bnb.ledger import Ledger
 from minto.bnb.original import Original
 from minto.bnb.run import Run
+from minto.bnb.settings import OptionGuard
 from minto.cuts.pool import GeneratedRow
 from minto.model.limits import SearchStopped
 from minto.model.result import Status
@@ -53,7 +54,7 @@ class Worker(Listener):
         try:
             with run.as_running():
                 search.waiting.adopt(task.subtrees)
-                if run.incumbents.objective < search.waiting.progress.incumbent:
+                if run.primal.to_beat < search.waiting.progress.incumbent:
                     search.use_new_incumbent()
                 search.explore(should_pause)
         except SearchStopped as stopped:
@@ -72,6 +73,7 @@ class Worker(Listener):
             ledger=run.ledger,
             warnings=run.warnings,
             unsettled_bound=run.unsettled_bound,
+            loose_bound=run.loose_bound,
             ranked=search.waiting.ranked,
             untouched=int((left.numbers() < task.first_number).sum()),
             seconds=time.perf_counter() - started,
@@ -88,7 +90,7 @@ class Worker(Listener):
         self._nodes.append((number, parent_number, depth, bound, fate))
 
     def improved(self, source: str) -> None:
-        self._latest = [(*self._run.incumbents.pool[0], source)]
+        self._latest = [(*self._run.primal.solutions[0], source)]
         self._solutions += self._latest
 
     def _catch_up(self, task: Task) -> None:
@@ -98,9 +100,9 @@ class Worker(Listener):
         run.stats.nodes = task.nodes_done
         run.options.time_limit = run.limits.seconds() + task.time_left
         for objective, x in task.best:
-            if objective < run.incumbents.best:
-                run.incumbents.add(objective, None if x is None else x.dense())
-        run.incumbents.objective = min(run.incumbents.objective, task.to_beat)
+            if objective < run.primal.best:
+                run.primal.add(objective, None if x is None else x.dense())
+        run.primal.restrict_to(task.to_beat)
         search.waiting.bound_elsewhere = task.bound
         search.evaluator.children.last_number = task.first_number
         search.space.pseudocosts.set_table(task.pseudocosts.dense())
@@ -127,9 +129,10 @@ def _run_of(job: Job, app: Application | None) -> Run:
     options.node_limit = options.time_limit = options.cpu_limit = math.inf
     run = Run(original, options, job.backend)
     run.level, run.stats, run.priorities = job.level, job.stats, job.priorities
-    run.overridden, run.safeguards = job.hooks, job.safeguards
+    run.overridden, run.features = job.hooks, job.features
     if job.checks_data:
         run.check_data = json_data.check
-    if job.safeguards.watched:
+    if job.features.watched:
         run.hooks = Hooks(Application() if app is None else app, run)
+        options._set_guard(OptionGuard(run, is_worker=True))
     return run

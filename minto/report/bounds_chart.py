@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from minto.model import numerics
 from minto.model.display import number, words
 from minto.report import svg
 from minto.report.history import History, Moment
@@ -17,7 +18,7 @@ MARGIN = 0.06
 def bounds_chart(history: History, sign: float, seconds: float) -> Iterator[str]:
     """The history has at least one bound or solution."""
     low, high = extent(history)
-    x = svg.Scale(0.0, max(seconds, 1e-6), LEFT, RIGHT)
+    x = svg.Scale(0.0, max(seconds, numerics.ZERO), LEFT, RIGHT)
     y = svg.Scale(min(sign * low, sign * high), max(sign * low, sign * high), BOTTOM, TOP)
 
     def place(moment: Moment) -> tuple[float, float]:
@@ -50,9 +51,9 @@ def bounds_chart(history: History, sign: float, seconds: float) -> Iterator[str]
 def extent(history: History) -> tuple[float, float]:
     values = [moment.value for moment in (*history.bounds, *history.solutions)]
     low, high = min(values), max(values)
-    if history.solutions and (last := history.solutions[-1].value) - low > 1e-9 * max(abs(low), 1.0):
+    if history.solutions and (last := history.solutions[-1].value) - low > numerics.ZERO * max(abs(low), 1.0):
         high = min(high, last + HEADROOM * (last - low))
-    margin = MARGIN * (high - low) if high - low > 1e-9 * abs(high) else 0.01 * abs(high) or 1.0
+    margin = MARGIN * (high - low) if high - low > numerics.ZERO * abs(high) else 0.01 * abs(high) or 1.0
     return low - margin, high + margin
 
 

@@ -6,6 +6,7 @@ import copy
 from collections.abc import Iterator, Mapping, Sequence
 
 from minto.bnb.ledger import Account, Ledger
+from minto.model import numerics
 from minto.model.display import escaped, number
 from minto.model.result import Stats
 from minto.report.history import History
@@ -66,12 +67,12 @@ def _dearest_first(accounts: Mapping[str, Account]) -> list[tuple[str, Account]]
 
 
 def _cost(account: Account, stats: Stats) -> list[Cell]:
-    share = account.seconds / max(stats.seconds, 1e-9)
+    share = account.seconds / max(stats.seconds, numerics.ZERO)
     return [f"{account.calls:,}", (f"{account.seconds:.3f} ({share:.0%})", share)]
 
 
 def _gain(gain: float, total: float, sign: float) -> Cell:
-    if gain <= 1e-9 * total:
+    if gain <= numerics.ZERO * total:
         return "0"
     return f"{number(float(f'{abs(sign) * gain:.4g}'))} ({gain / total:.0%})", gain / total
 

@@ -65,8 +65,6 @@ class Log(Listener):
         self._say(BRIEF, f"Problem    {sizes(original.model)}")
         if self._level() >= NORMAL and original.num_rows:
             self._say(NORMAL, f"Classes    {counts(count_classes(original.model))}")
-        for reason in run.safeguards.left_out():
-            self._say(BRIEF, f"Left out   {reason}")
 
     def presolved(self, presolved: Presolved, seconds: float) -> None:
         run = self._run
@@ -75,7 +73,7 @@ class Log(Listener):
         label = "Restart" if run.stats.restarts else "Presolved"
         outcome = sizes(presolved.structure.model)
         if presolved.infeasible:
-            outcome = "no better solution exists" if run.incumbents.pool else "no solution exists"
+            outcome = "no better solution exists" if run.primal.solutions else "no solution exists"
         self._say(NORMAL if run.stats.restarts else BRIEF, f"{label:<10} {outcome}, in {seconds:.2f} s")
         structure = presolved.structure
         tables = {"cliques": structure.cliques.num_cliques, "implications": structure.implications.size}

@@ -27,7 +27,7 @@ class Progress(NamedTuple):
 
 
 def progress_of(run: Run) -> Progress:
-    sign, stats, bound, best = run.original.sign, run.stats, run.bound(), run.incumbents.best
+    sign, stats, bound, best = run.original.sign, run.stats, run.bound(), run.primal.best
     counts = stats.nodes, run.open_nodes(), stats.lp_iterations, run.lp_rows()
     return Progress(run.limits.seconds(), *counts, sign * bound, sign * best, relative_gap(best, bound))
 

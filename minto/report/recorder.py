@@ -48,11 +48,11 @@ class Recorder(Listener):
 
     def improved(self, source: str) -> None:
         run = self._run
-        self.history.add_solution(Moment(run.limits.seconds(), run.stats.nodes, run.incumbents.best, source))
+        self.history.add_solution(Moment(run.limits.seconds(), run.stats.nodes, run.primal.best, source))
 
     def note(self, label: str, text: str) -> None:
         self.history.notes[label] = text
-        if self._run.incumbents.pool and not self.history.solutions:  # one that nobody had to find
+        if self._run.primal.solutions and not self.history.solutions:  # one that nobody had to find
             self.improved("checkpoint")
 
     def warning(self, message: str) -> None:

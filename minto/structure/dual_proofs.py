@@ -11,6 +11,8 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from minto.model import numerics
+
 if not cython.compiled:
     from math import fabs, inf
 
@@ -18,11 +20,15 @@ if not cython.compiled:
     from minto.backends.program import Program
     from minto.structure.domain import Domain
 
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
+ZERO = cython.declare(cython.double, numerics.ZERO)
+ROUNDING = cython.declare(cython.double, numerics.ROUNDING)
+DRIFT = cython.declare(cython.double, numerics.DRIFT)
+LEAST_COEFFICIENT = cython.declare(cython.double, numerics.LEAST_COEFFICIENT)
+LARGEST_DERIVED = cython.declare(cython.double, numerics.LARGEST_DERIVED)
 CAPACITY = cython.declare(cython.Py_ssize_t, 64)
 LONGEST = cython.declare(cython.Py_ssize_t, 200)  # terms
 IDLE_NODES = cython.declare(cython.Py_ssize_t, 100)  # after which a proof that has deduced nothing is forgotten
-MARGIN = cython.declare(cython.double, 1e-6)  # on the right-hand side, for the rows' tolerance
-ROUNDING = cython.declare(cython.double, 1e-11)  # and on top of it, this share of the terms that made it up
 
 
 class DualProofs:
@@ -71,7 +77,7 @@ class DualProofs:
             least: float = lower[j] if a > 0 else upper[j]
             is_needed: Bool = least != (domain.lb[j] if a > 0 else domain.ub[j])
             # The others make the proof stronger elsewhere, as far as there is room.
-            is_useful: Bool = len(cost) <= LONGEST and domain.integer[j] and lower[j] < upper[j] and fabs(a) > 1e-9
+            is_useful: Bool = len(cost) <= LONGEST and domain.integer[j] and lower[j] < upper[j] and fabs(a) > ZERO
             if is_needed or is_useful:
                 self.index[slot * LONGEST + length] = j
                 self.value[slot * LONGEST + length] = a
@@ -80,27 +86,33 @@ class DualProofs:
             elif fabs(least) < inf:
                 rhs -= a * least
                 magnitude += fabs(a * least)
-            elif fabs(a) > 1e-9:
+            elif fabs(a) > ZERO:
                 return
-        if largest > 1e-6:
+            else:  # what is left of a cancellation still counts where the column is far from zero
+                rhs += fabs(a) * LARGEST_DERIVED
+        if largest > LEAST_COEFFICIENT:
             for k in range(length):
                 self.value[slot * LONGEST + k] /= largest
-            self.rhs[slot] = (rhs + ROUNDING * magnitude + MARGIN) / largest
+            self.rhs[slot] = (rhs + DRIFT * magnitude + FEASIBILITY) / largest
             self.weight[slot] = weight / largest
             self.length[slot] = length
             self.idle[slot] = 0
 
     def _combine(self, lp: Program, y: Floats) -> float:
-        """Leave -Aᵀy in `dense`, and return -y·b."""
+        """Leave -Aᵀy in `dense`, and return -y·b, erring high by the rounding error of both."""
         self.dense[:] = 0.0
         rhs: float = 0.0
+        size: float = 0.0
         for i in range(len(y)):
             side: float = lp.lhs[i] if y[i] > 0 else lp.rhs[i]
             if y[i] != 0 and fabs(side) < inf:
                 rhs -= y[i] * side
+                size += fabs(y[i] * side)
                 for k in range(lp.start[i], lp.start[i + 1]):
-                    self.dense[lp.index[k]] -= y[i] * lp.value[k]
-        return rhs
+                    j = lp.index[k]
+                    self.dense[j] -= y[i] * lp.value[k]
+                    size += fabs(y[i] * lp.value[k]) * max(lp.lb[j], -lp.ub[j], 0.0)
+        return rhs + ROUNDING * size
 
     def propagate(self, cutoff: float) -> Int:
         """Tighten the domain by each proof, once. `cutoff` leaves out the offset. Returns how many proofs told."""

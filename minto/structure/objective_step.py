@@ -8,12 +8,10 @@ from fractions import Fraction
 import numpy as np
 
 from minto.model.model import Model
-from minto.model.numerics import OPTIMALITY
+from minto.model.numerics import LEAST_FRACTION, LP_NOISE, OPTIMALITY, ZERO, exact_dot, sum_error
 
 LARGEST_DENOMINATOR = 10_000
 MOST_DISTINCT_FRACTIONS = 1_000
-LP_ERROR = 1e-9  # how far off an LP value may be, relative to its size
-STEP_MARGIN = 1e-4  # and, in steps, what it is always given
 
 
 class ObjectiveStep:
@@ -27,7 +25,7 @@ class ObjectiveStep:
     def of(model: Model) -> ObjectiveStep:
         fixed = model.lower == model.upper
         priced = (model.cost != 0) & ~fixed
-        base = model.offset + float(model.cost[fixed] @ model.lower[fixed])
+        base = exact_dot(model.cost[fixed], model.lower[fixed], model.offset)
         if not priced.any() or not model.integer[priced].all():
             return ObjectiveStep()
         return ObjectiveStep(_common_step(np.unique(np.abs(model.cost[priced])).tolist()), base)
@@ -38,7 +36,7 @@ class ObjectiveStep:
         if self.step == 0 or math.isinf(incumbent):
             return plain
         # A solution that is feasible only to within the tolerance may lie a little above its step.
-        steps = math.ceil((plain - self.base) / self.step - 1e-9) - 1
+        steps = math.ceil((plain - self.base) / self.step - ZERO) - 1
         next_better = self.base + self.step * steps
         return min(plain, next_better + self._margin(incumbent))
 
@@ -48,7 +46,9 @@ class ObjectiveStep:
         return max(bound, self.base + self.step * math.ceil((bound - self._margin(bound) - self.base) / self.step))
 
     def _margin(self, value: float) -> float:
-        return max(STEP_MARGIN * self.step, OPTIMALITY, LP_ERROR * max(abs(value), abs(self.base)))
+        """By how much an LP's value may lie above the step that it stands for."""
+        error = LP_NOISE * abs(value - self.base) + sum_error(abs(value) + abs(self.base))
+        return max(LEAST_FRACTION * self.step, OPTIMALITY, error)
 
 
 def _common_step(costs: list[float]) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minto.arrays import grown
+from minto.model import numerics
 
 if not cython.compiled:
     from math import floor
@@ -19,8 +20,8 @@ if not cython.compiled:
     from minto.arrays import Bool, Floats, Int, Ints
     from minto.structure.node_state import NodeState
 
-LEAST_FACTOR = cython.declare(cython.double, 1e-6)  # keeps one zero from wiping out a product
-TIE_WEIGHT = cython.declare(cython.double, 1e-4)
+LEAST_FACTOR = cython.declare(cython.double, numerics.OPTIMALITY)  # keeps one zero from wiping out a product
+TIE_WEIGHT = cython.declare(cython.double, numerics.LEAST_FRACTION)
 
 
 class Pseudocosts:

@@ -17,8 +17,8 @@ if not cython.compiled:
     from minto.structure.domain import Domain
     from minto.structure.node_state import NodeState
 
+LP_TOLERANCE = cython.declare(cython.double, numerics.LP_TOLERANCE)
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
-NOISE = cython.declare(cython.double, 1e-7)  # the LP solvers' own tolerance on reduced costs
 FURTHEST = cython.declare(cython.double, 1e6)  # a bound further off than this is of no use
 
 
@@ -28,7 +28,7 @@ def tighten_by_reduced_costs(domain: Domain, integers: Ints, solution: NodeState
     room: float = max(cutoff - solution.objective, 0.0)
     for k in range(len(integers)):
         column = integers[k]
-        rate: float = fabs(solution.reduced_costs[column]) - NOISE
+        rate: float = fabs(solution.reduced_costs[column]) - LP_TOLERANCE
         if rate <= 0 or room >= rate * FURTHEST or domain.lb[column] == domain.ub[column]:
             continue
         reach: float = floor(room / rate + FEASIBILITY)

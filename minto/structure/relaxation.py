@@ -18,7 +18,6 @@ from minto.model.limits import Limits
 from minto.model.model import Model
 from minto.model.result import Stats, Status
 from minto.model.sparse import SparseRows
-from minto.structure import objective_step
 
 if not cython.compiled:
     from math import fabs, inf
@@ -31,7 +30,7 @@ if not cython.compiled:
     from minto.structure.node_state import NodeState
 
 INTEGRALITY = cython.declare(cython.double, numerics.INTEGRALITY)
-LP_ERROR = cython.declare(cython.double, objective_step.LP_ERROR)
+LP_ERROR = cython.declare(cython.double, numerics.LP_NOISE)
 SOLVE_OVERHEAD = 10  # what starting a solve costs, in iterations
 FALLBACKS = ("highs", "clp", "glpk")
 DUAL, TIME_LIMIT = Method.DUAL, LPStatus.TIME_LIMIT

@@ -164,10 +164,10 @@ def test_a_whole_number_does_not_widen_the_accuracy_of_its_row():
     assert is_accurate(model, np.array([5 - 1e-6, 1.0]))
 
 
-def test_a_start_is_only_held_to_the_stated_tolerance():
+def test_a_start_is_held_to_the_same_tolerance_as_the_search():
     problem = minto.Problem([1], [[333.3333]], 1000, inf, 0, 9, True)
-    result = minto.solve(problem, start=[3], node_limit=0)
-    assert result.objective == 3
+    with pytest.warns(minto.MintoWarning, match="start solution is not used.*by 0.0001"):
+        assert minto.solve(problem, start=[3]).objective == minto.solve(problem).objective == 4
 
 
 def test_a_node_that_the_arithmetic_cannot_settle_leaves_a_valid_bound(backend, monkeypatch):

@@ -1,0 +1,113 @@
+"""What the engine may use in this solve, and the reason for each thing that it may not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+from minto.cuts.separation import FAMILIES
+from minto.options import BRANCHING_RULES, Options
+
+# These see no node and no LP, so the search between them is free.
+OUTSIDE_THE_SEARCH = frozenset({"start", "preprocess", "finish", "interrupted"})
+# Through these, an application can rule out solutions that the rows allow.
+RESTRICTING = frozenset({"separate", "is_feasible", "propagate", "tighten_bounds", "branch", "enter_node"})
+
+
+class Feature(StrEnum):
+    PRESOLVE = "presolve"
+    DUAL_REDUCTIONS = "dual reductions"
+    SUBSTITUTIONS = "substitutions"
+    COMPONENTS = "components"
+    SYMMETRY = "symmetry breaking"
+    RESTARTS = "restarts"
+    PROPAGATION = "propagation"
+    DUAL_PROOFS = "dual proofs"
+    CLIQUES = "cliques"
+    CUTS = "cuts"
+    REDUCED_COST_FIXING = "reduced-cost fixing"
+    OBJECTIVE_ROUNDING = "rounding of the bound"
+
+
+# The options that ask for each feature. It is wanted if any of them is on.
+SWITCHES: Mapping[Feature, tuple[str, ...]] = {
+    Feature.PRESOLVE: ("presolve",),
+    Feature.DUAL_REDUCTIONS: ("presolve",),
+    Feature.SUBSTITUTIONS: ("presolve",),
+    Feature.COMPONENTS: ("components",),
+    Feature.SYMMETRY: ("symmetry",),
+    Feature.RESTARTS: ("restarts",),
+    Feature.PROPAGATION: ("propagation",),
+    Feature.DUAL_PROOFS: ("dual_proofs",),
+    Feature.CLIQUES: ("presolve",),
+    Feature.CUTS: tuple(sorted({family.switch for family in FAMILIES.values()} - {"system_functions"})),
+    Feature.REDUCED_COST_FIXING: ("bound_improvement",),
+    Feature.OBJECTIVE_ROUNDING: ("objective_rounding",),
+}
+PARTS_OF_PRESOLVE = (Feature.DUAL_REDUCTIONS, Feature.SUBSTITUTIONS, Feature.CLIQUES)
+NEW_MODELS = (Feature.COMPONENTS, Feature.SYMMETRY, Feature.RESTARTS)  # each goes through presolve again
+AT_NODES = (Feature.PROPAGATION, Feature.DUAL_PROOFS)
+
+
+@dataclass(frozen=True)
+class Features:
+    """The engine asks `allows`, and the log `left_out`."""
+
+    is_lp: bool  # no integer variable is left to decide, and none can come
+    watched: bool  # hooks see the search, so columns and rows must stay the user's
+    gated: bool  # hooks judge each solution
+    lazy: bool  # the rows and bounds at hand may not be all there are
+    priced: bool  # nor the columns
+    reasons: Mapping[Feature, str]  # why each feature that is ruled out is so
+
+    @staticmethod
+    def of(options: Options, hooks: frozenset[str], complete: bool, is_lp: bool, is_nested: bool) -> Features:
+        watched, priced = bool(hooks - OUTSIDE_THE_SEARCH), "price" in hooks
+        gated = not hooks.isdisjoint({"separate", "is_feasible"})
+        is_lp = is_lp and not priced
+        rules = (
+            (priced, tuple(Feature), "not valid until all columns are known"),
+            (
+                is_lp,
+                (Feature.PRESOLVE, *PARTS_OF_PRESOLVE, *NEW_MODELS, *AT_NODES, Feature.CUTS),
+                "an LP is solved as it is given, so that its duals are those of its own rows",
+            ),
+            (is_nested, NEW_MODELS, "this is a sub-MIP"),
+            (
+                not (complete or hooks.isdisjoint(RESTRICTING)),
+                (Feature.DUAL_REDUCTIONS,),
+                "the application may rule out solutions (complete = True says it does not)",
+            ),
+            (watched, (Feature.SUBSTITUTIONS, *NEW_MODELS), "the hooks see the problem's own variables and rows"),
+            (options.presolve == 0, (*NEW_MODELS, *AT_NODES), "presolve is off"),
+            (not options.propagation, (Feature.DUAL_PROOFS,), "propagation is off"),
+        )
+        reasons: dict[Feature, str] = {}
+        for applies, features, reason in rules:
+            for feature in features if applies else ():
+                reasons.setdefault(feature, reason)
+        lazy = (gated or "tighten_bounds" in hooks) and not complete
+        return Features(is_lp, watched, gated, lazy, priced, reasons)
+
+    def allows(self, feature: Feature) -> bool:
+        return feature not in self.reasons
+
+    def left_out(self, options: Options) -> Iterator[str]:
+        """What the options ask for in vain, in one line for each reason."""
+        by_reason: dict[str, list[Feature]] = {}
+        for feature, reason in self.reasons.items():
+            if is_wanted(feature, options) and (self.allows(Feature.PRESOLVE) or feature not in PARTS_OF_PRESOLVE):
+                by_reason.setdefault(reason, []).append(feature)
+        return (f"{', '.join(features)}: {reason}" for reason, features in by_reason.items())
+
+    def objection_to(self, option: str, value: object) -> str | None:
+        """Why it does nothing to give an option this value."""
+        if option == "branching" and value == BRANCHING_RULES.index("sos"):
+            return self.reasons.get(Feature.CLIQUES)
+        feature = next((feature for feature, switches in SWITCHES.items() if option in switches), None)
+        return self.reasons.get(feature) if feature is not None and value else None
+
+
+def is_wanted(feature: Feature, options: Options) -> bool:
+    return any(getattr(options, switch) for switch in SWITCHES[feature])
