@@ -7,13 +7,25 @@ import io
 import os
 import re
 import sys
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from typing import Any, TextIO
 
+import numpy as np
+
 import minto
 
 MAXIMIZE_FLAG = re.compile(r"(?<!\S)(--maximize|-[^-L\s]*x)")  # -x may be in a bundle, but not in -L's name
+# What the libraries, and the solvers that they come with, call the two gaps.
+SPELLINGS = {
+    **dict.fromkeys(("gapRel", "rel_gap", "mip_rel_gap", "mip_gap", "mipgap", "MIPGap", "ratioGap"), "gap"),
+    **dict.fromkeys(("gapAbs", "abs_gap", "mip_abs_gap", "MIPGapAbs", "allowableGap"), "absolute_gap"),
+}
+CUT_FAMILIES = ("clique", "implication", "knapsack", "gub", "flow", "mir", "gomory", "zero-half")
+USUAL_PRESOLVE = 2
+NO_FILES = "the model is handed over in memory, and no file is written"
+NO_PROGRAM = "MINTO runs in this process, and starts no program"
 
 
 def require(module: str, title: str) -> None:
@@ -44,14 +56,35 @@ def solve(problem: minto.Problem, keywords: Mapping[str, Any], verbose: bool) ->
     if not problem.maximize and (keywords.get("maximize") or MAXIMIZE_FLAG.search(options)):
         # CVXPY has negated a maximisation already, and each library would read the answer in its own sense.
         raise minto.OptionError("-x and maximize cannot be used here: state the sense in the model's objective")
-    # As flags in front, these defaults yield to the user's flags as well as to keywords.
-    return minto.solve(problem, f"--node-limit=inf --output={int(verbose)} {options}", **keywords)
+    if keywords.pop("threads", None) not in (None, 0, 1, "0", "1"):
+        warn_of_no_effect("threads", "a search has one thread; for several cores, use workers")
+    # As flags in front, these yield to the user's flags as well as to keywords.
+    flags = ["--node-limit=inf", f"--output={int(verbose)}"]
+    if isinstance(keywords.get("presolve"), bool | np.bool_):  # a number is one of MINTO's levels
+        flags.append(f"--presolve={USUAL_PRESOLVE if keywords.pop('presolve') else 0}")
+    if (cuts := keywords.pop("cuts", None)) is not None:
+        if cuts not in (True, False):
+            raise minto.OptionError(f"cuts must be True or False, not {cuts!r}")
+        flags += [f"--{'' if cuts else 'no-'}{family}-cuts" for family in CUT_FAMILIES]
+    return minto.solve(problem, " ".join([*flags, options]), **keywords)
 
 
 def renamed(keywords: Mapping[str, Any], names: Mapping[str, str | None]) -> dict[str, Any]:
     """MINTO's keywords for a library's. Those that `names` maps to None, and those that are None, are left out."""
-    pairs = ((names.get(name, name), value) for name, value in keywords.items())
+    pairs = ((names.get(name, SPELLINGS.get(name, name)), value) for name, value in keywords.items())
     return {name: value for name, value in pairs if name is not None and value is not None}
+
+
+def without_idle(keywords: Mapping[str, Any], reasons: Mapping[str, str]) -> dict[str, Any]:
+    """Leave out the keywords that can have no effect, with a warning for each one that asks for something."""
+    for name, reason in reasons.items():
+        if keywords.get(name):
+            warn_of_no_effect(name, reason)
+    return {name: value for name, value in keywords.items() if name not in reasons}
+
+
+def warn_of_no_effect(setting: str, reason: str) -> None:
+    warnings.warn(f"{setting} has no effect: {reason}", minto.MintoWarning, stacklevel=2)
 
 
 class _Tee(io.TextIOBase):

@@ -17,7 +17,6 @@ from minto.integrations import common
 __all__ = ["milp"]
 
 INTEGER, SEMICONTINUOUS, SEMIINTEGER = 1, 2, 3
-KEYWORDS = {"mip_rel_gap": "gap"}
 ENDINGS = {
     minto.Status.OPTIMAL: (0, "Optimization terminated successfully."),
     minto.Status.TIME_LIMIT: (1, "Time limit reached."),
@@ -45,6 +44,9 @@ def milp(
     """
     problem = _problem(c, integrality, bounds, constraints)
     given = {"options": options} if isinstance(options, str) else dict(options or {})
+    if "mip_abs_gap" in given:  # SciPy does not know it either, warns so, and hands it on
+        message = "Unrecognized options detected: {'mip_abs_gap'}. MINTO takes it as absolute_gap."
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
     try:
         result = _solve(problem, {**given, **keywords})
     except minto.OptionError:
@@ -58,15 +60,13 @@ def milp(
 
 
 def _solve(problem: minto.Problem, given: Mapping[str, Any]) -> minto.Result:
-    keywords = common.renamed(given, KEYWORDS)
-    if isinstance(keywords.get("presolve"), bool | np.bool_):  # a number is one of MINTO's levels
-        keywords["presolve"] = None if keywords["presolve"] else 0
+    keywords = common.renamed(given, {})
     verbose = bool(keywords.pop("disp", False))
     return common.solve(problem, keywords, verbose)
 
 
 def _is_known(name: str) -> bool:
-    if name in ("disp", "options", *KEYWORDS):
+    if name in ("disp", "options", "cuts", "threads", *common.SPELLINGS):
         return True
     try:
         minto.solve(minto.Problem(), "", **{name: None})

@@ -23,9 +23,9 @@ def test_pulps_own_arguments_are_understood(tmp_path, capsys):
         def start(self, ctx):
             seen.update(vars(ctx.options))
 
-    arguments = {"timeLimit": 50, "gapRel": 0.01, "maxNodes": 60, "gapAbs": 1, "threads": 4, "keepFiles": False}
+    arguments = {"timeLimit": 50, "gapRel": 0.01, "maxNodes": 60, "gapAbs": 1, "threads": 1, "keepFiles": False}
     InPulp(KNAPSACK).solve(app=Peek(), options=["--seed 3", "-Lglpk"], logPath=tmp_path / "log", **arguments)
-    assert [seen[name] for name in ("time_limit", "gap", "node_limit", "seed")] == [50, 0.01, 60, 3]
+    assert [seen[name] for name in ("time_limit", "gap", "absolute_gap", "node_limit", "seed")] == [50, 0.01, 1, 60, 3]
     assert "MINTO on glpk" in (tmp_path / "log").read_text() and not capsys.readouterr().out
 
 
@@ -64,6 +64,31 @@ def test_a_problem_needs_no_objective_and_may_repeat_a_name():
     problem += x + y >= 6
     problem.solve(MINTO(msg=False))
     assert (x.value(), y.value(), problem.objective) == (1, 5, None)
+
+
+@pytest.mark.parametrize("constant", [None, 7])
+def test_pulps_placeholder_reaches_neither_hooks_nor_results(constant, tmp_path):
+    problem, seen = pulp.LpProblem("p"), set()
+    x = problem.add_variable("x", 0, 3, pulp.LpInteger)
+    problem += x >= 2.5
+    if constant is not None:
+        problem += pulp.LpAffineExpression(constant=constant)
+
+    class Look(minto.Application):
+        def separate(self, ctx, values):
+            seen.update(each.name for each in (*ctx.formulation.variables, *ctx.model.variables()))
+            assert len(values) == 1
+
+    for _ in range(2):  # a solve leaves it in the problem
+        solver = MINTO(msg=False, app=Look(), start={each: 3 * (each.name == "x") for each in problem.variables()})
+        problem.solve(solver)
+        assert (seen, list(solver.result.variable_names), solver.result.objective) == ({"x"}, ["x"], constant or 0)
+        assert sum(solver.result[each] for each in problem.variables()) == sum(solver.result.x[problem.variables()])
+        assert constant is None or pulp.value(problem.objective) == constant
+    problem += pulp.lpSum([]) <= 1
+    problem.writeLP(tmp_path / "p.lp")  # this puts it into the empty constraint
+    problem.solve(solver := MINTO(msg=False))
+    assert list(solver.result.x) == [3]
 
 
 def test_a_problem_can_be_changed_and_solved_again():

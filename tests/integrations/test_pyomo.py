@@ -9,6 +9,7 @@ from pyomo import gdp
 from pyomo.contrib.solver.common import util
 from pyomo.contrib.solver.common.factory import SolverFactory as SecondFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
+from pyomo.core.expr.numeric_expr import MaxExpression
 
 import minto
 import minto.integrations.pyomo
@@ -38,7 +39,7 @@ def test_options_come_from_the_factory_the_solver_and_the_call_and_the_later_win
     solver = pyo.SolverFactory("minto", app=peek, seed=1, backend="glpk", options="--gap 0.01 -p1")
     solver.options["seed"] = 2
     solver.options.node_limit = 5
-    solver.solve(model, options={"node_limit": 50}, options_string="cpu_limit=30", timelimit=20, keepfiles=True)
+    solver.solve(model, options={"node_limit": 50}, options_string="cpu_limit=30", timelimit=20, keepfiles=False)
     names = "seed", "backend", "gap", "presolve", "node_limit", "cpu_limit", "time_limit"
     assert [getattr(peek.options, name) for name in names] == [2, "glpk", 0.01, 1, 50, 30, 20]
     solver.solve(model, options_string="-p0")
@@ -95,6 +96,33 @@ def test_fixed_variables_parameters_and_named_expressions_count_as_they_stand_no
     model.size = 0
     solve(model, app=Peek())
     assert values(model) == [1, 0, 1] and model.switch.fixed
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        lambda x, z: pyo.Expr_if(z >= 1, x, x**2),
+        lambda x, z: pyo.Expr_if(z == 2, x, 1 / (z - 2)),
+        lambda x, z: pyo.Expr_if(pyo.inequality(3, z, 4), 0, pyo.Expr_if(2 * z + 1 <= 4, 0, x)),
+        lambda x, z: pyo.Expr_if(z <= 1, 0, 1) * x,
+        lambda x, z: pyo.Expr_if(abs(z - 3) <= pyo.floor(z / 2), (z * x + z + x - 2) / 3, 0),
+        lambda x, z: x ** pyo.Expr_if(z >= 1, 1, 2),
+        lambda x, z: x * MaxExpression((z, 1)) / 2,
+    ],
+)
+def test_what_fixed_variables_make_linear_is_solved(model, term):
+    model.z = pyo.Var()
+    model.z.fix(2)
+    model.term = pyo.Expression(expr=term(model.x[0], model.z))
+    model.few = pyo.Constraint(expr=model.term + model.x[2] <= 1)
+    solve(model)
+    assert values(model) == [0, 1, 1]
+    model.z.value = None
+    with pytest.raises(minto.InputError, match="'z' is fixed, but has no value"):
+        solve(model)
+    model.z.unfix()
+    with pytest.raises(minto.InputError, match="linear problems only"):
+        solve(model)
 
 
 def test_a_constraint_that_fixed_variables_break_is_infeasibility(model):

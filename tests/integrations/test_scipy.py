@@ -57,8 +57,8 @@ def test_the_options_hold_scipys_and_mintos_and_are_not_changed(capsys):
 
 
 def test_an_option_meant_for_highs_is_a_warning_and_a_bad_value_an_error():
-    with pytest.warns(RuntimeWarning, match="{'mip_abs_gap'}"):
-        assert milp(1, options={"mip_abs_gap": 1, "backend": "glpk", "disp": False}).minto.backend == "glpk"
+    with pytest.warns(RuntimeWarning, match="{'mip_pool_age_limit'}"):
+        assert milp(1, options={"mip_pool_age_limit": 1, "backend": "glpk", "disp": False}).minto.backend == "glpk"
     with pytest.raises(ValueError, match="time_limit must be"):
         milp(1, options={"time_limit": -1})
 

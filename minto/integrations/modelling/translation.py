@@ -71,6 +71,10 @@ class Translation(ABC):
 
     def is_unused(self, variable: Any) -> bool:
         """Whether it is the model's and yet has no column, so that a start or a priority for it means nothing."""
+        return self.is_placeholder(variable)
+
+    def is_placeholder(self, variable: Any) -> bool:
+        """Whether it is one that the library has made up. It has no column, and counts as 0."""
         return False
 
     def members(self, thing: Any) -> Mapping[Any, Any] | None:

@@ -30,11 +30,13 @@ class Vector(np.ndarray[Any, np.dtype[Any]]):
                 key = np.array([index_of(each) for each in key.flat], int).reshape(key.shape)
             return plain[key]
         if isinstance(key, list):
+            if any(map(translation.is_placeholder, key)):
+                return np.array([self[each] for each in key])
             return plain[[index_of(each) for each in key]]
         if self.of_rows:
             return plain[index_of(key)]
         if translation.is_variable(key):
-            return plain.item(translation.column(key))
+            return 0.0 if translation.is_placeholder(key) else plain.item(translation.column(key))
         if translation.is_expression(key):
             terms, constant = translation.linear(key)
             return constant + sum(coefficient * plain.item(j) for j, coefficient in terms.items())

@@ -13,17 +13,14 @@ import pulp
 import minto
 from minto.integrations import common
 from minto.integrations.modelling import application
-from minto.integrations.pulp.translation import PULP_4, PulpTranslation
+from minto.integrations.pulp.translation import PULP_4, PulpTranslation, dummy_hidden
 
-# PuLP's usual arguments. Without those that map to None the answer is the same, or nearer the optimum.
-KEYWORDS = {
-    "timeLimit": "time_limit",
-    "gapRel": "gap",
-    "maxNodes": "node_limit",
-    "maxMemory": "memory_limit",
-    "gapAbs": None,
-    "threads": None,
-    "keepFiles": None,
+KEYWORDS = {"maxNodes": "node_limit", "maxMemory": "memory_limit"}
+CLOCKS = {"elapsed": "time_limit", "cpu": "cpu_limit"}  # what timeLimit is, for each timeMode
+IDLE = {
+    "keepFiles": common.NO_FILES,
+    "path": common.NO_PROGRAM,
+    "strong": "MINTO decides how many variables to try; branching='strong' tries them at every node",
 }
 STATUSES_4 = {
     minto.Status.OPTIMAL: "Optimal",
@@ -35,7 +32,7 @@ STATUSES_4 = {
     minto.Status.INTERRUPTED: "Interrupted",
     minto.Status.STOPPED: "Stopped",
 }
-ROUNDING = 1e-9  # a smaller relative gap was not left open by the gap option
+CLOSED_GAP = 1e-9  # a smaller relative gap was not left open by a gap option
 
 
 class MINTO(pulp.LpSolver):
@@ -71,7 +68,8 @@ class MINTO(pulp.LpSolver):
 
     def actualSolve(self, lp: Any, **keywords: Any) -> Any:
         started = pulp.apis.core.clocks() if PULP_4 else None
-        settings = common.renamed({"timeLimit": self.timeLimit, **self.optionsDict, **keywords}, KEYWORDS)
+        attributes = {name: getattr(self, name, None) for name in ("timeLimit", "keepFiles", "path")}
+        settings = _settings({**attributes, **self.optionsDict, **keywords})
         options = settings.get("options") or self.options
         settings["options"] = options if isinstance(options, str) else " ".join(options)
         settings["app"] = application.instantiated(settings.get("app"))
@@ -81,7 +79,7 @@ class MINTO(pulp.LpSolver):
             translation = PulpTranslation(lp, bool(self.mip), settings["app"], self.variables)
         except minto.InputError as error:
             raise pulp.PulpSolverError(str(error)) from error
-        with common.log_to([sys.stdout] if self.msg else [], path) as verbose:
+        with common.log_to([sys.stdout] if self.msg else [], path) as verbose, dummy_hidden(lp):
             self.result = result = application.solve(translation, settings, verbose, warm_start)
         _load(result, translation)
         if PULP_4:
@@ -99,10 +97,22 @@ class MINTO(pulp.LpSolver):
         return {**vars(self), "optionsDict": keywords, "result": None}
 
 
+def _settings(given: dict[str, Any]) -> dict[str, Any]:
+    """MINTO's keywords for those of PuLP's default solver."""
+    mode = given.pop("timeMode", None) or "elapsed"
+    if mode not in CLOCKS:
+        raise minto.OptionError(f"timeMode must be 'elapsed' or 'cpu', not {mode!r}")
+    if given.get("strong") == 0:
+        given.setdefault("branching", "pseudocost")
+    return common.without_idle(common.renamed(given, {**KEYWORDS, "timeLimit": CLOCKS[mode]}), IDLE)
+
+
 def _load(result: minto.Result, translation: PulpTranslation) -> None:
     """Nothing of an earlier solve is left behind."""
     x = None if result.x is None else result.x.tolist()
     translation.assign([None] * len(translation.variables) if x is None else x)
+    for dummy in translation.dummies:  # or a constant objective would have no value
+        dummy.varValue = None if x is None else 0.0
     _set_all(translation.variables, "dj", result.reduced_costs)
     _set_all(translation.constraints, "pi", result.duals)
     _set_all(translation.constraints, "slack", None if x is None else translation.slacks(x))
@@ -131,7 +141,7 @@ def _statuses_3(result: minto.Result) -> tuple[int, int]:
 
 
 def _status_4(result: minto.Result) -> Any:
-    if result.status == minto.Status.OPTIMAL and result.gap > ROUNDING:
+    if result.status == minto.Status.OPTIMAL and result.gap > CLOSED_GAP:
         return pulp.LpSolveStatus.GapLimit
     return pulp.LpSolveStatus[STATUSES_4.get(result.status, "Undefined")]
 

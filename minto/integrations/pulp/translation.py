@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import pulp
@@ -26,6 +27,7 @@ class PulpTranslation(Translation):
         super().__init__(model, str(model.name))
         if model.has_sos() if PULP_4 else model.sos1 or model.sos2:
             raise minto.InputError("MINTO cannot solve a problem with special ordered sets (SOS)")
+        self.dummies = [variable for variable in model.variables() if self.is_placeholder(variable)]
         self._add_variables([*model.variables(), *listed])
         if not PULP_4 and isinstance(app, minto.Application):
             self._add_variables(self._variables_of(app))
@@ -39,7 +41,7 @@ class PulpTranslation(Translation):
         for variable in variables:
             if not self.is_variable(variable):
                 raise minto.InputError(f"variables must hold PuLP variables, not {variable!r}")
-            if not self.has(variable):
+            if not self.has(variable) and not self.is_placeholder(variable):
                 self.add_variable(variable, variable.lowBound, variable.upBound, variable.cat != pulp.LpContinuous)
 
     def _variables_of(self, app: minto.Application) -> list[Any]:
@@ -63,6 +65,10 @@ class PulpTranslation(Translation):
     def is_variable(self, thing: Any) -> bool:
         return isinstance(thing, pulp.LpVariable)
 
+    def is_placeholder(self, variable: Any) -> bool:
+        """PuLP puts one into an objective or a constraint without variables, as its files cannot state those."""
+        return self.is_variable(variable) and variable.name == "__dummy" and variable.lowBound == variable.upBound == 0
+
     def is_constraint(self, thing: Any) -> bool:
         return isinstance(thing, pulp.LpConstraint)
 
@@ -76,9 +82,11 @@ class PulpTranslation(Translation):
 
     def linear(self, expression: Any) -> tuple[dict[int, float], float]:
         if self.is_variable(expression):
-            return {self.column(expression): 1.0}, 0.0
+            return {} if self.is_placeholder(expression) else {self.column(expression): 1.0}, 0.0
         terms: dict[int, float] = {}
         for variable, coefficient in expression.items():
+            if self.dummies and self.is_placeholder(variable):
+                continue
             j = self.column(variable)
             terms[j] = terms.get(j, 0.0) + float(coefficient)
         return terms, float(expression.constant)
@@ -99,6 +107,23 @@ class PulpTranslation(Translation):
 
     def packed(self, app: minto.Application) -> Any:
         return pickling.Parcel((self, app), self) if PULP_4 else super().packed(app)
+
+
+@contextmanager
+def dummy_hidden(model: Any) -> Iterator[None]:
+    """Meanwhile `ctx.model.variables()` lacks the placeholder that PuLP 3 has added for this solve, as `x` does."""
+    dummy = None if PULP_4 else model.dummyVar
+    if dummy is None or model.objective is None or dummy not in model.objective:
+        yield
+        return
+    objective = model.objective
+    coefficient = objective.pop(dummy)
+    model._variables[:] = [variable for variable in model._variables if variable is not dummy]
+    model._variable_ids.pop(dummy.hash, None)
+    try:
+        yield
+    finally:
+        objective[dummy] = coefficient  # PuLP subtracts it again
 
 
 def _named_constraints(model: Any) -> list[tuple[str, Any]]:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import logging
+import re
 import sys
-from collections.abc import Mapping
+import time
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,16 +19,9 @@ from pyomo.opt import OptSolver, Solution, SolutionStatus, SolverResults, Solver
 
 import minto
 from minto.integrations import common
-from minto.integrations.pyomo import translation
+from minto.integrations.pyomo import settings, suffixes, translation
 from minto.integrations.pyomo.translation import PyomoTranslation
 
-# The usual arguments of Pyomo's solve(). Those that map to None do not bear on the answer. What to import is said by
-# the model's own suffixes.
-KEYWORDS = {
-    "timelimit": "time_limit",
-    **dict.fromkeys(("keepfiles", "solnfile", "report_timing", "suffixes", "solver_io", "validate", "executable")),
-    "threads": None,
-}
 ENDINGS = {
     minto.Status.OPTIMAL: (SolverStatus.ok, TerminationCondition.optimal),
     minto.Status.INFEASIBLE: (SolverStatus.warning, TerminationCondition.infeasible),
@@ -48,7 +43,7 @@ class MINTO(OptSolver):
 
     def __init__(self, options: str | Mapping[str, Any] | None = None, name: str = "minto", **keywords: Any) -> None:
         super().__init__(type="minto", name=name)
-        for key, value in {**_as_keywords(options), **common.renamed(keywords, KEYWORDS)}.items():
+        for key, value in {**_as_keywords(options), **settings.renamed(keywords)}.items():
             self.options[key] = value
         self._capabilities.linear = self._capabilities.integer = True
         self.result: minto.Result | None = None
@@ -75,20 +70,25 @@ class MINTO(OptSolver):
         """`options` is a dict or MINTO's option string. `options_string` is that string, or Pyomo's "name=value"."""
         is_flags = options_string.lstrip().startswith("-")
         layers = self.options, options, options_string if is_flags else self._options_string_to_dict(options_string)
-        settings: dict[str, Any] = {}
+        given: dict[str, Any] = {}
         flags = []
-        for layer in (*layers, keywords):
-            settings.update(common.renamed(_as_keywords(layer), KEYWORDS))
-            flags.append(settings.pop("options", ""))
-        settings["options"] = " ".join(flags)
+        for layer in (*layers, keywords.pop("solver_options", None), keywords.pop("io_options", None), keywords):
+            given.update(settings.renamed(_as_keywords(layer)))
+            flags.append(given.pop("options", ""))
+        given["options"] = " ".join(flags)
+        wanted = _matching(given.pop("suffixes", ()))
+        reports_timing, started = given.pop("report_timing", False), time.perf_counter()
         self.result = None
         with common.log_to([sys.stdout] if tee else [], logfile) as verbose:
-            result, translated = translation.solve(model, settings, verbose, warmstart)
+            result, translated = translation.solve(model, given, verbose, warmstart)
+        if reports_timing:
+            print(f"      {time.perf_counter() - started - result.stats.seconds:6.2f} seconds required for presolve")
+            print(f"      {result.stats.seconds:6.2f} seconds required for solver")
         self.result = result
         StaleFlagManager.mark_all_as_stale()
         results = _results(result, translated)
         if result.x is not None:
-            _attach_solution(results, result, translated, symbolic_solver_labels)
+            _attach_solution(results, result, translated, wanted | suffixes.imported(model), symbolic_solver_labels)
         if load_solutions:
             _load(results, model)
         return results
@@ -96,6 +96,17 @@ class MINTO(OptSolver):
 
 def _as_keywords(options: str | Mapping[str, Any] | None) -> dict[str, Any]:
     return {"options": options} if isinstance(options, str) else dict(options or {})
+
+
+def _matching(patterns: Iterable[str]) -> set[str]:
+    """The suffixes that the argument `suffixes` asks for, by regular expressions."""
+    wanted: set[str] = set()
+    for pattern in patterns:
+        names = {name for name in suffixes.FILLED if re.match(pattern, name)}
+        if not names:
+            suffixes.warn_of_unknown(pattern)
+        wanted |= names
+    return wanted
 
 
 def _results(result: minto.Result, translated: PyomoTranslation) -> Any:
@@ -123,9 +134,11 @@ def _results(result: minto.Result, translated: PyomoTranslation) -> Any:
     return results
 
 
-def _attach_solution(results: Any, result: minto.Result, translated: PyomoTranslation, symbolic: bool) -> None:
+def _attach_solution(
+    results: Any, result: minto.Result, translated: PyomoTranslation, wanted: set[str], symbolic: bool
+) -> None:
     assert result.x is not None and result.objective is not None
-    model, x = translated.model, result.x.tolist()
+    x = result.x.tolist()
     solution, symbols = Solution(), SymbolMap()
     solution.status = SolutionStatus.optimal if result.status == minto.Status.OPTIMAL else SolutionStatus.feasible
     solution.gap = abs(result.objective - result.bound)
@@ -139,11 +152,11 @@ def _attach_solution(results: Any, result: minto.Result, translated: PyomoTransl
         solution.objective[symbol(translated.objective, "_o")] = {"Value": result.objective}
     of_variables = {"Value": x}
     of_constraints = {}
-    if result.reduced_costs is not None and _imports(model, "rc"):
+    if result.reduced_costs is not None and "rc" in wanted:
         of_variables["Rc"] = result.reduced_costs.tolist()
-    if result.duals is not None and _imports(model, "dual"):
+    if result.duals is not None and "dual" in wanted:
         of_constraints["Dual"] = result.duals.tolist()
-    if _imports(model, "slack"):
+    if "slack" in wanted:
         of_constraints["Slack"] = translated.slacks(x)
     for j, variable in enumerate(translated.variables):
         if not variable.fixed:
@@ -156,11 +169,6 @@ def _attach_solution(results: Any, result: minto.Result, translated: PyomoTransl
     # The two modelling layers look for the symbols in different places.
     results._smap = results.solution(0).symbol_map = symbols
     results.solution(0).default_variable_value = None
-
-
-def _imports(model: Any, name: str) -> bool:
-    suffix = getattr(model, name, None)
-    return suffix is not None and hasattr(suffix, "import_enabled") and bool(suffix.direction & pyo.Suffix.IMPORT)
 
 
 def _load(results: Any, model: Any) -> None:

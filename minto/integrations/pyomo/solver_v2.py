@@ -10,6 +10,7 @@ from typing import Any
 
 from pyomo.common.collections import ComponentMap
 from pyomo.common.config import ConfigValue
+from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common import util
 from pyomo.contrib.solver.common.base import Availability, SolverBase
 from pyomo.contrib.solver.common.config import BranchAndBoundConfig
@@ -20,7 +21,7 @@ from pyomo.core.staleflag import StaleFlagManager
 
 import minto
 from minto.integrations import common
-from minto.integrations.pyomo import translation
+from minto.integrations.pyomo import settings, translation
 from minto.integrations.pyomo.solver import MINTO
 from minto.integrations.pyomo.translation import PyomoTranslation
 
@@ -63,12 +64,19 @@ class MintoV2(SolverBase):
         results.timing_info.start_timestamp = datetime.now(UTC)
         configured = {name: keywords.pop(name) for name in self.config if name in keywords}
         config = self.config(value=configured, preserve_implicit=True)
-        limits = {"time_limit": config.time_limit, "gap": config.rel_gap}
-        settings = {**self._keywords, **common.renamed(limits, {}), **config.solver_options.value(), **keywords}
+        entries = {name: config[name] for name in ("time_limit", "rel_gap", "abs_gap", "threads", "working_dir")}
+        given: dict[str, Any] = {}
+        for layer in (self._keywords, entries, config.solver_options.value(), keywords):
+            given.update(settings.renamed(layer))
+        timer = results.timing_info.timer = config.timer or HierarchicalTimer()
         log = io.StringIO()
         self.result = None
-        with common.log_to([*config.tee, log] if config.tee else []) as verbose:
-            result, translated = translation.solve(model, settings, verbose, config.warmstart)
+        timer.start("optimize")
+        try:
+            with common.log_to([*config.tee, log] if config.tee else []) as verbose:
+                result, translated = translation.solve(model, given, verbose, config.warmstart)
+        finally:
+            timer.stop("optimize")
         self.result = result
         StaleFlagManager.mark_all_as_stale()
 
@@ -128,11 +136,15 @@ class _Loader(SolutionLoader):
         return {constraint: float(self._result.duals[constraint]) for constraint in constraints}
 
     def load_import_suffixes(self) -> None:
-        """A MIP has no duals, which is no reason to fail once it is solved."""
-        if self._result.duals is None or self._chosen:
-            self._collect_and_clear_import_suffixes()
-        else:
-            super().load_import_suffixes()
+        """A MIP may have no duals, which is no reason to fail once it is solved."""
+        wanted, translated = self._collect_and_clear_import_suffixes(), self._translated
+        if "dual" in wanted and self._result.duals is not None and not self._chosen:
+            wanted["dual"].update(self.get_duals())
+        if "rc" in wanted and self._result.reduced_costs is not None and not self._chosen:
+            wanted["rc"].update(self.get_reduced_costs())
+        if "slack" in wanted and self._points:
+            slacks = translated.slacks(self._points[self._chosen or 0].tolist())
+            wanted["slack"].update(zip(translated.constraints, slacks, strict=True))
 
     def _of_variables(self, values: Any, wanted: Iterable[Any] | None) -> Any:
         variables = self._translated.variables if wanted is None else wanted

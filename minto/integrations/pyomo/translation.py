@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.var import IndexedVar, VarData
+from pyomo.core.expr.numeric_expr import Expr_ifExpression, SumExpression
 from pyomo.core.expr.relational_expr import (
     EqualityExpression,
     InequalityExpression,
@@ -23,6 +25,7 @@ from pyomo.repn.util import categorize_valid_components
 import minto
 from minto.integrations.modelling import application
 from minto.integrations.modelling.translation import Relation, Translation
+from minto.integrations.pyomo import settings, suffixes
 
 # Any other active component, such as an SOSConstraint or a Disjunct, says something that rows and bounds do not.
 UNDERSTOOD = {
@@ -86,16 +89,7 @@ class PyomoTranslation(Translation):
 
     def linear(self, expression: Any) -> tuple[dict[int, float], float]:
         """A fixed variable counts as its value."""
-        try:
-            form = generate_standard_repn(expression, quadratic=False)
-        except TypeError:
-            for variable in identify_variables(expression):
-                if variable.fixed and variable.value is None:
-                    raise minto.InputError(f"variable {variable.name!r} is fixed, but has no value") from None
-            raise
-        if not form.is_linear():
-            kind = "quadratic" if form.nonlinear_expr.polynomial_degree() == 2 else "nonlinear"
-            raise minto.InputError(f"it is {kind}, and MINTO solves linear problems only")
+        form = _linear_form(expression)
         columns = map(self.column, form.linear_vars)
         return dict(zip(columns, map(float, form.linear_coefs), strict=True)), float(form.constant)
 
@@ -118,13 +112,51 @@ class PyomoTranslation(Translation):
 def solve(
     model: Any, keywords: Mapping[str, Any], verbose: bool, warm_start: bool
 ) -> tuple[minto.Result, PyomoTranslation]:
-    """An exported suffix `priority` gives the branching priorities, as it does for other solvers."""
-    keywords = dict(keywords)
+    keywords = settings.effective(keywords)
     translation = PyomoTranslation(model, keywords.get("app") is not None)
-    suffix = getattr(model, "priority", None)
-    if isinstance(suffix, pyo.Suffix) and suffix.active and suffix.export_enabled() and len(suffix):
-        keywords.setdefault("priorities", suffix)
+    suffixes.check(model)
+    if priorities := suffixes.priorities(model):
+        keywords.setdefault("priorities", priorities)
     return application.solve(translation, keywords, verbose, warm_start), translation
+
+
+def _linear_form(expression: Any) -> Any:
+    """Pyomo's own way is quick, but does not see through every function of fixed variables."""
+    with suppress(TypeError, ValueError):
+        if (form := generate_standard_repn(expression, quadratic=False)).is_linear():
+            return form
+    for variable in identify_variables(expression):
+        if variable.fixed and variable.value is None:
+            raise minto.InputError(f"variable {variable.name!r} is fixed, but has no value")
+    folded, kind = _folded(expression), "nonlinear"
+    with suppress(ValueError):  # a function that it does not know
+        if (form := generate_standard_repn(folded, quadratic=False)).is_linear():
+            return form
+        if form.nonlinear_expr.polynomial_degree() == 2:
+            kind = "quadratic"
+    raise minto.InputError(f"it is {kind}, and MINTO solves linear problems only")
+
+
+def _folded(expression: Any) -> Any:
+    """With numbers for all that is fixed, and for an Expr_if whose condition is, only the branch that it takes."""
+    if not hasattr(expression, "is_expression_type"):
+        return expression
+    if not expression.is_expression_type():
+        return expression() if expression.is_fixed() else expression
+    if expression.is_named_expression_type():
+        return _folded(expression.expr)
+    if isinstance(expression, Expr_ifExpression) and _is_plain(condition := _folded(expression.args[0])):
+        return _folded(expression.args[1 if condition else 2])
+    arguments = tuple(map(_folded, expression.args))
+    if all(map(_is_plain, arguments)):
+        return expression._apply_operation(arguments)
+    if isinstance(expression, SumExpression):  # its subclass takes only terms of a certain form
+        return SumExpression(list(arguments))
+    return expression.create_node_with_local_data(arguments)
+
+
+def _is_plain(folded: Any) -> bool:
+    return not hasattr(folded, "is_expression_type")
 
 
 def _bounded(relation: Any) -> tuple[Any, Any, Any]:
