@@ -1,26 +1,36 @@
-"""Solution files. Ours are "=obj= value", then a line of "name value" for each variable, as in MIPLIB."""
+"""Solution files. Ours are "=obj= value", then a line of "name value" for each variable, as in MIPLIB, or CSV."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
 from minto.errors import InputError
-from minto.formats.files import PathLike, read_text, shown_name, write_lines
+from minto.formats.files import PathLike, as_path, plain_name, read_text, shown_name, write_lines
 from minto.formats.spelling import lp_spelling, mps_spelling, number_text, written_names
 from minto.formats.text import Fault, error_at, quoted, to_finite
 from minto.model.inputs import parse_numbers, suggest
 from minto.model.problem import Problem
 
+if TYPE_CHECKING:
+    from minto.formats.solution_dialects import Entry
+
 _RESERVED = ('"', "#", "=obj=", "=infeas=", "solution status:", "objective value:", "no solution available")
 
 
 def write_solution(path: PathLike, names: Sequence[str], x: ArrayLike, objective: float) -> None:
-    """Replace `path` atomically. Zeros are written too, so that the file is a complete solution."""
+    """Replace `path` atomically, as CSV if it ends in .csv. Zeros are written too, so that the solution is complete."""
     values = parse_numbers(x, "x", len(names)).tolist()
+    if plain_name(as_path(path)).suffix.lower() == ".csv":
+        from minto.formats.spreadsheet import csv_lines  # here, as most solves write none
+
+        write_lines(path, csv_lines(names, values))
+        return
     entries = (f"{_written(name)} {number_text(value)}" for name, value in zip(names, values, strict=True))
     write_lines(path, chain([f"=obj= {number_text(float(objective))}"], entries))
 
@@ -32,12 +42,28 @@ def read_solution(path: PathLike, problem: Problem) -> dict[int, float]:
 
 def read_with_objective(path: PathLike, problem: Problem) -> tuple[dict[int, float], float | None]:
     """The values, and the objective value if the file states one."""
-    from minto.formats.solution_dialects import entries, stated_objective  # here, as most solves read none
+    from minto.formats.solution_dialects import (
+        entries,
+        is_a_solvers,
+        stated_objective,
+    )  # here, as most solves read none
 
     file, text = shown_name(path), read_text(path)
     columns = _Columns(problem.variable_names)
+    try:
+        return _values(entries(text, file), columns, file), stated_objective(text)
+    except InputError:
+        from minto.formats.solution_tables import table_entries
+
+        table = None if is_a_solvers(text) else table_entries(text, file, problem.variable_names, columns.has)
+        if table is None:
+            raise
+    return _values(table, columns, file), stated_objective(text)
+
+
+def _values(entries: Iterable[Entry], columns: _Columns, file: str) -> dict[int, float]:
     values: dict[int, float] = {}
-    for entry in entries(text, file):
+    for entry in entries:
         try:
             value = to_finite(entry.value)
             if values.setdefault(columns.find(entry.variable), value) != value:
@@ -46,7 +72,7 @@ def read_with_objective(path: PathLike, problem: Problem) -> tuple[dict[int, flo
             if entry.number is None:
                 raise InputError(f"at {quoted(str(entry.variable))}: {fault}", file) from None
             raise error_at(str(fault), file, entry.number, entry.line) from None
-    return values, stated_objective(text)
+    return values
 
 
 def _written(name: str) -> str:
@@ -58,19 +84,22 @@ class _Columns:
     def __init__(self, names: Sequence[str]) -> None:
         self._names = names
         self._by_name = {name: j for j, name in enumerate(names)}
-        self._respelled: dict[str, int] = {}
+
+    @cached_property
+    def _respelled(self) -> dict[str, int]:
+        return _names_in_written_files(self._names)
+
+    def has(self, name: str) -> bool:
+        return name in self._by_name or name in self._respelled
 
     def find(self, variable: str | int) -> int:
         if isinstance(variable, int):
             if not 0 <= variable < len(self._names):
                 raise Fault(f"the problem has no column {variable + 1}")
             return variable
-        if variable not in self._by_name and not self._respelled:
-            self._respelled = _names_in_written_files(self._names)
-        column = self._by_name.get(variable, self._respelled.get(variable))
-        if column is None:
+        if not self.has(variable):
             raise Fault(f"the problem has no variable {quoted(variable)}{suggest(variable, self._by_name)}")
-        return column
+        return self._by_name[variable] if variable in self._by_name else self._respelled[variable]
 
 
 def _names_in_written_files(names: Sequence[str]) -> dict[str, int]:

@@ -40,8 +40,17 @@ class Entry(NamedTuple):
 
 
 def entries(text: str, file: str) -> Iterator[Entry]:
+    return (_dialect(text) or _plain)(text, file)
+
+
+def is_a_solvers(text: str) -> bool:
+    """Whether the text opens as some solver's file does, and so is no table."""
+    return _dialect(text) is not None
+
+
+def _dialect(text: str) -> Callable[[str, str], Iterator[Entry]] | None:
     opening = text[:OPENING].lstrip()
-    return next((read for start, read in _DIALECTS if re.match(start, opening)), _plain)(text, file)
+    return next((read for start, read in _DIALECTS if re.match(start, opening)), None)
 
 
 def stated_objective(text: str) -> float | None:
@@ -58,8 +67,8 @@ def _no_solution(file: str, number: int | None = None) -> InputError:
     return InputError("the file holds no solution", file, number)
 
 
-def _pair(text: str, file: str, number: int, line: str, separator: str | None = None) -> Entry:
-    fields = text.rsplit(separator, 1)
+def _pair(text: str, file: str, number: int, line: str) -> Entry:
+    fields = text.rsplit(None, 1)
     if len(fields) != 2:
         raise error_at("expected the name of a variable and its value", file, number, line)
     name = fields[0]
@@ -107,12 +116,6 @@ def _cbc(text: str, file: str) -> Iterator[Entry]:
         last = int(fields[0])
         found.append(Entry(" ".join(fields[1:-2]), fields[-2], number, line))
     yield from found
-
-
-def _comma_separated(text: str, file: str) -> Iterator[Entry]:
-    lines = (pair for pair in _lines(text) if pair[1])
-    next(lines)
-    return (_pair(line, file, number, line, ",") for number, line in lines)
 
 
 def _glpk(text: str, file: str) -> Iterator[Entry]:
@@ -166,9 +169,9 @@ def _for_the_eye(text: str, file: str) -> Iterator[Entry]:
 _DIALECTS: tuple[tuple[str, Callable[[str, str], Iterator[Entry]]], ...] = (
     (r"Model status\n|(?s:.{0,200})\n# Primal solution values\n", _highs),
     (r"[A-Z][^\n]* - objective value ", _cbc),
-    (r"(?i)name,(solution|value)\n", _comma_separated),
     (r"(c( [^\n]*)?\n)*s (mip|bas|ipt) \d+ \d+ ", _glpk),
     (r"<\?xml|<CPLEXSolution", _cplex),
     (r'\{\s*"', _json),
     (r"Columns\n +Index |Problem: [^\n]*\nRows: ", _for_the_eye),
+    (r"(?i)(#.*\n)*(=obj=\s|=infeas=|solution status:|objective value:|no solution available)", _plain),
 )
