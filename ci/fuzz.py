@@ -82,7 +82,8 @@ RANGES
 BOUNDS
  BV x
  LI y -2
- UI y 6
+ UI y 6 * a comment
+ UP idle 4
  FR z
 ENDATA
 """
@@ -110,12 +111,13 @@ semi
  x
 end
 """
+ONE_LINE_LP = "min x + 2 y + 3 st x + y >= 1 x - y <= 4 bounds x <= 9 y free general x end\n"
 WORDS = (
     *"NAME ROWS COLUMNS RHS RANGES BOUNDS ENDATA OBJSENSE OBJNAME MAX SOS QUADOBJ INDICATORS CSECTION USERCUTS".split(),
     *"N L G E UP LO FX FR MI PL BV UI LI SC SI 'MARKER' 'INTORG' 'INTEND' 'SOSORG' $ * ' \"".split(),
     *"min Maximize st s.t. bounds free gen int bin semi sos end + - <= >= = =< < : :: [ ] ^ / -> \\ \\* *\\".split(),
     *"0 -0 1 -1 . -. 1e 1e+ 1e20 -1e20 9e19 -9e19 1e30 1e400 1e-400 5e-324 inf -inf +Infinity nan".split(),
-    *"1,5 1_0 0x1p3 1D2 1234567890123456789 \u22121 \u0663 \u00b2 \u2264 \u0130 \u00df".split(),
+    *"1,5 3/2 x/2 *x $x 1_0 0x1p3 1D2 1234567890123456789 \u22121 \u0663 \u00b2 \u2264 \u0130 \u00df".split(),
     *("Subject To", "x" * 5000, "\\* constant term = 9e19 *\\", "\\Problem name: \u00e4", "* Format:     Free MPS"),
 )
 CHARACTERS = " \t\n\r\f\v\0\x1a\x1c\x85\xa0\u2028\u200b\ufeff\u3000\U0001f600$*'\\:+-.,eED019<>=[]"
@@ -125,8 +127,8 @@ PIECES = {"lines": r"[^\n]*\n|[^\n]+", "words": r"\s+|\S+", "characters": r"(?s)
 
 
 def built_in_samples(folder):
-    """Three files as people type them, and the same problems as MINTO writes them."""
-    samples = [FIXED_MPS, FREE_MPS, LOOSE_LP, LOOSE_LP.upper()]
+    """Files as people type them, and the first three as MINTO writes them."""
+    samples = [FIXED_MPS, FREE_MPS, LOOSE_LP, LOOSE_LP.upper(), ONE_LINE_LP]
     for text, suffix in itertools.product(samples[:3], (".mps", ".lp")):
         (folder / "sample").write_text(text, encoding="utf-8")
         minto.write(minto.read(folder / "sample", _ignore), folder / f"sample{suffix}")

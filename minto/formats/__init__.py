@@ -100,7 +100,7 @@ def _parse(text: str, path: Path) -> tuple[Problem, list[Remark]]:
 
 def _is_lp(start: str, suffix: str) -> bool:
     """The content decides where it can, since files are misnamed and standard input has no name."""
-    if re.search(r"^[ \t]*ROWS[ \t]*$", start, re.MULTILINE) and not re.match(r"\\|M(IN|AX)", start):
+    if re.search(r"^[ \t]*ROWS([ \t]+[*$].*|[ \t]*)$", start, re.MULTILINE) and not re.match(r"\\|M(IN|AX)", start):
         return False
     if suffix == ".mps" and "\nCOLUMNS" in start:
         return False

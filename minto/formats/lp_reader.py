@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_right
 from itertools import chain, islice
 from math import inf
 
@@ -13,9 +12,19 @@ import numpy as np
 from minto.arrays import grown
 from minto.errors import InputError
 from minto.formats.files import TRUSTED_BYTES, line_blocks
-from minto.formats.lp_sections import Section, sections
-from minto.formats.spelling import NO_ARITHMETIC, name_like_arithmetic
-from minto.formats.text import Fault, Remark, checked_name, error_at, not_solved, quoted, to_finite, to_number
+from minto.formats.lp_names import NO_ARITHMETIC, name_like_arithmetic
+from minto.formats.lp_sections import KEYWORD_STARTS, Keyword, Section, sections
+from minto.formats.text import (
+    NO_DIVISION,
+    Fault,
+    Remark,
+    checked_name,
+    error_at,
+    not_solved,
+    quoted,
+    to_finite,
+    to_number,
+)
 from minto.model import inputs
 from minto.model.numerics import INFINITE
 from minto.model.problem import Problem
@@ -36,6 +45,7 @@ REFUSED_SECTIONS = {
 REFUSED_TOKENS = {**dict.fromkeys("[]^*", "quadratic terms"), "->": "indicator constraints"}
 END = " "  # stands after the last token of a section
 LOOKAHEAD = 3
+SHORT = 4  # a keyword of so few letters, such as "bin", is as likely a variable
 MOST_REMEMBERED = 4096  # coefficients
 
 _NUMBER_START = frozenset("0123456789.")
@@ -58,14 +68,14 @@ def read_lp(text: str, file: str) -> tuple[Problem, list[Remark]]:
         raise error_at(str(fault), file, number, line) from None
     if reader.maximize is None:
         raise InputError("there is no Minimize or Maximize: this is neither an LP nor an MPS file", file)
-    if reader.section.kind != "end":
+    if reader.kind != "end":
         raise InputError("no End: the file may be cut short", file)
     try:
         if constant := _GLPK_CONSTANT.search(text):
             reader.offset += to_finite(constant[1])
         name = _NAME_COMMENT.search(text[:1000])
         if NO_ARITHMETIC not in text[:1000] and (doubtful := name_like_arithmetic(reader.columns)):
-            doubt = f"{quoted(doubtful)} is taken for one variable: the format has no brackets, division or semicolons"
+            doubt = f"{quoted(doubtful)} is taken for one variable: the format has no arithmetic but sums of terms"
             reader.remarks["arithmetic"] = Remark(doubt)
         return reader.problem(name[1].strip() if name else ""), list(reader.remarks.values())
     except (Fault, InputError) as error:  # each number was in range, but a sum of them is not
@@ -76,6 +86,8 @@ def read_lp(text: str, file: str) -> tuple[Problem, list[Remark]]:
 @cython.cclass
 class _Reader:
     section: Section
+    kind: str  # that of the section, until a header in mid-line opens another
+    header_line: Int
     tokens: list[str]
     at: Int  # the position of the next token
     remarks: dict[str, Remark]  # the first of each kind
@@ -98,7 +110,8 @@ class _Reader:
 
     def __init__(self) -> None:
         self.section, self.tokens = Section("", 1), []
-        self.at = self.num_entries = 0
+        self.kind = ""
+        self.header_line = self.at = self.num_entries = 0
         self.maximize, self.offset = None, 0.0
         self.remarks, self.coefficients = {}, {}
         self.columns, self.lower, self.upper = {}, {}, {}
@@ -111,29 +124,78 @@ class _Reader:
         self.section, self.at = section, 0
         self.tokens = section.tokens
         self.tokens += [END] * LOOKAHEAD
-        if section.kind in ("minimize", "maximize"):
+        if self.kind != "end":
+            self.kind, self.header_line = section.kind, section.line
+        if self.kind in ("minimize", "maximize"):
             self.take_objective()
-        elif section.kind and self.maximize is None:
+        elif self.kind and self.maximize is None:
             raise Fault("Minimize or Maximize must come first")
         while self.tokens[self.at] != END:
-            if section.kind == "constraints":
-                self.take_row()
-            elif section.kind == "bounds":
-                self.take_bound()
-            elif section.kind in self.listed:
-                self.listed[section.kind].append(self.take_variable())
-            elif section.kind in REFUSED_SECTIONS:
-                raise Fault(not_solved(REFUSED_SECTIONS[section.kind]))
-            else:
-                place = "after End" if section.kind else "above the objective"
+            if self.kind in ("", "end"):
+                place = "after End" if self.kind else "above the objective"
                 self.remark(place, f"the text {place} is ignored")
                 return
+            if self.take_header():
+                continue
+            if self.kind == "constraints":
+                self.take_row()
+            elif self.kind == "bounds":
+                self.take_bound()
+            elif self.kind in self.listed:
+                self.listed[self.kind].append(self.take_variable())
+            else:
+                raise Fault(not_solved(REFUSED_SECTIONS[self.kind]))
+
+    @cython.cfunc
+    def take_header(self) -> Bool:
+        keyword = self.header_at(self.at)
+        if keyword is None:
+            return False
+        self.kind, self.header_line = keyword.kind, self.section.line_of(self.at)
+        self.at = keyword.end + (self.tokens[keyword.end] == ":")
+        return True
+
+    @cython.cfunc
+    def header_at(self, k: Int) -> Keyword | None:
+        """The header in mid-line at k, where a statement has ended. A variable's name or a label is none."""
+        if self.tokens[k] in self.columns or (self.kind == "constraints" and self.tokens[k + 1] == ":"):
+            return None
+        keyword = self.section.keyword_at(k) if self.tokens[k][:2].lower() in KEYWORD_STARTS else None
+        if keyword is None or (self.section.starts_line(k) and self.kind not in ("minimize", "maximize")):
+            return None
+        if keyword.kind in self.listed and len(keyword.text) <= SHORT and self.tokens[keyword.end] == END:
+            return None  # "x <= 2 bin" is a mistake, and not an empty list
+        return keyword
+
+    @cython.cfunc
+    def ends_sum(self, k: Int) -> Bool:
+        """Whether a header stands where a variable could, as in "min x + 3 st x >= 1"."""
+        keyword = self.header_at(k)
+        if keyword is None:
+            return False
+        if keyword.end > k + 1 or "." in keyword.text:
+            return True
+        following = self.tokens[keyword.end]
+        if following in SIGNS or following in SENSES:
+            return False
+        if self.kind == "constraints":
+            return self.is_on_header_line(k) and (len(keyword.text) > SHORT or keyword.kind == "end")
+        return keyword.kind == "constraints" and following != END
+
+    @cython.cfunc
+    def is_on_header_line(self, k: Int) -> Bool:
+        """On such a line, as in a whole model on one, statements need no label to part them."""
+        return self.section.line_of(k) == self.header_line
 
     def remark(self, kind: str, text: str) -> None:
         self.remarks.setdefault(kind, Remark(text, self.section.line_of(self.at)))
 
     def unexpected(self, wanted: str) -> Fault:
         token = self.tokens[self.at]
+        if token[0] == "/" or self.tokens[max(self.at - 1, 0)][0] == "/":
+            return Fault(NO_DIVISION)
+        if token == "*" and self.tokens[self.at + 1][0] in _NUMBER_START:
+            return Fault("a coefficient is a single number, and stands before its variable")
         if token in REFUSED_TOKENS:
             return Fault(not_solved(REFUSED_TOKENS[token]))
         if token == END or self.tokens[self.at + 1] == ":":  # the fault lies with the statement that ends here
@@ -144,10 +206,10 @@ class _Reader:
     def take_objective(self) -> None:
         if self.maximize is not None or "".join(self.tokens[:3]).lower().startswith("multi-objective"):
             raise Fault(not_solved("several objectives"))
-        self.maximize = self.section.kind == "maximize"
+        self.maximize = self.kind == "maximize"
         self.take_label()
         self.offset = self.take_expression()
-        if self.tokens[self.at] != END:
+        if self.tokens[self.at] != END and not self.take_header():
             raise self.unexpected("+, - or Subject To")
 
     def take_label(self) -> str | None:
@@ -181,7 +243,7 @@ class _Reader:
         k: Int = self.at + (self.tokens[self.at] in SIGNS)
         if self.tokens[k + 1] not in SENSES or not _is_value(self.tokens[k]):
             return []
-        if self.section.kind == "constraints" and self.is_only_a_value(k + 2):
+        if self.kind == "constraints" and self.is_only_a_value(k + 2):
             return []
         value = self.take_value()
         return [(MIRRORED[self.take_sense("a sense")], value)]
@@ -194,14 +256,23 @@ class _Reader:
 
     @cython.cfunc
     def is_line_end(self, k: Int) -> Bool:
-        starts = self.section.line_starts
-        return self.tokens[k] == END or starts[bisect_right(starts, k) - 1] == k
+        return self.tokens[k] == END or self.section.starts_line(k)
 
     @cython.cfunc
     def end_statement(self) -> None:
         """What trails a row must not pass for the start of the next one."""
-        if not self.is_line_end(self.at) and self.tokens[self.at + 1] != ":":
+        if self.is_line_end(self.at) or self.tokens[self.at + 1] == ":" or self.header_at(self.at) is not None:
+            return
+        if not (self.is_on_header_line(self.at) and self.has_sense_on_line(self.at)):
             raise self.unexpected("the end of the line (the right-hand side is a single number)")
+
+    @cython.cfunc
+    def has_sense_on_line(self, k: Int) -> Bool:
+        while not self.is_line_end(k):
+            if self.tokens[k] in SENSES:
+                return True
+            k += 1
+        return False
 
     @cython.cfunc
     def take_sense(self, wanted: str) -> str:
@@ -241,6 +312,8 @@ class _Reader:
         at: Int = self.at
         constant: float = 0.0
         is_first: Bool = tokens[at] != END and tokens[at] not in SENSES  # only the first term may lack a sign
+        if is_first and self.kind != "constraints" and self.ends_sum(at):  # an empty objective
+            is_first = False
         while tokens[at] in ("+", "-") or is_first:
             is_first = False
             coefficient: float = 1.0
@@ -253,7 +326,7 @@ class _Reader:
                 at += 1
                 if tokens[at] == "*":
                     at += 1
-                elif tokens[at][0] in _NOT_NAME_START or tokens[at + 1] == ":":
+                elif tokens[at][0] in _NOT_NAME_START or tokens[at + 1] == ":" or self.ends_sum(at):
                     constant += coefficient
                     continue
             column = self.columns.get(tokens[at])
@@ -320,7 +393,8 @@ class _Reader:
             sides.append((self.take_sense("a sense (<=, >= or =) or 'free'"), self.take_value()))
         if not self.is_line_end(self.at) and self.tokens[self.at] not in self.columns:
             if not _is_value(self.tokens[self.at + (self.tokens[self.at] in SIGNS)]):
-                raise self.unexpected("the end of the line")
+                if self.header_at(self.at) is None and not self.is_on_header_line(self.at):
+                    raise self.unexpected("the end of the line")
         lower, upper = self.interval(sides)
         for bounds, value in ((self.lower, lower), (self.upper, upper)):
             if value is not None:

@@ -6,6 +6,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Container, Iterator
 from itertools import chain
+from typing import NamedTuple
 
 import cython
 
@@ -25,11 +26,14 @@ _HEADERS = {
     "piecewise": r"pwlobj",
     "end": r"end",
 }
+# Of the headers that may stand in mid-line, which all but the objective's may.
+KEYWORD_STARTS = frozenset(("ge", "su", "s.", "st", "la", "us", "bo", "in", "bi", "se", "so", "pw", "en"))
 _HEADER = re.compile(
     r"\s*(?:" + "|".join(f"(?P<{kind}>{words})" for kind, words in _HEADERS.items()) + r")(?=[\s:]|$)", re.IGNORECASE
 )
 _TOKEN = re.compile(
-    r"""  (?:[0-9]+\.?[0-9]*|\.[0-9]+) (?:[eE][-+]?[0-9]+)? (?:[,.][0-9][0-9,.]*)?  # a number, or a mistyped one
+    r"""  (?:[0-9]+\.?[0-9]*|\.[0-9]+) (?:[eE][-+]?[0-9]+)?                         # a number,
+          (?:[,.][0-9][0-9,.]* | [/÷⁄][0-9./]* | (?:[_'’][0-9]{3})+[0-9.]*)?        # with what makes it a mistyped one
         | [^\s\d.,+\-*^<>=:\[\]] (?:[^\s+\-*^<>=:\[]++|\[[^\s\[\]<>=]*+\]|\[)*+     # a name
         | <=|>=|=<|=>|==|->|\S""",
     re.VERBOSE,
@@ -40,7 +44,15 @@ _OBJECTIVES = ("minimize", "maximize")
 _FULL_LISTS = ("Generals", "Binaries")
 
 
+class Keyword(NamedTuple):
+    kind: str
+    text: str
+    end: int  # the position of the token after it
+
+
 class Section:
+    """It runs to the next header that starts a line. The reader finds those in mid-line."""
+
     def __init__(self, kind: str, line: int, header: str = "") -> None:
         self.header = header  # as it is spelt
         self.kind = kind  # a key of _HEADERS, or "" for what stands above the first header
@@ -51,6 +63,17 @@ class Section:
 
     def line_of(self, position: int) -> int:
         return self.line_numbers[bisect_right(self.line_starts, position) - 1] if self.line_numbers else self.line
+
+    def starts_line(self, position: int) -> bool:
+        return self.line_starts[bisect_right(self.line_starts, position) - 1] == position
+
+    def keyword_at(self, position: int) -> Keyword | None:
+        """The header that the tokens spell from here on. Only the grammar can tell whether they are meant as one."""
+        words = self.tokens[position : position + 3]
+        header = _HEADER.match(("" if "".join(words).lower() == "semi-continuous" else " ").join(words))
+        if header is None or header.lastgroup is None:
+            return None
+        return Keyword(header.lastgroup, header[0], position + len(_TOKEN.findall(header[0])))
 
 
 def sections(text: str, remarks: dict[str, Remark]) -> Iterator[Section]:

@@ -8,15 +8,8 @@ from math import inf
 import numpy as np
 
 from minto.errors import InputError
-from minto.formats.spelling import (
-    NO_ARITHMETIC,
-    claim,
-    lp_spelling,
-    mps_spelling,
-    name_like_arithmetic,
-    number_text,
-    written_names,
-)
+from minto.formats.lp_names import NO_ARITHMETIC, name_like_arithmetic
+from minto.formats.spelling import claim, lp_spelling, mps_spelling, number_text, written_names
 from minto.model.problem import Problem, as_stated
 
 LINE_WIDTH = 100

@@ -16,7 +16,18 @@ from numpy.typing import NDArray
 from minto.arrays import grown
 from minto.errors import InputError
 from minto.formats.files import line_blocks
-from minto.formats.text import Fault, Remark, checked_name, error_at, not_solved, quoted, to_finite, to_number
+from minto.formats.mps_comments import Comments, before_comment
+from minto.formats.text import (
+    Fault,
+    Remark,
+    checked_name,
+    error_at,
+    is_number,
+    not_solved,
+    quoted,
+    to_finite,
+    to_number,
+)
 from minto.model import inputs, numerics
 from minto.model.problem import Problem
 from minto.model.sparse import SparseRows
@@ -49,6 +60,7 @@ BOUNDS_WITH_VALUE = frozenset(("UP", "LO", "FX", "UI", "LI", "SC", "SI"))
 BOUNDS_WITHOUT_VALUE = frozenset(("FR", "MI", "PL", "BV"))
 CARD_WIDTH = 72  # in fixed format, what follows is a sequence number
 ONE_MORE_ENTRY = re.compile(r" *+\S++ ++[-+]?[\d.][-+\d.eEdD]* *")  # unless it is a name and a number
+FACTOR = re.compile(r"\s+\*\s*[-+]?[\d.]+\s*")
 # Under its comment "*SENSE:Maximize", PuLP 4 negates the costs and PuLP 3 does not. Only their exponents tell the files
 # apart: 2.000000000000e0 and e-1, against e+00 and e-01.
 PULP_4_NUMBER = r" -?\d\.\d{12}e(\d+|-\d)\n"
@@ -72,8 +84,6 @@ def _without_sequence_number(line: str) -> str:
 
 def _fixed_fields(line: str) -> list[str]:
     """The fields in columns 2-3, 5-12, 15-22, 25-36, 40-47 and 50-61. A number may spill over a little."""
-    if line[14:15] == "$" or line[39:40] == "$":
-        line = line[: 14 if line[14] == "$" else 39]
     if (line[0] + line[3:4] + line[12:14] + line[22:23] + line[38:39] + line[47:48]).strip() or "\t" in line:
         raise Fault("the file is in fixed format, but the fields of this line are not in their columns")
     return [field.strip() for field in (line[1:3], line[4:12], line[14:22], line[23:38], line[39:47], line[48:])]
@@ -97,6 +107,7 @@ class _Reader:
     by_glpk: Bool
     objective_name: str
     set_names: dict[str, str]
+    comments: Comments
 
     rows: dict[str, int]
     senses: list[str]
@@ -105,6 +116,7 @@ class _Reader:
 
     columns: dict[str, int]
     column_name: str
+    only_in_bounds: list[tuple[str, int]]  # with the line
     in_marker: Bool
     marked: list[bool]
     integer: list[int]
@@ -131,13 +143,14 @@ class _Reader:
         self.remarks, self.set_names = {}, {}
         self.rows, self.senses, self.rhs, self.ranges = {}, [], {}, {}
         self.columns, self.lower, self.upper = {}, {}, {}
-        self.marked, self.integer, self.semicontinuous = [], [], []
+        self.marked, self.integer, self.semicontinuous, self.only_in_bounds = [], [], [], []
         self.entry_row = np.zeros(1024, np.int32)
         self.entry_column = np.zeros(1024, np.int32)
         self.entry_value = np.zeros(1024)
         self.last_column = np.zeros(1024, np.int32)
 
     def read(self, text: str) -> tuple[Problem, list[Remark]]:
+        self.comments = Comments(text, self.fixed, self.rows, self.columns, self.set_names)
         try:
             for block in line_blocks(text):
                 for line in block:
@@ -150,6 +163,8 @@ class _Reader:
             if not self.rows:
                 raise InputError("there is no ROWS section: this is neither an MPS nor an LP file", self.file)
             raise InputError(f"no ENDATA after line {self.number}: the file may be cut short", self.file)
+        if self.only_in_bounds:
+            self.remark_on_added_columns()
         problem = self.problem()
         if self.has_pulp_sense and self.maximize and re.search(PULP_4_NUMBER, text):
             problem.c, problem.offset = 0.0 - problem.c, 0.0 - problem.offset
@@ -165,9 +180,12 @@ class _Reader:
         if line[0] == "*":
             self.take_comment(line)
             return
+        if _may_hold_a_comment(fields):
+            line = self.without_comment(line, fields)
+            fields = line.split()
+            if not fields:
+                return
         if (len(fields) == 1 or not line[0].isspace() or not self.rows) and self.take_header(line, fields):
-            return
-        if fields[0] == "*" and not (self.section == "COLUMNS" and len(fields) > 1 and fields[1] in self.rows):
             return
         if self.section == "COLUMNS":
             self.take_entries(self.refield(line) if self.fixed else fields)
@@ -179,6 +197,19 @@ class _Reader:
             self.take_sides(self.refield(line) if self.fixed else fields)
         else:
             self.take_other(line.strip())
+
+    def without_comment(self, line: str, fields: list[str]) -> str:
+        word = fields[0].upper()
+        if word in SECTIONS or word in REFUSED_SECTIONS:
+            if not self.rows:  # the names of the problem and its objective may start with a mark
+                is_name = word == "OBJNAME" or (word == "NAME" and fields[1] not in ("*", "$"))
+                return line if is_name else before_comment(line)
+            if fields[1][0] in "*$" and fields[1] not in self.rows and not (self.fixed and line[0].isspace()):
+                return before_comment(line)
+        start: Int = self.comments.start(line, self.section)
+        if start and FACTOR.fullmatch(line, start) and is_number(line[:start].split().pop()):
+            self.remark("product", f"{quoted(line[start:].strip())} is taken for a comment: MPS has no arithmetic")
+        return line[:start]
 
     def refield(self, line: str) -> list[str]:
         """A line of a fixed-format file as the fields that it would have in free format."""
@@ -232,13 +263,14 @@ class _Reader:
         self.header = (self.number, line)
         rest = line.strip()[len(fields[0]) :].strip()
         if word == "NAME":
-            self.name = rest
+            self.name = before_comment(rest)
         elif rest and self.section in ("OBJSENSE", "OBJNAME"):
             self.take_other(rest)
         return True
 
     def take_other(self, text: str) -> None:
         if self.section == "OBJSENSE":
+            text = before_comment(text)
             if text.upper() not in MAXIMIZE_BY_WORD:
                 raise Fault(f"OBJSENSE must be MAX or MIN, not {quoted(text)}")
             self.maximize, self.has_pulp_sense = MAXIMIZE_BY_WORD[text.upper()], False
@@ -251,15 +283,13 @@ class _Reader:
             self.remark("trailer", "the text after ENDATA is ignored")
         elif self.section == "":
             self.remark("title", f"the text above the first section is taken for a title: {quoted(text)}")
-        elif not self.name and not self.rows and self.line[0].isspace() and len(text.split()) == 1:
-            self.name = text
+        elif not self.name and not self.rows and self.line[0].isspace() and len(before_comment(text).split()) == 1:
+            self.name = before_comment(text)
         else:
             raise Fault(f"expected a section such as ROWS{inputs.suggest(text.split()[0], SECTIONS)}")
 
     @cython.cfunc
     def take_row(self, fields: list[str]) -> None:
-        if len(fields) > 2 and fields[2].startswith("$"):
-            fields = fields[:2]
         if len(fields) != 2:
             if len(fields) == 6 and fields[0] == "N" and fields[2].isdigit():  # priority, weight and tolerances
                 raise Fault(not_solved("several objectives"))
@@ -277,10 +307,6 @@ class _Reader:
     @cython.cfunc
     def take_entries(self, fields: list[str]) -> None:
         count = len(fields)
-        if count > 3 and fields[3][0] == "$" and fields[3] not in self.rows:
-            count = 3
-        elif count > 5 and fields[5][0] == "$":
-            count = 5
         row = self.rows.get(fields[1]) if count > 1 else None
         if (row is None or fields[1][0] == "'") and self.take_marker(fields):
             return
@@ -353,10 +379,6 @@ class _Reader:
 
     @cython.cfunc
     def take_sides(self, fields: list[str]) -> None:
-        for k in range(2, len(fields)):
-            if fields[k][0] == "$" and fields[k] not in self.rows:
-                fields = fields[:k]
-                break
         if not 2 <= len(fields) <= 5:
             raise Fault(f"a line of {self.section} must be a set name, then one or two pairs of a row and a number")
         first = len(fields) % 2
@@ -384,27 +406,41 @@ class _Reader:
                 known = ", ".join(sorted(BOUNDS_WITH_VALUE | BOUNDS_WITHOUT_VALUE))
                 raise Fault(f"unknown bound type {quoted(fields[0])}; the types are {known}")
         count = len(fields)
-        for k in range(3, len(fields)):
-            if fields[k][0] == "$":
-                count = k
-                break
         if not 2 <= count <= 4:
             raise Fault("a line of BOUNDS must be a type, a set name, a column and a number")
         place = 2 if count == 4 or (count == 3 and self.has_set_name(kind, fields[1], fields[2])) else 1
         column = self.columns.get(fields[place])
-        if column is None:
-            raise Fault(f"COLUMNS has no column {quoted(fields[place])}{inputs.suggest(fields[place], self.columns)}")
+        if column is None and place == 1 and fields[1] == self.set_names.get("BOUNDS"):
+            raise Fault(f"the {kind} bound names the set {quoted(fields[1])}, but no column")
         if place + 1 == count and kind in BOUNDS_WITH_VALUE and kind != "SC":
             raise Fault(f"the {kind} bound of {quoted(fields[place])} has no number")
         value = _bound(fields[place + 1]) if place + 1 < count else inf
         if place == 1 or self.in_first_set(fields[1]):
-            self.apply_bound(kind, column, value)
+            self.apply_bound(kind, self.add_column(fields[place]) if column is None else column, value)
 
     def has_set_name(self, kind: str, second: str, third: str) -> bool:
         """Whether a bound line of three fields is "type set column", as opposed to "type column number"."""
-        if second in self.columns and third in self.columns:
-            return kind in BOUNDS_WITHOUT_VALUE or second == self.set_names.get("BOUNDS")
-        return third in self.columns or (second not in self.columns and kind in BOUNDS_WITHOUT_VALUE)
+        is_set = second == self.set_names.get("BOUNDS")
+        if third in self.columns:
+            return second not in self.columns or kind in BOUNDS_WITHOUT_VALUE or is_set
+        if not is_number(third):
+            return second not in self.columns or is_set
+        # Columns may be named by numbers too.
+        return kind in BOUNDS_WITHOUT_VALUE and second not in self.columns and (is_set or is_number(self.column_name))
+
+    def add_column(self, name: str) -> int:
+        """One that only BOUNDS names, as modelling tools write a variable that is in no row."""
+        self.only_in_bounds.append((name, self.number))
+        self.in_marker = False
+        self.open_column(name)
+        return len(self.columns) - 1
+
+    def remark_on_added_columns(self) -> None:
+        (first, line), count = self.only_in_bounds[0], len(self.only_in_bounds)
+        others = f", like {count - 1} more after it" if count > 1 else ""
+        hint = inputs.suggest(first, list(self.columns)[: len(self.columns) - count])
+        text = f"{quoted(first)} is in BOUNDS but not in COLUMNS{others}, and is added as a variable in no row{hint}"
+        self.remarks["added"] = Remark(text, line)
 
     @cython.cfunc
     def apply_bound(self, kind: str, column: int, value: float) -> None:
@@ -433,7 +469,7 @@ class _Reader:
         """The row that OBJNAME names, or else the first N row, or else -1."""
         if not self.objective_name:
             return self.senses.index("N") if "N" in self.senses else -1
-        row = self.rows.get(self.objective_name)
+        row = self.rows.get(self.objective_name, self.rows.get(before_comment(self.objective_name)))
         if row is None or self.senses[row] != "N":
             raise InputError(f"OBJNAME names {quoted(self.objective_name)}, which is not an N row", self.file)
         return row
@@ -520,6 +556,15 @@ class _Reader:
             np.where(np.isnan(lower), np.where(freed, -inf, 0.0), lower),
             np.where(np.isnan(upper), np.where(binary, 1.0, inf), upper),
         )
+
+
+@cython.cfunc
+def _may_hold_a_comment(fields: list[str]) -> Bool:
+    field: str
+    for field in fields:
+        if field[0] == "*" or field[0] == "$":
+            return True
+    return False
 
 
 def _filled(size: int, default: float, given: dict[int, float]) -> NDArray[np.float64]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 
 MAX_WRITTEN_NAME = 255  # bytes; GLPK and CPLEX take no more
 ROOM_FOR_SUFFIX = 15
@@ -17,13 +17,6 @@ _LP_KEYWORDS = re.compile(
     re.IGNORECASE,
 )
 _NOT_IN_LP_NAMES = re.compile(r"[^A-Za-z0-9_(),.#$%&!?@{}~]")
-
-# Names that the LP format allows, but that are likelier a piece of 2(x + y), x/2, x², x != 1 or "x + y;".
-_ARITHMETIC = re.compile(
-    r"^(?:[^()\n]*+\).*|.*\([^()\n]*+|.*[;!]|.*[²³×·÷—].*|(?P<dividend>.*)/[\d.]++)$", re.MULTILINE
-)
-_PUNCTUATION = re.compile(r"[()/;!]")
-NO_ARITHMETIC = "\\ The names hold no arithmetic"  # a comment that vouches for them
 
 
 def number_text(value: float) -> str:
@@ -66,12 +59,3 @@ def claim(name: str, index: int, taken: set[str]) -> str:
 
 def _cut(name: str, size: int = MAX_WRITTEN_NAME) -> str:
     return name.encode()[:size].decode(errors="ignore")
-
-
-def name_like_arithmetic(names: Collection[str]) -> str | None:
-    lines = "\n".join(names)
-    if lines.isascii() and not _PUNCTUATION.search(lines):
-        return None
-    return next(
-        (each[0] for each in _ARITHMETIC.finditer(lines) if not each["dividend"] or each["dividend"] in names), None
-    )

@@ -12,6 +12,7 @@ from minto.model.numerics import INFINITE
 
 SHOWN_LENGTH = 100  # of a line or a word in a message
 MINUS_SIGNS = "\u2212\u2013\u2010\u2011\ufe63\uff0d"  # what word processors make of a hyphen
+NO_DIVISION = "the format has no division, so write a fraction as a decimal coefficient"
 
 _RESPELLED = str.maketrans({"D": "e", "d": "e"} | dict.fromkeys(MINUS_SIGNS, "-"))
 
@@ -40,6 +41,14 @@ def to_number(word: str) -> float:
     if value != value or "_" in word:
         raise Fault(f"{quoted(word)} is not a number{_number_hint(word)}")
     return value
+
+
+def is_number(word: str) -> bool:
+    try:
+        to_number(word)
+    except Fault:
+        return False
+    return True
 
 
 def to_finite(word: str) -> float:
@@ -76,6 +85,10 @@ def _number_hint(word: str) -> str:
     word = word[:SHOWN_LENGTH]
     if re.fullmatch(r"[-+]?[\d.]*,[\d,.]+([eE][-+]?\d+)?", word):
         return ": write a decimal point for a decimal comma, and no separator between thousands"
+    if re.fullmatch(r"[-+]?\d+([_'’]\d{3})+[\d.]*", word):
+        return ": write no separator between thousands"
+    if re.fullmatch(r"[-+]?[\d.eE]+[/÷⁄][\d./]*", word):
+        return f": {NO_DIVISION}"
     if re.fullmatch(r"[-+]?[\d.OolI]+", word) and re.search(r"\d", word) and (letter := re.search("[OolI]", word)):
         return f": it has the letter {letter[0]} where a digit belongs"
     return ""
