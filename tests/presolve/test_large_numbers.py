@@ -9,6 +9,8 @@ import pytest
 import minto
 from minto.model.debug_solution import DebugSolution
 from minto.presolve.driver import PresolveSettings, presolve
+from minto.presolve.dual_bounds import apply_dual_bounds
+from minto.presolve.workspace import Workspace
 from tests.models import INF, dense_model, integer_points
 from tests.presolve.planted import planted
 from tests.presolve.promises import random_settings
@@ -117,3 +119,11 @@ def test_two_integer_equations_with_huge_sides_are_settled(rows, lower):
             assert (result.status, tuple(result.x)) == ("optimal", exact)
         else:
             assert result.status == "infeasible"
+
+
+def test_a_dual_is_not_bounded_by_zero_where_huge_costs_leave_it_room():
+    """x0 costs 5 once x1 has earned the rest back, so x2 at 3 is the cheaper way to meet the second row."""
+    model = dense_model([1e13 + 5, -1e7, 3], [[1e6, -1, 0], [1, 0, 1]], [0, 1], INF, 0, [INF, INF, 1], False)
+    w = Workspace(model, True, False, None)
+    apply_dual_bounds(w, 0)
+    assert w.upper[2] == 1

@@ -89,3 +89,14 @@ def test_an_application_that_may_tell_mirror_images_apart_keeps_them_all():
 
         problem = minto.Problem([1, 1, 1], [[1, 1, 1]], 1, 1, upper=1, integer=True)
         assert minto.solve(problem, app=Picky()).x[wanted] == 1
+
+
+def test_wherever_the_search_is_cut_short_an_optimum_stays():
+    model = symmetric_model(0, 9)
+    points, sizes = integer_points(model), set()
+    for polls in range(0, 90, 2):
+        answers = iter([False] * polls)
+        stricter = with_symmetry_broken(model, lambda answers=answers: next(answers, True), None) or model
+        sizes.add(stricter.num_rows)
+        assert (integer_points(stricter) @ model.cost).min() == (points @ model.cost).min()
+    assert len(sizes) > 2

@@ -99,3 +99,9 @@ def test_the_cutoff_keeps_the_next_better_value_and_no_more():
     for incumbent, next_better in [(10.5, 8.5), (10.5 + 1e-8, 8.5), (10.5 - 1e-8, 8.5), (11, 10.5)]:
         assert next_better < step.cutoff(incumbent) < next_better + 0.01
     assert [step.round_up(bound) for bound in (8.5 + 1e-7, 8.6)] == pytest.approx([8.5, 10.5], abs=1e-6)
+
+
+@pytest.mark.parametrize("shift", [0, 2e9, -1e12])
+def test_integers_far_from_zero_are_propagated_like_any_others(shift):
+    domain = domain_of(dense_model([1, 1], [[2, 3]], -INF, 5 * shift + 7, shift, shift + 9))
+    assert (domain.upper - shift).tolist() == [3, 2]

@@ -59,3 +59,7 @@ def test_every_feasible_point_satisfies_every_bound():
                 assert (sign * (points[:, column] - np.where(points[:, binary], at_one, at_zero)) <= 1e-9).all()
                 checked += 1
     assert checked > 30
+
+
+def test_an_integer_keeps_the_value_that_a_rounded_coefficient_was_meant_to_admit():
+    assert bounds_of([[0.00666667, -0.06, 0]], -INF, 0, integer=True).upper.of(0) == (1, 9.0)
