@@ -219,7 +219,8 @@ def _result(run: Run, status: Status, num_stated: int) -> Result:
         return None if x is None else padded(x, original.num_columns)[:size]
 
     stats = run.refresh_stats()
-    solutions = [Solution(sign * objective + 0.0, shown(x)) for objective, x in run.primal.solutions]
+    kept = run.primal.solutions[: run.options.pool_size]  # a hook may have lowered it
+    solutions = [Solution(sign * objective + 0.0, shown(x)) for objective, x in kept]
     bound = run.bound()
     if status is Status.UNBOUNDED:
         solutions, bound, stats.gap = [], -math.inf, math.inf

@@ -99,3 +99,15 @@ print(minto.solve("examples/demo.lp").backend)
 
 def test_the_public_names_exist():
     assert all(hasattr(minto, name) for name in minto.__all__)
+
+
+def test_small_numbers_have_one_home():
+    """A tolerance that is written where it is used escapes the model of error."""
+    strays = [
+        f"{path.relative_to(PACKAGE)}:{node.lineno}"
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Constant) and isinstance(node.value, float) and 0 < node.value <= 1e-3
+        if path.name != "numerics.py"
+    ]
+    assert strays == []
