@@ -23,13 +23,16 @@ from minto.bnb.run import Run, running
 from minto.errors import InputError, OptionError
 from minto.formats.files import check_writable
 from minto.formats.solution import write_solution
-from minto.model.checker import missed_row
+from minto.model.checker import missed_rows
 from minto.model.debug_solution import DebugSolution
+from minto.model.display import plural
 from minto.model.problem import Problem, to_model
 from minto.model.ranges import range_warnings
 from minto.model.result import Result, Solution, Status
 from minto.options import Options, resolve
 from minto.report.listeners import listener_for
+
+MOST_NAMED = 20  # rows that a solution misses
 
 
 def solve(problem: Problem | str | os.PathLike[str], options: str = "", **keywords: Any) -> Result:
@@ -157,10 +160,12 @@ def _search(run: Run, prepare: Callable[[], DebugSolution | None], conductor: Co
 
 
 def _missed_row_warnings(run: Run) -> Iterator[str]:
-    for place, (_, x) in enumerate(run.primal.solutions):
-        if x is not None and (miss := missed_row(run.original.model, padded(x, run.original.num_columns))):
-            which = f"solutions[{place}]" if place else "the solution"
-            yield f"{which} could not be refined to the tolerance: {run.original.describe(miss)}"
+    x = run.primal.best_point(run.original.num_columns)
+    misses = [] if x is None else missed_rows(run.original.model, x)
+    for miss in misses[:MOST_NAMED]:
+        yield f"the solution could not be refined to the tolerance: {run.original.describe(miss)}"
+    if len(misses) > MOST_NAMED:
+        yield f"it misses {plural(len(misses) - MOST_NAMED, 'more row')} by less"
 
 
 def _conductor(run: Run, app: Application | None) -> Conductor:
@@ -211,6 +216,14 @@ def _new_run(problem: Problem, options: Options, app: Application | None) -> Run
     return run
 
 
+def _worth_returning(run: Run) -> Iterator[tuple[float, Floats | None]]:
+    """The best solution, and those of the others that hold their rows."""
+    original = run.original
+    for place, (objective, x) in enumerate(run.primal.solutions[: run.options.pool_size]):
+        if place == 0 or x is None or not missed_rows(original.model, padded(x, original.num_columns)):
+            yield objective, x
+
+
 def _result(run: Run, status: Status, num_stated: int) -> Result:
     original, sign = run.original, run.original.sign
     size = num_stated + len(original.priced)
@@ -219,8 +232,7 @@ def _result(run: Run, status: Status, num_stated: int) -> Result:
         return None if x is None else padded(x, original.num_columns)[:size]
 
     stats = run.refresh_stats()
-    kept = run.primal.solutions[: run.options.pool_size]  # a hook may have lowered it
-    solutions = [Solution(sign * objective + 0.0, shown(x)) for objective, x in kept]
+    solutions = [Solution(sign * objective + 0.0, shown(x)) for objective, x in _worth_returning(run)]
     bound = run.bound()
     if status is Status.UNBOUNDED:
         solutions, bound, stats.gap = [], -math.inf, math.inf

@@ -9,7 +9,7 @@ import numpy as np
 
 from minto.arrays import Floats, padded
 from minto.bnb.events import Fate, NodeClosed
-from minto.bnb.gate import Gate, Verdict
+from minto.bnb.gate import NODE_LP, Gate, Verdict
 from minto.bnb.lp_state import LPState
 from minto.bnb.node_lp import FAR_BEYOND, NodeLP
 from minto.bnb.pricing import Pricing
@@ -63,7 +63,7 @@ class Candidates:
         space, lp, here = self._space, self._lp, self._space.here
         integer, revision = space.relaxation.integer, space.rows.revision
         rounded = np.where(integer, np.round(here.x), here.x)
-        verdict = self._submit_own(rounded, "lp")
+        verdict = self._submit_own(rounded, NODE_LP)
         if verdict is Verdict.NO_BETTER and lp.ray is not None:  # it is about to be taken for a sign of unboundedness
             verdict = self._gate.objection(rounded) or verdict
         if verdict is Verdict.CUT_OFF and space.rows.revision != revision:
@@ -128,7 +128,7 @@ class Candidates:
         if bound == math.inf:
             raise NodeClosed(Fate.INFEASIBLE, "the LP without its fixed columns")
         node.bound = max(node.bound, bound)
-        if closer is not None and self._submit_own(closer, "lp") in SOLUTION:
+        if closer is not None and self._submit_own(closer, NODE_LP) in SOLUTION:
             if self._is_node_solved(node.bound, closer):
                 if self._wants_duals(node) and duals is not None:
                     self._keep_duals(duals, model.cost - model.matrix.transposed().dot(duals))

@@ -12,9 +12,11 @@ from minto.arrays import Floats
 from minto.bnb.resolving import resolve
 from minto.bnb.run import Run
 from minto.bnb.user_rows import UserRows
-from minto.model.checker import Violation, flaw, is_accurate, missed_row, worst_violation
+from minto.model.checker import Violation, flaw, is_accurate, missed_rows, worst_violation
 from minto.model.model import Model
 from minto.model.numerics import FEASIBILITY, sum_error
+
+NODE_LP = "lp"  # the source of a point that is the optimum of a node's LP
 
 
 class Verdict(Enum):
@@ -50,6 +52,9 @@ class Gate:
         if usable is None:
             return Verdict.BROKEN
         x = usable
+        # One that could not be refined is only for a node that has nothing else to offer. A warning will name its rows.
+        if source != NODE_LP and missed_rows(model, x):
+            return Verdict.BROKEN
         self.objective = model.objective(x)
         if not run.primal.is_improved_by(self.objective):
             if not run.features.gated:
@@ -89,19 +94,15 @@ class Gate:
             return None
         if is_accurate(model, tidied := _tidied(model, x)):
             return tidied
-        is_users = is_excused is None
-        is_final = is_excused is not None and is_excused()
-        forms = _tolerated_forms(model, x) if is_users or is_final else []
+        forms = _tolerated_forms(model, x) if is_excused is None or is_excused() else []
         if (held := _first_held(model, forms)) is not None:
             return held
         self.violation = flaw(model, x)
         # The LP layer has already done its best for the optimum of a pure LP.
-        repaired = self._repaired(model, x) if is_users or model.integer.any() else []
+        repaired = self._repaired(model, x) if is_excused is None or model.integer.any() else []
         self.has_repaired = bool(repaired)
         held = _first_held(model, repaired)
-        if held is not None or is_users:
-            return held
-        return next(iter(repaired + forms), None)  # if it is among the best in the end, a warning names the row
+        return next(iter(repaired + forms), None) if held is None else held
 
     def _repaired(self, model: Model, x: Floats) -> list[Floats]:
         if model.integer.all():
@@ -116,7 +117,7 @@ def _tolerated_forms(model: Model, x: Floats) -> list[Floats]:
 
 
 def _first_held(model: Model, forms: list[Floats]) -> Floats | None:
-    return next((form for form in forms if missed_row(model, form) is None), None)
+    return next((form for form in forms if not missed_rows(model, form)), None)
 
 
 def _tidied(model: Model, x: Floats) -> Floats:

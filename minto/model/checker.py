@@ -49,19 +49,20 @@ def row_misses(model: Model, x: Floats) -> Floats:
     return np.maximum(model.row_lower - activity, activity - model.row_upper)
 
 
-def missed_row(model: Model, x: Floats) -> Violation | None:
-    """Of the rows that are not held to `row_tolerance`, the one that is missed by most."""
+def missed_rows(model: Model, x: Floats) -> list[Violation]:
+    """The rows that are not held to `row_tolerance`, the one that is missed by most first."""
     misses = row_misses(model, x)
     if misses.max(initial=0.0) <= FEASIBILITY:
-        return None
+        return []
     largest = model.matrix.reduce_rows(np.maximum, np.abs(model.matrix.value * x[model.matrix.index]))
-    return _worst("row", np.where(misses > row_tolerance(largest), misses, 0.0))
+    rows = np.flatnonzero(misses > row_tolerance(largest))
+    return [Violation("row", i, float(misses[i])) for i in rows[np.argsort(-misses[rows])].tolist()]
 
 
 def flaw(model: Model, x: Floats) -> Violation | None:
     """What keeps `x` from being a solution as the search promises them. The amount is in the user's units."""
     violation = worst_violation(model, x)
-    return violation if violation is not None and violation.kind != "row" else missed_row(model, x)
+    return violation if violation is not None and violation.kind != "row" else next(iter(missed_rows(model, x)), None)
 
 
 def accuracy(model: Model, x: Floats) -> Floats:

@@ -10,7 +10,7 @@ import minto
 from minto.bnb import gate
 from minto.bnb.resolving import Resolved
 from minto.model import numerics
-from minto.model.checker import missed_row
+from minto.model.checker import missed_rows
 from minto.model.problem import from_model, to_model
 from tests.applications.harness import application
 from tests.models import general_integer, integer_points, knapsack
@@ -57,7 +57,7 @@ def test_jobs_timed_in_unix_seconds_do_not_overlap(backend, flags, app, integer)
         "optimal",
         *[pytest.approx(least_waiting(), abs=1e-4)] * 2,
     )
-    assert all(missed_row(to_model(problem, False), each.x) is None for each in result.solutions)
+    assert all(not missed_rows(to_model(problem, False), each.x) for each in result.solutions)
 
 
 def test_nor_do_they_when_the_rows_are_lazy(backend):
