@@ -7,7 +7,7 @@ import numpy as np
 
 from ci.soak import veil
 from ci.soak.instance import Instance
-from ci.soak.promises import PROMISED
+from ci.soak.promises import PROMISED, cutoff_tie
 
 PUBLISHED = 1e-6  # how far off a published optimum may be, relative to its size
 AGREEMENT = 1e-6  # likewise, between two solvers that have the same answer
@@ -79,7 +79,8 @@ class Evidence:
                 return Fault("the solution is feasible only by the tolerance of a big M")
             if not abs(objective - instance.value(x)) <= self._slack(x):
                 return Fault("the objective is not the solution's", f"{objective!r} for {instance.value(x)!r}")
-            if objective > wanted + 10 * (self._slack(x, LP_ERROR) + LP_ERROR * np.abs(instance.c).max()):
+            tie = 0.0 if cutoff is None else cutoff_tie(veil.Veil(instance).cutoff(cutoff))
+            if objective > wanted + tie + 10 * (self._slack(x, LP_ERROR) + LP_ERROR * np.abs(instance.c).max()):
                 return Fault("the solution is worse than the cutoff", f"{objective!r} for {wanted!r}")
             if status == "optimal" and objective - bound > self._slack(x) + self._allowed_gap(result, options):
                 return Fault("optimal with a gap", f"from {bound!r} to {objective!r}")

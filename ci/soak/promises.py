@@ -1,4 +1,4 @@
-"""What docs/tolerances.md promises of a solution. The numbers are stated again, so that MINTO cannot loosen them."""
+"""What the docs promise of a solution. The numbers are stated again, so that MINTO cannot loosen them."""
 
 import re
 from math import isclose
@@ -19,3 +19,8 @@ def is_warned_of(row, amount, warnings):
         and any(isclose(float(n), amount, rel_tol=0.1) for n in NUMBER.findall(warning))
         for warning in warnings
     )
+
+
+def cutoff_tie(cutoff):
+    """By how much a solution may be worse than the cutoff that MINTO sees, beyond the tolerance."""
+    return min(1e-8 * abs(cutoff), 0.01)

@@ -7,6 +7,7 @@ from ci.soak.promises import PROMISED
 
 SUM_SHARE = 1e-12  # of the objective's terms, by which two ways to add them may differ
 POINT_SHARE = 1e-9  # of them, which an exact point may still gain from the rows that it misses
+LOOSE_SHARE = 1e-7  # of the cost of the fractional values: the gap that docs/tolerances.md allows an LP solver
 
 
 def fault(model, result, published, precision, point):
@@ -20,7 +21,7 @@ def fault(model, result, published, precision, point):
             return Fault("the objective is not the solution's", f"{objective!r} for {model.value(x)!r}")
         if bound > objective + slack:
             return Fault("the bound is beyond the objective", f"{bound!r} and {objective!r}")
-        if status == "optimal" and objective - bound > slack:
+        if status == "optimal" and objective - bound > slack + LOOSE_SHARE * model.fractional_cost(x):
             return Fault("optimal with a gap", f"from {bound!r} to {objective!r}")
     if status in ("optimal", "infeasible") and (x is None) == (status == "optimal"):
         return Fault("the status does not fit the solution")

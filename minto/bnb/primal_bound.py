@@ -32,7 +32,7 @@ class PrimalBound:
     def set_cutoff(self, cutoff: float, offset: float) -> None:
         """Before any solution is known. `offset` is the objective's constant, which may have cancelled digits."""
         self.cutoff = cutoff
-        self._beyond_cutoff = cutoff + numerics.tie_margin(cutoff) + numerics.sum_error(abs(offset))
+        self._beyond_cutoff = cutoff + numerics.tie_margin(cutoff) + numerics.last_digits(offset)
         self._update()
 
     def waive_cutoff(self) -> None:

@@ -80,7 +80,7 @@ def is_better(objective: float, other: float) -> bool:
 
 def tie_margin(cutoff: float) -> float:
     """How far beyond a cutoff a search must look for the solutions that equal it, given what pruning gives away."""
-    return 3 * OPTIMALITY + min(TIE_SHARE * abs(cutoff), WIDEST_TIE) + sum_error(abs(cutoff))
+    return 3 * OPTIMALITY + min(TIE_SHARE * abs(cutoff), WIDEST_TIE) + last_digits(cutoff)
 
 
 def lp_value_error(cost: Floats, x: Floats, lower: Floats, upper: Floats) -> float:

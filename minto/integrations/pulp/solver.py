@@ -32,7 +32,7 @@ STATUSES_4 = {
     minto.Status.INTERRUPTED: "Interrupted",
     minto.Status.STOPPED: "Stopped",
 }
-CLOSED_GAP = 1e-9  # a smaller relative gap was not left open by a gap option
+CLOSED_GAP = 1e-7  # so much of a relative gap may be the LP solver's doing, and not a gap option's
 
 
 class MINTO(pulp.LpSolver):
