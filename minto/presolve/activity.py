@@ -120,6 +120,11 @@ def _is_redundant(w: Workspace, side: Int) -> Bool:
 @cython.cfunc
 def _turn_into_bounds(w: Workspace, row: Int) -> None:
     column = w.rows.index[w.rows.start[row]]
+    if w.drift[row] > 0 and not w.integer[column]:
+        # The row's rounding error must not grow into a violation of another, which may well give a sharper bound.
+        growth: float = w.columns.largest(column) / fabs(w.rows.value[w.rows.start[row]])
+        if w.drift[row] * (growth - 1) > FEASIBILITY:
+            return
     for side in range(2 * row, 2 * row + 2):
         value: float = sign_of(side) * w.rows.value[w.rows.start[row]]
         steps: float = w.limit[side] / fabs(value)

@@ -24,10 +24,15 @@ LAST_DIGITS = cython.declare(cython.double, numerics.LAST_DIGITS)
 FAR = cython.declare(cython.double, 1e6)
 # Below this, every whole number is a double.
 LARGEST_TERM = cython.declare(cython.double, 2.0**53)
+# Equations are solved as a dense system up to this many columns, or twice as many rows.
+LARGEST_SYSTEM = cython.declare(cython.Py_ssize_t, 100)
+# The solution is rounded to a multiple of this, since its last digits depend on the processor.
+COARSE = 1024
 
 
 def move_origins(w: Workspace, since: Int) -> None:
     origin: Floats = _values_nearest_to_zero(w, since)
+    _enter_determined_values(w, since, origin)
     is_any_moved: Bool = False
     for column in range(w.num_columns):
         if fabs(origin[column]) < FAR or not _can_move(w, column, origin[column]):
@@ -63,6 +68,34 @@ def _values_nearest_to_zero(w: Workspace, since: Int) -> Floats:
             if -room > fabs(value) * (fabs(nearest[column]) + FAR):
                 nearest[column] = floor(room / value + 0.5)
     return nearest
+
+
+@cython.cfunc
+def _enter_determined_values(w: Workspace, since: Int, origin: Floats) -> None:
+    """Where no bound tells, the equations with far sides may leave a column just one value between them."""
+    rows: list[int] = []
+    place: dict[int, int] = {}
+    has_news: Bool = False
+    for row in range(w.num_rows):
+        if w.is_equation(row) and fabs(w.limit[2 * row]) >= FAR:
+            rows.append(row)
+            has_news |= w.row_changed_at[row] >= since
+            for k in range(w.rows.start[row], w.rows.end[row]):
+                place.setdefault(w.rows.index[k], len(place))
+            if len(place) > LARGEST_SYSTEM or len(rows) > 2 * LARGEST_SYSTEM:
+                return
+    if len(rows) < 2 or not has_news:
+        return
+    matrix, sides = np.zeros((len(rows), len(place))), np.zeros(len(rows))
+    for line, equation in enumerate(rows):
+        sides[line] = w.limit[2 * equation]
+        for k in range(w.rows.start[equation], w.rows.end[equation]):
+            matrix[line, place[w.rows.index[k]]] = w.rows.value[k]
+    inverse = np.linalg.pinv(matrix)
+    values, shares = inverse @ sides, np.diag(inverse @ matrix)
+    for column, at in place.items():
+        if shares[at] > 1 - numerics.LP_NOISE and w.lower[column] <= values[at] <= w.upper[column]:
+            origin[column] = COARSE * floor(values[at] / COARSE + 0.5)
 
 
 @cython.cfunc

@@ -121,6 +121,26 @@ def test_two_integer_equations_with_huge_sides_are_settled(rows, lower):
             assert result.status == "infeasible"
 
 
+@pytest.mark.parametrize("size", [3, 4, 6])
+@pytest.mark.parametrize("seed", range(4))
+def test_larger_systems_of_integer_equations_with_huge_sides_are_settled(size, seed):
+    rng = np.random.default_rng(seed)
+    rows, x = rng.integers(50, 100, (size, size)), rng.integers(10**9, 2 * 10**9, size)
+    sides, miss = rows @ x, np.eye(size)[0]
+    step = np.linalg.solve(rows, miss)
+    assert np.abs(step - step.round()).max() > 1e-3
+    met, missed = (
+        minto.solve(minto.Problem(np.ones(size), rows, each, each, integer=True), node_limit=100)
+        for each in (sides, sides + miss)
+    )
+    assert (met.x.tolist(), missed.status) == (x.tolist(), "infeasible")
+
+
+def test_columns_that_equations_leave_a_choice_keep_their_origin():
+    model = dense_model([1, 2, 3], [[2, 3, 5], [7, 4, 3]], [2e9, 7e9], [2e9, 7e9], -INF, INF)
+    assert "origins moved" not in presolve(model, PresolveSettings(dual_reductions=False)).counts
+
+
 def test_a_dual_is_not_bounded_by_zero_where_huge_costs_leave_it_room():
     """x0 costs 5 once x1 has earned the rest back, so x2 at 3 is the cheaper way to meet the second row."""
     model = dense_model([1e13 + 5, -1e7, 3], [[1e6, -1, 0], [1, 0, 1]], [0, 1], INF, 0, [INF, INF, 1], False)

@@ -62,6 +62,9 @@ def test_the_error_of_a_bound_follows_its_column_down_a_chain_of_rows():
     rows = [[0, 0.1420000426, -0.0355, 0.0497, 0.0213], [-4e-6, 0, 2e-6, 0, 20], [0, 2000000.6, 0, 3e4, 2e5]]
     upper, integer = [1, 10, inf, 20, 1], [True, False, False, True, True]
     assert_point_survives([-6, -5, 9, -4, -4], rows, [1, 0.1, 0.1, 1, 1], upper, integer)
+    sides = np.array(rows) @ [1, 0.1, 0.1, 1, 1]
+    x = minto.solve(minto.Problem(np.ones(5), rows, sides, sides, upper=upper, integer=integer)).x
+    assert np.abs(rows @ x - sides).max() <= 1e-6
 
 
 @pytest.mark.parametrize("seeds", np.arange(1000).reshape(4, -1).tolist(), ids=range(4))
