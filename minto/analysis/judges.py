@@ -18,11 +18,11 @@ from minto.bnb.original import Original
 from minto.bnb.run import Run
 from minto.errors import InputError
 from minto.model.model import Model
-from minto.model.numerics import FEASIBILITY
+from minto.model.numerics import FEASIBILITY, ROUNDING
 from minto.model.result import Status
 from minto.model.semicontinuous import expand
 
-NOISE = 1e-13  # a multiplier, or a sum beside its terms, that is this small is taken for zero
+NEGLIGIBLE = 10 * ROUNDING  # a multiplier, or a sum beside its terms, that is this small is taken for zero
 REACH = 1e14  # a proof must rule out all points up to this size
 BOX = 10.0  # how far beyond the problem's own bounds a point is sought, where the search without them is endless
 
@@ -70,7 +70,7 @@ class LPJudge:
     def _proof(self) -> tuple[Floats, Floats, Floats]:
         """The Farkas multipliers, the sum of rows that they make, and the size of the terms behind each entry of it."""
         matrix, ray = self._lp.rows, self._lp.farkas_ray()
-        ray[np.abs(ray) <= NOISE] = 0.0
+        ray[np.abs(ray) <= NEGLIGIBLE] = 0.0
         return ray, matrix.transposed_dot(ray), replace(matrix, value=np.abs(matrix.value)).transposed_dot(np.abs(ray))
 
     def _proof_reaches_far(self) -> bool:
@@ -80,7 +80,7 @@ class LPJudge:
         sides, bounds = np.where(ray > 0, lp.row_lower, lp.row_upper), np.where(combined > 0, lp.upper, lp.lower)
         is_open = np.isinf(bounds)
         margin = ray[ray != 0] @ sides[ray != 0] - combined[~is_open] @ bounds[~is_open]
-        return bool(margin >= REACH * np.abs(combined[is_open & (np.abs(combined) > NOISE * terms)]).sum())
+        return bool(margin >= REACH * np.abs(combined[is_open & (np.abs(combined) > NEGLIGIBLE * terms)]).sum())
 
     def _load(self, chosen: Flags) -> None:
         conditions, lp = self._conditions, self._lp
@@ -99,7 +99,7 @@ class LPJudge:
     def suspects(self, chosen: Flags) -> Flags:
         """The sides and bounds with a multiplier in the Farkas proof."""
         conditions, (ray, combined, terms) = self._conditions, self._proof()
-        noise = NOISE * terms
+        noise = NEGLIGIBLE * terms
         columns = where(self._columns)
         used = np.zeros_like(chosen)
         used[conditions.row_lower[self._rows]], used[conditions.row_upper[self._rows]] = ray > 0, ray < 0

@@ -30,6 +30,7 @@ from minto.backends.clp_plain import (
 )
 from minto.backends.conventions import NO_ITERATION_LIMIT, BasisStatus, Care, LPControls, LPStatus, Method
 from minto.backends.isolation import run_isolated
+from minto.model.numerics import LP_TOLERANCE, TIGHT_LP_TOLERANCE
 from minto.model.sparse import SparseRows
 
 FAILED, INFEASIBLE, ITERATION_LIMIT = LPStatus.FAILED, LPStatus.INFEASIBLE, LPStatus.ITERATION_LIMIT
@@ -198,7 +199,7 @@ class ClpSolver(LPSolver):
         clp, model = self._clp, self._model
         self._reusable = 0
         clp.scaling(model, 0 if care is Care.UNSCALED else AUTOMATIC_SCALING)
-        tolerance = 1e-9 if care is Care.UNSCALED else 1e-7
+        tolerance = TIGHT_LP_TOLERANCE if care is Care.UNSCALED else LP_TOLERANCE
         clp.setPrimalTolerance(model, tolerance)
         clp.setDualTolerance(model, tolerance)
 

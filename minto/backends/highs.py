@@ -15,6 +15,7 @@ from minto.backends.base import LPSolver
 from minto.backends.conventions import NO_ITERATION_LIMIT, Care, LPControls, LPStatus, Method
 from minto.backends.inputs import NEGLIGIBLE_COEFFICIENT
 from minto.errors import BackendError
+from minto.model.numerics import LP_TOLERANCE, TIGHT_LP_TOLERANCE
 from minto.model.sparse import SparseRows
 
 CLAIMS = {
@@ -44,7 +45,7 @@ METHODS: dict[Method, dict[str, Any]] = {
 }
 PRICING = {"auto": -1, "dantzig": 0, "devex": 1, "steepest_edge": 2}
 # The size of HiGHS's own cost perturbation, of which its option is a multiple.
-BASE_PERTURBATION = 5e-7
+BASE_PERTURBATION = 5 * LP_TOLERANCE
 DEFAULT_UPDATE_LIMIT = 5000
 DEFAULT_SCALING = 2
 
@@ -144,7 +145,7 @@ class HighsSolver(LPSolver):
         return lacking
 
     def _take_care(self, care: Care) -> None:
-        tolerance = 1e-9 if care is Care.UNSCALED else 1e-7
+        tolerance = TIGHT_LP_TOLERANCE if care is Care.UNSCALED else LP_TOLERANCE
         self._set_options(
             simplex_scale_strategy=0 if care is Care.UNSCALED else DEFAULT_SCALING,
             primal_feasibility_tolerance=tolerance,

@@ -17,7 +17,7 @@ if not cython.compiled:
 
 INFINITE = cython.declare(cython.double, numerics.INFINITE)
 # HiGHS cannot hold a coefficient this small, so no backend gets one.
-NEGLIGIBLE_COEFFICIENT = 1e-12
+NEGLIGIBLE_COEFFICIENT = numerics.DRIFT
 
 
 def numbers(given: ArrayLike, count: Int, what: str) -> NDArray[np.float64]:

@@ -12,25 +12,30 @@ cdef class Program:
     cpdef void set_bound(self, Int column, double lower, double upper) except *
     cdef void _check_bound(self, Int column, double lower, double upper) except *
     cdef void _store_bound(self, Int column, double lower, double upper) noexcept
+    cdef double slack(self, Int row, double side, Floats x) noexcept
     cdef Int _resting_place(self, Int variable, Int wanted) noexcept
 
 cdef class Certifier:
     cdef Program lp
     cdef readonly object values, duals, activities, reduced_costs, ray
-    cdef readonly double objective, bound, farthest
-    cdef double gap, dropped_dual
-    cdef readonly Bool is_loose
-    cdef public double forgiven_dual
-    cdef Floats x, y, activity, reduced, multiplier, combined, size
+    cdef readonly double objective, objective_terms, bound, farthest, dropped_dual
+    cdef double column_gap, noisiest
+    cdef readonly Bool holds, is_loose
+    cdef Floats x, y, activity, reduced, multiplier, combined, lost, size, row_size
     cdef Bool sized, has_columns
     cdef Int products
     cdef Ints column_start, column_index
     cdef Floats column_value
 
-    cpdef Bool is_feasible(self, double share) except -1
-    cpdef double price(self) noexcept
+    cpdef Bool is_feasible(self, double row_share, double bound_share) except -1
     cpdef void multiply(self) except *
-    cdef void _subtract_rows(self, Floats weights, Floats total) noexcept
+    cdef void _price(self, Bool is_lenient) noexcept
+    cdef void _evaluate(self) noexcept
+    cdef double _clean_duals(self) noexcept
+    cdef double _price_off_bound(self, Int j, double limit, Bool is_lenient) noexcept
+    cdef double _size_of(self, Int j) noexcept
+    cdef double _row_gap(self) noexcept
+    cdef double _reach(self, Int j, double d) noexcept
+    cdef void _subtract_rows(self, Floats weights, Floats total, Bool is_exact) noexcept
     cdef void _measure(self, Floats weights, double floor) noexcept
-    cdef double _rounding_error(self) noexcept
     cdef double _largest_term(self, Int row) noexcept

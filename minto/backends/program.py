@@ -2,7 +2,8 @@
 
 Any multipliers y give the lower bound  Σ y_i·(lhs_i if y_i > 0 else rhs_i) + Σ d_j·(l_j if d_j > 0 else u_j),  where
 d = c - Aᵀy. With c = 0, a positive bound proves the LP infeasible. (Neumaier and Shcherbina, "Safe bounds in linear and
-mixed-integer linear programming", 2004; here in plain floating point, with the tolerances below.)
+mixed-integer linear programming", 2004.) Where the terms are large, the sums carry what rounding takes from them (Ogita,
+Rump and Oishi, "Accurate sum and dot product", 2005), so that no check depends on where zero is.
 """
 
 from __future__ import annotations
@@ -22,26 +23,28 @@ if not cython.compiled:
 
 INFINITE = cython.declare(cython.double, numerics.INFINITE)
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
-# A reduced cost this small counts as zero. Backends let larger ones pass, which over a wide range can hide a better
-# point; so an answer that needs more is retried with a tighter tolerance, and only then gets the wider allowance.
-STRICT_DUAL_FEASIBILITY = cython.declare(cython.double, 1e-8)
-DUAL_FEASIBILITY = cython.declare(cython.double, 1e-6)
-# The share of its terms' sizes that a sum may be off by when it comes out of a factorisation,
-NOISE = cython.declare(cython.double, 1e-9)
-# and when it is merely added up.
-ROUNDING = cython.declare(cython.double, 1e-13)
+OPTIMALITY = cython.declare(cython.double, numerics.OPTIMALITY)
+ZERO = cython.declare(cython.double, numerics.ZERO)
+ZERO_REDUCED_COST = cython.declare(cython.double, numerics.ZERO_REDUCED_COST)
+LAST_DIGITS = cython.declare(cython.double, numerics.LAST_DIGITS)
+ROUNDING = cython.declare(cython.double, numerics.ROUNDING)
+DRIFT = cython.declare(cython.double, numerics.DRIFT)
+LP_NOISE = cython.declare(cython.double, numerics.LP_NOISE)
+LEAST_GAIN = cython.declare(cython.double, numerics.LEAST_GAIN)
+# Terms up to this size are added up plainly: their last digits are far within the tolerance.
+PLAIN_TERMS = cython.declare(cython.double, numerics.OPTIMALITY / numerics.ROUNDING)
 # A bound this far from the point would turn noise in a reduced cost into a useless dual bound.
 FAR = cython.declare(cython.double, 1e6)
-# Duals beyond this multiple of the largest cost may have drowned the costs: the bound then allows for its last digits.
+# Duals beyond this multiple of the largest cost have drowned the costs, and excuse no more noise.
 HUGE_DUAL = cython.declare(cython.double, 1e6)
-LAST_DIGITS = cython.declare(cython.double, 1e-15)
+# The rounding error of an entry of a ray, which has been divided by the largest.
+RAY_ROUNDING = cython.declare(cython.double, 10 * numerics.ROUNDING)
 # A Farkas proof must survive it if a column whose multiplier is taken for noise moves by this much; by less if that
-# multiplier is no more than the rounding of a sum.
+# multiplier is no more than rounding.
 NOISY_REACH = cython.declare(cython.double, 1e10)
 ROUNDED_REACH = cython.declare(cython.double, 1e3)
-# An optimal objective is within this share of its dual bound, plus the absolute tolerance.
-RELATIVE_GAP = cython.declare(cython.double, 1e-8)
-ABSOLUTE_GAP = cython.declare(cython.double, numerics.OPTIMALITY)
+# A value and a bound that agree to this share are as close as an LP solver brings them: eight digits.
+CLOSE = cython.declare(cython.double, 10 * numerics.LP_NOISE)
 # A copy of the matrix by columns lets A·x skip the zeros of x; it pays once the matrix has lasted this many solves.
 PRODUCTS_BEFORE_TRANSPOSING = cython.declare(cython.Py_ssize_t, 30)
 
@@ -49,6 +52,24 @@ AT_LOWER = cython.declare(cython.Py_ssize_t, 0)
 BASIC = cython.declare(cython.Py_ssize_t, 1)
 AT_UPPER = cython.declare(cython.Py_ssize_t, 2)
 FREE = cython.declare(cython.Py_ssize_t, 3)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _lost(total: float, a: float, b: float) -> float:
+    """What rounding takes from total + a·b (Dekker's product and Knuth's sum)."""
+    a_high: float = 134217729.0 * a  # 2²⁷ + 1 splits a double into halves whose products are exact
+    a_high -= a_high - a
+    b_high: float = 134217729.0 * b
+    b_high -= b_high - b
+    a_low: float = a - a_high
+    b_low: float = b - b_high
+    term: float = a * b
+    result: float = total + term
+    added: float = result - total
+    of_product: float = ((a_high * b_high - term) + a_high * b_low + a_low * b_high) + a_low * b_low
+    return of_product + ((total - (result - added)) + (term - added))
 
 
 class Program:
@@ -154,6 +175,31 @@ class Program:
                     total[self.index[k]] += weight * self.value[k]
         return result
 
+    def slack(self, row: Int, side: float, x: Floats) -> float:
+        """side - row·x, rounded once."""
+        if fabs(side) == inf:
+            return side
+        lost: float = 0.0
+        for k in range(self.start[row], self.start[row + 1]):
+            lost += _lost(side, -self.value[k], x[self.index[k]])
+            side -= self.value[k] * x[self.index[k]]
+        return side + lost
+
+    def slacks(self, sides: Floats, x: Floats) -> NDArray[np.float64]:
+        result = np.empty(self.num_rows)
+        each: Floats = result
+        for i in range(self.num_rows):
+            each[i] = self.slack(i, sides[i], x)
+        return result
+
+    def blocking_sides(self, direction: NDArray[np.float64]) -> NDArray[np.float64]:
+        """For each row, 1 or -1 if this direction meets its upper or lower side in the end, and else 0."""
+        terms = self.rows.value * direction[self.rows.index]
+        drift = self.rows.reduce_rows(np.add, terms)
+        allowed = LP_NOISE * self.rows.reduce_rows(np.add, np.abs(terms)) + RAY_ROUNDING
+        has_side = np.where(drift > 0, self.row_upper < inf, self.row_lower > -inf)
+        return np.where(has_side & (np.abs(drift) > allowed), np.sign(drift), 0.0)
+
     def repair(self, basis: Codes) -> None:
         """Put each nonbasic variable at a bound that it has, and make as many basic as there are rows."""
         total: Int = self.num_columns + self.num_rows
@@ -203,25 +249,56 @@ class Certifier:
         self.activity: Floats = self.activities
         self.multiplier: Floats = self.ray
         self.combined: Floats = np.empty(lp.num_columns)
+        self.lost: Floats = np.empty(lp.num_columns)
         self.size: Floats = np.empty(lp.num_columns)
+        self.row_size: Floats = np.empty(lp.num_rows)  # of its coefficients, summed
+        for i in range(lp.num_rows):
+            total: float = 0.0
+            for k in range(lp.start[i], lp.start[i + 1]):
+                total += fabs(lp.value[k])
+            self.row_size[i] = total
         self.objective = 0.0
+        self.objective_terms = 0.0  # their sizes, summed
         self.bound = -inf
-        self.gap = inf
+        self.column_gap = inf  # the columns' part in the gap between those two, less what is noise
         self.farthest = 0.0  # the largest value in size
         self.dropped_dual = 0.0  # the largest that had the wrong sign, and was set to zero
-        self.forgiven_dual = 0.0  # in the careful retries: up to this size, such a dual excuses a gap
-        self.is_loose = False  # then only `bound` is proven, and not `objective`
+        self.holds = False  # whether the point is known to be feasible
+        self.is_loose = False  # whether the objective may hide a gain: only `bound` is proven
+        self.noisiest = inf
         self.sized = False
         self.has_columns = False
         self.products = 0
 
-    def is_optimal(self) -> bool:
-        """Whether the point is feasible and the duals prove it optimal."""
-        self.price()
-        if not fabs(self.objective) < inf or not self.is_feasible(FEASIBILITY):
-            return False
-        self.is_loose = not self.gap <= ABSOLUTE_GAP + RELATIVE_GAP * fabs(self.objective)
-        return not self.is_loose or (0 < self.dropped_dual <= self.forgiven_dual and self.bound > -inf)
+    def is_optimal(self, is_lenient: Bool = False) -> bool:
+        """Whether the point is feasible, and nothing but noise lies between its value and the dual bound.
+
+        Leniency takes more of a reduced cost for noise.
+        """
+        self.holds = self.is_feasible(ROUNDING, LAST_DIGITS)
+        self._price(is_lenient)
+        gap: float = self.objective - self.bound
+        if fabs(gap) <= OPTIMALITY:
+            self.is_loose = False
+            return self.holds
+        real_gap: float = self.column_gap + self._row_gap() if fabs(gap) < inf else inf
+        # The share is capped, or a large constant in the objective would hide what is left to gain.
+        allowed: float = OPTIMALITY + min(CLOSE * fabs(self.objective), LEAST_GAIN)
+        self.is_loose = not (gap <= allowed or real_gap <= allowed)
+        return self.holds and real_gap <= OPTIMALITY
+
+    def _row_gap(self) -> float:
+        """The rows' part in the gap between the objective and the bound, less what is noise."""
+        lp = self.lp
+        gap: float = 0.0
+        for i in range(lp.num_rows):
+            y = self.y[i]
+            side = lp.lhs[i] if y > 0.0 else lp.rhs[i]
+            if y != 0.0 and fabs(side - self.activity[i]) > ZERO:
+                slack: float = fabs(lp.slack(i, side, self.x))
+                if slack > ZERO + ROUNDING * self._largest_term(i):
+                    gap += fabs(y) * slack
+        return gap
 
     def far_from_bounds(self, distance: float) -> NDArray[np.bool_]:
         """For the columns and then the rows: whether the value is this far from zero and from both its bounds."""
@@ -230,19 +307,20 @@ class Certifier:
         far: NDArray[np.bool_] = np.minimum(np.abs(values), np.minimum(values - lower, upper - values)) > distance
         return far
 
-    def is_feasible(self, share: float) -> Bool:
-        """A row may be violated by the absolute tolerance, or by `share` of its largest term."""
+    def is_feasible(self, row_share: float, bound_share: float) -> Bool:
+        """To within the tolerance, plus these shares of a row's largest term and of a value."""
         lp = self.lp
         self.multiply()
         for j in range(lp.num_columns):
             x = self.x[j]
-            allowed = FEASIBILITY + ROUNDING * fabs(x)
+            allowed = FEASIBILITY + bound_share * fabs(x)
             if not (lp.lb[j] - x <= allowed and x - lp.ub[j] <= allowed):
                 return False
         for i in range(lp.num_rows):
-            violation = max(lp.lhs[i] - self.activity[i], self.activity[i] - lp.rhs[i])
-            if not violation <= FEASIBILITY and not violation <= share * self._largest_term(i):
-                return False
+            if not max(lp.lhs[i] - self.activity[i], self.activity[i] - lp.rhs[i]) <= FEASIBILITY:
+                violation: float = max(lp.slack(i, lp.lhs[i], self.x), -lp.slack(i, lp.rhs[i], self.x))
+                if not violation <= FEASIBILITY + row_share * self._largest_term(i):
+                    return False
         return True
 
     def _largest_term(self, row: Int) -> float:
@@ -277,88 +355,140 @@ class Certifier:
                 for k in range(self.column_start[j], self.column_start[j + 1]):
                     self.activity[self.column_index[k]] += self.column_value[k] * x
 
-    def price(self) -> float:
-        """Work out the objective, the reduced costs and the dual bound, which is returned.
+    def price(self) -> None:
+        """Work out the activities, the objective, the reduced costs and the dual bound, trusting nothing."""
+        self.holds = False
+        self.multiply()
+        self._price(False)
 
-        `gap` is the distance from objective to bound, less what reduced costs within tolerance account for.
-        """
+    def _price(self, is_lenient: Bool) -> None:
         lp = self.lp
+        self._evaluate()
         bound: float = 0.0
+        lost: float = 0.0
+        terms: float = self._clean_duals()
+        is_exact: Bool = not terms <= PLAIN_TERMS
+        for i in range(lp.num_rows):
+            y = self.y[i]
+            if y != 0.0:
+                side = lp.lhs[i] if y > 0.0 else lp.rhs[i]
+                if is_exact:
+                    lost += _lost(bound, y, side)
+                bound += y * side
+        for j in range(lp.num_columns):
+            self.reduced[j] = lp.c[j]
+        self._subtract_rows(self.y, self.reduced, is_exact)
+        self.column_gap = 0.0
+        for j in range(lp.num_columns):
+            d = self.reduced[j]
+            if d == 0.0:
+                continue
+            limit = lp.lb[j] if d > 0.0 else lp.ub[j]
+            if self.x[j] != limit:
+                limit = self._price_off_bound(j, limit, is_lenient)
+            if is_exact and limit != 0.0:
+                lost += _lost(bound, d, limit) + self.lost[j] * limit
+            bound += d * limit
+        bound += lost - ROUNDING * ROUNDING * terms
+        self.bound = bound if bound < inf else -inf
+
+    def _evaluate(self) -> None:
+        lp = self.lp
         objective: float = 0.0
-        forgiven: float = 0.0
-        largest: float = 0.0
+        terms: float = 0.0
         farthest: float = 0.0
+        for j in range(lp.num_columns):
+            x = self.x[j]
+            if x != 0.0:
+                objective += lp.c[j] * x
+                terms += fabs(lp.c[j] * x)
+                farthest = max(farthest, fabs(x))
+        if terms > PLAIN_TERMS:
+            lost: float = 0.0
+            objective = 0.0
+            for j in range(lp.num_columns):
+                lost += _lost(objective, lp.c[j], self.x[j])
+                objective += lp.c[j] * self.x[j]
+            objective += lost
+        self.objective, self.objective_terms, self.farthest = objective, terms, farthest
+
+    def _clean_duals(self) -> float:
+        """Drop those that point at no side, or are noise. Returns the most that the bound's terms add up to."""
+        lp = self.lp
+        terms: float = self.objective_terms
+        reach: float = max(self.farthest, 10.0)
         self.dropped_dual = 0.0
         for i in range(lp.num_rows):
             y = self.y[i]
             if y != 0.0:
                 side = lp.lhs[i] if y > 0.0 else lp.rhs[i]
-                if fabs(side) == inf or (fabs(y) < NOISE and fabs(side) > FAR * FAR):
+                if fabs(side) == inf or (fabs(y) < LP_NOISE and fabs(side - self.activity[i]) > FAR):
                     self.y[i] = 0.0
                     self.dropped_dual = max(self.dropped_dual, fabs(y))
                 else:
-                    bound += y * side
-                    largest = max(largest, fabs(y))
-        for j in range(lp.num_columns):
-            self.reduced[j] = lp.c[j]
-        self._subtract_rows(self.y, self.reduced)
+                    terms += fabs(y) * (fabs(side) + self.row_size[i] * reach)
+        return terms
+
+    def _price_off_bound(self, j: Int, limit: float, is_lenient: Bool) -> float:
+        """Column j is not at the `limit` that its reduced cost points at. Returns where the dual bound takes it."""
+        lp = self.lp
+        x = self.x[j]
+        d = self.reduced[j]
+        if fabs(d) <= LP_NOISE / 100:
+            self.reduced[j] = 0.0
+        if fabs(limit - x) > FAR:
+            if is_lenient:
+                is_noise: Bool = fabs(d) <= OPTIMALITY or fabs(d) <= LP_NOISE * self._size_of(j)
+            else:
+                floor: float = ZERO_REDUCED_COST if fabs(limit) == inf else DRIFT
+                is_noise = fabs(d) <= floor or fabs(d) <= DRIFT * self._size_of(j)
+            if is_noise:
+                is_sound: Bool = x == lp.lb[j] or x == lp.ub[j]
+                if self.holds and not is_sound and d * x > DRIFT:
+                    is_sound = fabs(d) <= DRIFT * self._size_of(j)
+                # A point that may be garbage can lower the bound, but not raise it.
+                limit = min(max(x if is_sound or d * x < 0 else 0.0, lp.lb[j]), lp.ub[j])
+        distance: float = fabs(x - limit)
+        is_real: Bool = distance > FAR or (fabs(d) > ZERO_REDUCED_COST and distance > ZERO + LAST_DIGITS * fabs(x))
+        if is_real and (not self.holds or fabs(d) > ROUNDING * self._size_of(j)):
+            self.column_gap += fabs(d) * distance
+        return limit
+
+    def _size_of(self, j: Int) -> float:
+        """Of the terms of column j's reduced cost."""
+        lp = self.lp
+        if not self.sized:
+            self._measure(self.y, 0.0)
+            self.noisiest = HUGE_DUAL
+            for k in range(lp.num_columns):
+                self.noisiest = max(self.noisiest, HUGE_DUAL * fabs(lp.c[k]))
+        return min(self.size[j], self.noisiest)
+
+    def _subtract_rows(self, weights: Floats, total: Floats, is_exact: Bool) -> None:
+        """total -= weights·A. If that is to be exact, `lost` holds what lies beyond the last digit of each total."""
+        lp = self.lp
         self.sized = False
-        noisiest: float = inf
-        if largest > HUGE_DUAL:
-            huge: float = HUGE_DUAL
-            for j in range(lp.num_columns):
-                huge = max(huge, HUGE_DUAL * fabs(lp.c[j]))
-            if largest > huge:
-                noisiest = huge
-                bound -= self._rounding_error()
+        if not is_exact:
+            for i in range(lp.num_rows):
+                weight = weights[i]
+                if weight != 0.0:
+                    for k in range(lp.start[i], lp.start[i + 1]):
+                        total[lp.index[k]] -= weight * lp.value[k]
+            return
         for j in range(lp.num_columns):
-            x = self.x[j]
-            d = self.reduced[j]
-            objective += lp.c[j] * x
-            farthest = max(farthest, fabs(x))
-            if d == 0.0:
-                continue
-            limit = lp.lb[j] if d > 0.0 else lp.ub[j]
-            if x != limit:
-                is_far: Bool = fabs(limit - x) > FAR
-                is_noise: Bool = fabs(d) <= (DUAL_FEASIBILITY if self.forgiven_dual > 0 else STRICT_DUAL_FEASIBILITY)
-                if is_far and not is_noise:
-                    if not self.sized:
-                        self._measure(self.y, 0.0)
-                    is_noise = fabs(d) <= NOISE * min(self.size[j], noisiest)
-                if is_noise and is_far and fabs(limit) > FAR:
-                    # The point may be garbage, so it can lower the bound but not raise it.
-                    limit = min(max(x if d * x < 0 else 0.0, lp.lb[j]), lp.ub[j])
-                if is_noise:
-                    forgiven += d * (x - limit)
-                if fabs(d) <= NOISE * 0.01:
-                    self.reduced[j] = 0.0
-            bound += d * limit
-        self.objective, self.farthest = objective, farthest
-        self.bound = bound if bound < inf else -inf
-        self.gap = objective - self.bound - forgiven
-        return self.bound
-
-    def _rounding_error(self) -> float:
-        """Of the dual bound."""
-        lp = self.lp
-        self._measure(self.y, 0.0)
-        terms: float = 0.0
+            self.lost[j] = 0.0
         for i in range(lp.num_rows):
-            if self.y[i] != 0.0:
-                terms += fabs(self.y[i] * (lp.lhs[i] if self.y[i] > 0.0 else lp.rhs[i]))
-        for j in range(lp.num_columns):
-            reach: float = max(fabs(lp.lb[j]), fabs(lp.ub[j]))
-            terms += self.size[j] * (reach if reach <= FAR else max(fabs(self.x[j]), 10.0))
-        return LAST_DIGITS * terms
-
-    def _subtract_rows(self, weights: Floats, total: Floats) -> None:
-        lp = self.lp
-        for i in range(lp.num_rows):
-            weight = weights[i]
+            weight = -weights[i]
             if weight != 0.0:
                 for k in range(lp.start[i], lp.start[i + 1]):
-                    total[lp.index[k]] -= weight * lp.value[k]
+                    column = lp.index[k]
+                    self.lost[column] += _lost(total[column], weight, lp.value[k])
+                    total[column] += weight * lp.value[k]
+        for j in range(lp.num_columns):
+            lost = self.lost[j]
+            if lost != 0.0:
+                self.lost[j] = _lost(total[j], lost, 1.0)
+                total[j] += lost
 
     def _measure(self, weights: Floats, floor: float) -> None:
         """For each column, the summed size of the terms of weights·A; a nonzero weight counts as at least `floor`."""
@@ -397,35 +527,40 @@ class Certifier:
             self.multiplier[i] = y
         for j in range(lp.num_columns):
             self.combined[j] = 0.0
-        self._subtract_rows(self.multiplier, self.combined)
-        self.sized = False
+        self._subtract_rows(self.multiplier, self.combined, True)
         for j in range(lp.num_columns):
             d = self.combined[j]
-            if d == 0.0:
-                continue
-            limit = lp.lb[j] if d > 0.0 else lp.ub[j]
-            if fabs(limit) > FAR:
-                if not self.sized:
-                    self._measure(self.multiplier, 0.01)
-                if fabs(d) <= NOISE * self.size[j]:
-                    limit = min(max(0.0, lp.lb[j]), lp.ub[j])
-                    proof -= fabs(d) * (ROUNDED_REACH if fabs(d) <= ROUNDING * self.size[j] else NOISY_REACH)
-            proof += d * limit
-            terms += fabs(d * limit)
-        return proof > 10 * ROUNDING * (terms + 100.0)
+            if d != 0.0:
+                limit: float = self._reach(j, d)
+                proof += d * limit
+                terms += fabs(d * limit)
+        return proof > ZERO / 10 + ROUNDING * terms
+
+    def _reach(self, j: Int, d: float) -> float:
+        """Where a Farkas proof in which column j has the multiplier d must take it to lie."""
+        lp = self.lp
+        limit: float = lp.lb[j] if d > 0.0 else lp.ub[j]
+        home: float = min(max(0.0, lp.lb[j]), lp.ub[j])
+        if fabs(limit - home) <= FAR:
+            return limit
+        if not self.sized:
+            self._measure(self.multiplier, 0.01)
+        if fabs(d) > LP_NOISE * self.size[j]:
+            return limit
+        reach: float = NOISY_REACH
+        if fabs(d) <= RAY_ROUNDING * self.size[j] and fabs(self.x[j] - home) < reach:
+            reach = ROUNDED_REACH + fabs(self.x[j] - home)
+        return max(home - reach, limit) if d > 0.0 else min(home + reach, limit)
 
     def proves_unbounded(self, direction: NDArray[np.float64]) -> bool:
         """Whether the objective falls along this direction, and no bound or row is ever met."""
         lp = self.lp
         if ((direction > 0) & (lp.upper < inf)).any() or ((direction < 0) & (lp.lower > -inf)).any():
             return False
-        terms = lp.rows.value * direction[lp.rows.index]
-        drift = lp.rows.reduce_rows(np.add, terms)
-        allowed = NOISE * lp.rows.reduce_rows(np.add, np.abs(terms)) + ROUNDING
-        if ((drift > allowed) & (lp.row_upper < inf)).any() or ((drift < -allowed) & (lp.row_lower > -inf)).any():
+        if lp.blocking_sides(direction).any():
             return False
         # The fall must not come from entries so small that the rows' allowance has covered them.
-        noise = NOISE * np.abs(direction) + np.where(direction != 0, 10 * ROUNDING, 0.0)
+        noise = LP_NOISE * np.abs(direction) + np.where(direction != 0, 10 * RAY_ROUNDING, 0.0)
         return bool(lp.cost @ direction < -(np.abs(lp.cost) @ noise))
 
     def basis_of(self, basic: Ints) -> NDArray[np.int8]:

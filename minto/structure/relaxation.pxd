@@ -12,7 +12,6 @@ cdef class Relaxation:
     cdef readonly double offset
     cdef readonly Int effort
     cdef public double effort_limit
-    cdef double _cutoff
     cdef object _limits, _stats
 
     cpdef object solve(self, double cutoff=*, double iteration_limit=*, object method=*)

@@ -30,7 +30,7 @@ if not cython.compiled:
     from minto.structure.node_state import NodeState
 
 INTEGRALITY = cython.declare(cython.double, numerics.INTEGRALITY)
-LP_ERROR = cython.declare(cython.double, numerics.LP_NOISE)
+OPTIMALITY = cython.declare(cython.double, numerics.OPTIMALITY)
 SOLVE_OVERHEAD = 10  # what starting a solve costs, in iterations
 FALLBACKS = ("highs", "clp", "glpk")
 DUAL, TIME_LIMIT = Method.DUAL, LPStatus.TIME_LIMIT
@@ -49,7 +49,6 @@ class Relaxation:
         self.offset = model.offset
         self.effort: Int = 0  # in iterations
         self.effort_limit = inf  # of a sub-MIP
-        self._cutoff = inf  # of the last solve
         self._model = model
         self._limits = limits
         self._stats = stats
@@ -86,7 +85,6 @@ class Relaxation:
     def solve_as_it_is(self, cutoff: float = inf, iteration_limit: float = inf, method: Method = DUAL) -> LPStatus:
         if self.effort > self.effort_limit:
             raise self._limits.stop(Status.NODE_LIMIT)
-        self._cutoff = cutoff
         iterations = None if iteration_limit == inf else int(iteration_limit)
         while True:
             seconds = self._limits.remaining()
@@ -143,12 +141,10 @@ class Relaxation:
         self.lp.add_rows(rows, lower, upper)
 
     def objective(self) -> float:
-        """What an optimal solve has proven."""
+        """What an optimal solve has proven: the point's value if its duals bear that out, and else their bound."""
         answer: Certifier = self.lp._answer
-        # A point may lie a little above its duals' bound, and that alone must not carry it past the cutoff.
-        is_apart = answer.objective - answer.bound > LP_ERROR * fabs(answer.objective)
-        is_loose = answer.is_loose or (is_apart and answer.objective + self.offset >= self._cutoff)
-        return (answer.bound if is_loose else answer.objective) + self.offset
+        is_borne_out = fabs(answer.objective - answer.bound) <= OPTIMALITY / 2
+        return (answer.objective if is_borne_out else answer.bound) + self.offset
 
     def point_objective(self) -> float:
         """The value of the optimum's own point, which `objective` may fall short of."""
