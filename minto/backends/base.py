@@ -70,6 +70,8 @@ class LPSolver(LPWithHandle):
         super().__init__()
         self.iterations = 0
         self.retries = 0  # over the solver's life, auxiliary LPs included
+        self.accepts_close = False  # whether a value and a bound that agree to eight digits are left at that
+        self.is_unrefined = False  # whether the last solve has done so
         self._is_auxiliary = False
         self._reserve: Reserve | None = None  # of the solve under way, once a claim has not held up
 
@@ -126,7 +128,7 @@ class LPSolver(LPWithHandle):
             self._is_reshaped = False
             self._start_watching()
         self.iterations = 0
-        self._is_current = self.was_stopped = False
+        self._is_current = self.was_stopped = self.is_unrefined = False
         self._basis = self._basic = self._factors = self.status = self._reserve = None
 
     def solve_on(self, other: LPSolver, time_limit: float = inf, objective_limit: float = inf) -> LPStatus:
@@ -189,7 +191,7 @@ class LPSolver(LPWithHandle):
         may_be_optimal = claim is OPTIMAL or (claim is FAILED and self.has_basis)
         if not may_be_optimal:
             answer.price()
-        elif answer.is_optimal() or (not self.has_basis and answer.holds and not answer.is_loose):
+        elif answer.is_optimal() or self._leaves_unrefined():
             if answer.farthest > ADRIFT and self._is_adrift():
                 self._start_again_from_basis()
                 return None
@@ -213,6 +215,14 @@ class LPSolver(LPWithHandle):
             status = self._diagnose(deadline)
             return self._stop_short(reserve) if status is TIME_LIMIT else status
         return None
+
+    def _leaves_unrefined(self) -> bool:
+        """Whether an answer that is close will do. An interior one could only be bettered by starting again."""
+        answer = self._answer
+        if not answer.holds or answer.is_loose:
+            return False
+        self.is_unrefined = self.has_basis and self.accepts_close
+        return self.is_unrefined or not self.has_basis
 
     def _refine(self, reserve: Reserve, has_duals: bool, budget: float, deadline: float) -> LPStatus | None:
         """Mend an answer that has lost its last digits. What is passable on the way goes into the reserve."""

@@ -304,7 +304,8 @@ class Certifier:
         """For the columns and then the rows: whether the value is this far from zero and from both its bounds."""
         lp, values = self.lp, np.concatenate((self.values, self.activities))
         lower, upper = np.concatenate((lp.lower, lp.row_lower)), np.concatenate((lp.upper, lp.row_upper))
-        far: NDArray[np.bool_] = np.minimum(np.abs(values), np.minimum(values - lower, upper - values)) > distance
+        with np.errstate(invalid="ignore"):
+            far: NDArray[np.bool_] = np.minimum(np.abs(values), np.minimum(values - lower, upper - values)) > distance
         return far
 
     def is_feasible(self, row_share: float, bound_share: float) -> Bool:

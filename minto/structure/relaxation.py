@@ -33,7 +33,7 @@ INTEGRALITY = cython.declare(cython.double, numerics.INTEGRALITY)
 OPTIMALITY = cython.declare(cython.double, numerics.OPTIMALITY)
 SOLVE_OVERHEAD = 10  # what starting a solve costs, in iterations
 FALLBACKS = ("highs", "clp", "glpk")
-DUAL, TIME_LIMIT = Method.DUAL, LPStatus.TIME_LIMIT
+DUAL, OPTIMAL, TIME_LIMIT = Method.DUAL, LPStatus.OPTIMAL, LPStatus.TIME_LIMIT
 
 
 class Relaxation:
@@ -52,7 +52,7 @@ class Relaxation:
         self._model = model
         self._limits = limits
         self._stats = stats
-        lp.must_stop = limits.need_attention
+        lp.must_stop, lp.accepts_close = limits.need_attention, True
         lp.load(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper)
 
     def set_columns(self, cost: NDArray[np.float64], integer: NDArray[np.bool_]) -> None:
@@ -91,10 +91,20 @@ class Relaxation:
             started = perf_counter()
             status = self.lp.solve(method, iterations, seconds, cutoff - self.offset)
             self._count_solve(started)
+            if self.lp.is_unrefined and status is OPTIMAL and self.count_fractional() == 0:
+                return self._solve_closely(cutoff, iteration_limit)
             if status is not TIME_LIMIT:
                 return status
             if seconds == inf and not self.lp.was_stopped:
                 return LPStatus.FAILED
+
+    def _solve_closely(self, cutoff: float, iteration_limit: float) -> LPStatus:
+        """An integral point may close its node, so it must leave nothing to gain. Any other only gives a bound."""
+        self.lp.accepts_close = False
+        try:
+            return self.solve_as_it_is(cutoff, iteration_limit)
+        finally:
+            self.lp.accepts_close = True
 
     def solve_elsewhere(self, cutoff: float) -> LPStatus:
         """The last resort after FAILED: each other backend that is installed, in turn."""
