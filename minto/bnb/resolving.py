@@ -18,7 +18,7 @@ from minto.bnb.run import Run
 from minto.errors import BackendError
 from minto.model.checker import accuracy
 from minto.model.model import Model
-from minto.model.numerics import ROUNDING, ZERO
+from minto.model.numerics import ZERO, sum_error
 from minto.model.sparse import SparseRows
 from minto.structure.domain import Domain
 from minto.structure.relaxation import Relaxation
@@ -38,7 +38,8 @@ def resolve(run: Run, model: Model, lower: Floats, upper: Floats) -> Resolved:
     moved, matrix = model.matrix.dot(x), model.matrix.keep_columns(free)
     row_lower, row_upper = model.row_lower - moved, model.row_upper - moved
     is_left = matrix.lengths() > 0
-    is_broken = ~is_left & (np.maximum(row_lower, -row_upper) > accuracy(model, x))
+    lost = sum_error(model.matrix.reduce_rows(np.add, np.abs(model.matrix.value * x[model.matrix.index])))
+    is_broken = ~is_left & (np.maximum(row_lower, -row_upper) > accuracy(model, x) + lost)
     if is_broken.any():
         return Resolved(math.inf, None, np.where(is_broken, np.sign(row_lower), 0.0))
     all_duals = np.zeros(model.num_rows)
@@ -54,9 +55,7 @@ def resolve(run: Run, model: Model, lower: Floats, upper: Floats) -> Resolved:
     rest = Model(model.cost[free], matrix, *sides, lower[free], upper[free], model.integer[free], model.objective(x))
     bound, values, duals = _solve(run, rest)
 
-    noise = (
-        ROUNDING * factor * model.matrix.reduce_rows(np.add, np.abs(model.matrix.value * x[model.matrix.index]))[rows]
-    )
+    noise = factor * lost[rows]
     if values is None and noise.max(initial=0.0) > ZERO:  # the sides may have lost the digits that made them agree
         bound, values, duals = _solve(run, replace(rest, row_lower=sides[0] - noise, row_upper=sides[1] + noise))
     if duals is None:

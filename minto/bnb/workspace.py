@@ -122,7 +122,7 @@ class Workspace:
         x = self._run.primal.best_point(self._run.original.num_columns)
         if x is None or self._run.features.priced:
             return x
-        return np.clip(x[self.source_columns], self.global_lower, self.global_upper)
+        return np.clip(self.presolved.reduce(x), self.global_lower, self.global_upper)
 
     def fixed_share(self) -> float:
         """The share of this model's open integer columns that the search has fixed for good."""

@@ -19,6 +19,7 @@ from minto.structure.node_state import NodeState
 NODE_LIMIT = 500
 SETUP_EFFORT = 300  # presolving and loading a sub-MIP, in LP iterations
 LEAST_SHARE = 0.3  # of the integer variables; with fewer fixed, the sub-MIP would be as hard as the problem
+FARTHEST = 2.0**53  # beyond this every double is whole, so that a value says nothing
 STEP = 0.85  # by which the share that is fixed shrinks
 
 
@@ -38,7 +39,7 @@ class Neighbourhood(Heuristic):
         if targets is None:
             return None
         values, distance = targets
-        agreeing = np.flatnonzero(distance <= INTEGRALITY)
+        agreeing = np.flatnonzero((distance <= INTEGRALITY) & (np.abs(values) <= FARTHEST))
         if len(agreeing) < LEAST_SHARE * len(integers):
             return None
         # Those that the LP would be most reluctant to move go first.

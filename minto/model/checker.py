@@ -13,7 +13,7 @@ import numpy as np
 
 from minto.arrays import Floats
 from minto.model.model import Model
-from minto.model.numerics import FEASIBILITY, SMALL_ROW, TINY_ROW, row_tolerance, sum_error
+from minto.model.numerics import FEASIBILITY, SMALL_ROW, TINY_ROW, last_digits, row_tolerance, sum_error
 from minto.model.sparse import SparseRows
 
 
@@ -66,14 +66,18 @@ def flaw(model: Model, x: Floats) -> Violation | None:
 
 
 def accuracy(model: Model, x: Floats) -> Floats:
-    """By how much each row may be missed at an accurate point: its tolerance, and the rounding error of its sum."""
+    """By how much each row may be missed at an accurate point: its tolerance, and a rounding error.
+
+    A row of integers gets that of its whole sum. Any other can be refined, and so gets little more than last digits.
+    """
     rows = model.matrix
     terms = np.abs(rows.value * x[rows.index])
-    size = rows.reduce_rows(np.maximum, np.abs(rows.value) * ~model.integer[rows.index])
-    size = np.where(size > 0, size, rows.reduce_rows(np.maximum, np.abs(rows.value)))
-    unit = np.where(size > 0, np.clip(size, TINY_ROW, SMALL_ROW) / SMALL_ROW, 1.0)
-    promised = row_tolerance(rows.reduce_rows(np.maximum, terms))
-    return np.minimum(FEASIBILITY * unit + sum_error(rows.reduce_rows(np.add, terms)), promised)
+    continuous = rows.reduce_rows(np.maximum, np.abs(rows.value) * ~model.integer[rows.index])
+    scale = np.where(continuous > 0, continuous, rows.reduce_rows(np.maximum, np.abs(rows.value)))
+    unit = np.where(scale > 0, np.clip(scale, TINY_ROW, SMALL_ROW) / SMALL_ROW, 1.0)
+    size = rows.reduce_rows(np.add, terms)
+    error = np.where(continuous > 0, 2 * last_digits(size), sum_error(size))
+    return np.minimum(FEASIBILITY * unit + error, row_tolerance(rows.reduce_rows(np.maximum, terms)))
 
 
 def is_accurate(model: Model, x: Floats) -> bool:
