@@ -45,11 +45,17 @@ def recession(lp: Program) -> LPData:
     )
 
 
-def ray_from(lp: Program, values: Floats) -> Floats:
-    """The recession LP's optimum as a direction, less the entries that lead it into a bound or a row. Those are noise
-    as a rule; what is left may still be a ray if they are not."""
-    ray = values / MAGNIFICATION
-    ray[((ray > 0) & (lp.upper < np.inf)) | ((ray < 0) & (lp.lower > -np.inf))] = 0.0
+def unhindered(lp: Program) -> Floats:
+    """The direction of the columns that can each lower the cost for ever, all alone."""
+    ray = _within_bounds(lp, -np.sign(lp.cost))
+    rows, terms = lp.rows.entry_rows(), lp.rows.value * ray[lp.rows.index]
+    ray[lp.rows.index[np.where(terms > 0, lp.row_upper[rows] < np.inf, lp.row_lower[rows] > -np.inf)]] = 0.0
+    return ray
+
+
+def pruned(lp: Program, direction: Floats) -> Floats:
+    """Without the entries that lead it into a bound or a row. What is left may be a ray."""
+    ray = _within_bounds(lp, direction)
     entry_rows = lp.rows.entry_rows()
     for _ in range(PRUNING_ROUNDS):
         is_harmful = lp.blocking_sides(ray)[entry_rows] * lp.rows.value * ray[lp.rows.index] > 0
@@ -57,3 +63,7 @@ def ray_from(lp: Program, values: Floats) -> Floats:
             break
         ray[lp.rows.index[is_harmful]] = 0.0
     return ray
+
+
+def _within_bounds(lp: Program, direction: Floats) -> Floats:
+    return np.where(np.where(direction > 0, lp.upper == np.inf, lp.lower == -np.inf), direction, 0.0)

@@ -280,7 +280,7 @@ class LPSolver(LPWithHandle):
 
     def _stop_short(self, reserve: Reserve) -> LPStatus:
         """Time is up, but what has been proven stands."""
-        if reserve.is_sound:
+        if reserve.has_answer:
             return self._fall_back(reserve)
         reserve.restore_bound()
         return TIME_LIMIT
@@ -341,21 +341,27 @@ class LPSolver(LPWithHandle):
 
     def _find_ray(self, deadline: float) -> LPStatus | None:
         """A ray must hold its rows far more closely than a point, so it is refined until it does."""
+        if self._is_ray(auxiliary.unhindered(self._lp)):  # which needs no LP, however badly this one is scaled
+            return UNBOUNDED
         with self._helper(auxiliary.recession(self._lp)) as helper:
             status = helper.solve(time_limit=deadline - perf_counter())
             if status is not OPTIMAL:
                 return TIME_LIMIT if status is TIME_LIMIT else None
-            found = helper._answer
+            found, has_failed = helper._answer, False
             for care in (*REFINEMENTS, None):
-                self._primal_ray = auxiliary.ray_from(self._lp, found.values)
-                if self._answer.proves_unbounded(self._primal_ray):
+                found.price()
+                if self._is_ray(auxiliary.pruned(self._lp, found.values / auxiliary.MAGNIFICATION)):
                     return UNBOUNDED
                 if care is None or not found.objective < 0:
                     break
-                correction = Correction(helper._lp, found, helper.get_basis(), for_feasibility=True)
-                if correction.is_possible and helper._correct(correction, care, inf, deadline) is OPTIMAL:
-                    found.price()
+                correction = Correction(helper._lp, found, helper.get_basis(), has_failed)
+                if correction.is_possible:
+                    has_failed = helper._correct(correction, care, inf, deadline) is not OPTIMAL
         return None
+
+    def _is_ray(self, direction: Floats) -> bool:
+        self._primal_ray = direction
+        return self._answer.proves_unbounded(direction)
 
     def _solve_auxiliary(self, data: auxiliary.LPData, deadline: float) -> tuple[LPStatus, Floats, Floats]:
         with self._helper(data) as helper:

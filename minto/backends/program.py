@@ -2,8 +2,8 @@
 
 Any multipliers y give the lower bound  Σ y_i·(lhs_i if y_i > 0 else rhs_i) + Σ d_j·(l_j if d_j > 0 else u_j),  where
 d = c - Aᵀy. With c = 0, a positive bound proves the LP infeasible. (Neumaier and Shcherbina, "Safe bounds in linear and
-mixed-integer linear programming", 2004.) Where the terms are large, the sums carry what rounding takes from them (Ogita,
-Rump and Oishi, "Accurate sum and dot product", 2005), so that no check depends on where zero is.
+mixed-integer linear programming", 2004.) Where the terms are large, the sums carry what rounding takes from them
+(Ogita, Rump and Oishi, "Accurate sum and dot product", 2005), so that no check depends on where zero is.
 """
 
 from __future__ import annotations
@@ -278,7 +278,7 @@ class Certifier:
         self.holds = self.is_feasible(ROUNDING, LAST_DIGITS)
         self._price(is_lenient)
         gap: float = self.objective - self.bound
-        if fabs(gap) <= OPTIMALITY:
+        if fabs(gap) + LAST_DIGITS * self.objective_terms <= OPTIMALITY:
             self.is_loose = False
             return self.holds
         real_gap: float = self.column_gap + self._row_gap() if fabs(gap) < inf else inf

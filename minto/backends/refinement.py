@@ -1,7 +1,7 @@
 """Iterative refinement (Gleixner, Steffy and Wolter, "Iterative refinement for linear programming", 2016).
 
-Seen from a point and duals that are nearly optimal, an LP has small sides and costs wherever it matters. They are worked
-out exactly and magnified, so the backend's tolerances and rounding errors apply to the correction alone.
+Seen from a point and duals that are nearly optimal, an LP has small sides and costs wherever it matters. They are
+worked out exactly and magnified, so the backend's tolerances and rounding errors apply to the correction alone.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from minto.model.sparse import SparseRows
 
 # An answer that is off by more than this share of the LP's largest numbers has not just lost digits: it is wrong.
 SLIGHT = numerics.LEAST_FRACTION
+GARBAGE = 1 / numerics.LAST_DIGITS  # a number from this size on has no digit after the point
 MOST_MAGNIFICATION = 2.0**16
 # A cost this many times the errors keeps its variable at its bound. A larger one would widen GLPK's dual tolerance.
 FORBIDDING_COST = 2.0**20
@@ -27,15 +28,13 @@ def is_slight_gap(answer: Certifier) -> bool:
 
 
 class Correction:
-    """The LP of the step from `answer` to the optimum. Its costs are the reduced costs; an inequality's dual is the cost
-    of a slack column.
+    """The LP of the step from `answer` to the optimum. Its costs are the reduced costs; an inequality's dual is the
+    cost of a slack column.
 
-    `is_widened` gives each row room for its rounding error. `for_feasibility` mends the point though it holds already.
+    `is_widened`, for when a correction has failed, gives each row room for its rounding error and magnifies no side.
     """
 
-    def __init__(
-        self, lp: Program, answer: Certifier, basis: Codes, is_widened: bool = False, for_feasibility: bool = False
-    ) -> None:
+    def __init__(self, lp: Program, answer: Certifier, basis: Codes, is_widened: bool) -> None:
         self._lp, self._answer, self._basis = lp, answer, basis
         # Clp may have left a free variable anywhere.
         self._centre = x = np.where(basis[: lp.num_columns] == BasisStatus.FREE, 0.0, answer.values)
@@ -44,14 +43,13 @@ class Correction:
         with np.errstate(all="ignore"):
             terms = np.abs(lp.rows.value * x[lp.rows.index])
             largest = np.max((np.abs(x).max(), terms.max(), 1.0))
-        if not np.abs((largest, *_extremes(y), *_extremes(answer.reduced_costs))).max() < numerics.INFINITE / 1e4:
+        self._prices = np.concatenate((answer.reduced_costs, y))  # of the columns, and then of the rows
+        if not (largest < GARBAGE and np.abs(self._prices).max() < GARBAGE):
             return
 
         room = numerics.ZERO + 2 * numerics.sum_error(lp.rows.reduce_rows(np.add, terms)) if is_widened else 0.0
-        # Of the columns, and then of the rows.
         self._lower = np.concatenate((lp.lower - x, lp.slacks(lp.row_lower, x) - room))
         self._upper = np.concatenate((lp.upper - x, lp.slacks(lp.row_upper, x) + room))
-        self._prices = np.concatenate((answer.reduced_costs, y))
         self._priced_rows = where((y != 0) & (lp.row_lower < lp.row_upper))
 
         primal_error = max(self._lower.max(), -self._upper.min(), 0.0)
@@ -59,12 +57,12 @@ class Correction:
         dual_error = np.abs(self._prices[is_off_bound]).max(initial=0.0)
         self._primal_scale = 1.0 if is_widened else _magnification(primal_error)
         self._dual_scale = 1.0
-        if answer.holds and not for_feasibility:  # while the point has far to go, every cost counts
+        if answer.holds:  # while the point has far to go, every cost counts
             self._dual_scale = _magnification(dual_error)
             forbidding = FORBIDDING_COST * max(dual_error, 1 / self._dual_scale)
             self._prices = np.clip(self._prices, -forbidding, forbidding)
 
-        self.is_possible = bool(primal_error < numerics.INFINITE)
+        self.is_possible = bool(primal_error < GARBAGE)
         has_close_duals = is_slight_gap(answer) or dual_error <= SLIGHT * max(np.abs(lp.cost).max(), 1.0)
         self.is_slight = bool(primal_error <= SLIGHT * largest and has_close_duals)
 
@@ -100,10 +98,6 @@ class Correction:
             at_bounds = step == self._lower[:n], step == self._upper[:n]
             answer.values[:] = np.select(at_bounds, (lp.lower, lp.upper), self._centre + step)
             answer.duals[:] += duals / self._dual_scale
-
-
-def _extremes(numbers: Floats) -> tuple[float, float]:
-    return numbers.min(), numbers.max()
 
 
 def _magnification(error: float) -> float:

@@ -54,3 +54,14 @@ def test_a_tiny_dual_of_the_wrong_sign_gives_a_weaker_bound_and_no_false_proof(m
 def test_a_node_whose_lp_fails_is_settled_by_its_children(monkeypatch):
     result = solve_failing_when(monkeypatch, lambda lp: (lp.lower == lp.upper).sum() < 2, "-s")
     assert (result.status, result.objective) == ("optimal", pytest.approx(oracle(MODEL)[1]))
+
+
+def test_a_bound_a_little_short_of_the_value_lets_the_search_go_on(monkeypatch):
+    class Short(GlpkSolver):
+        def _read_solution(self, values, duals):
+            super()._read_solution(values, duals)
+            duals *= 0.0 if self._is_auxiliary else 1 + 1e-6
+
+    monkeypatch.setattr(backends, "create", lambda name: Short())
+    result = minto.solve(problem_of(MODEL), "-s")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(oracle(MODEL)[1]))
