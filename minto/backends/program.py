@@ -56,7 +56,6 @@ FREE = cython.declare(cython.Py_ssize_t, 3)
 
 @cython.cfunc
 @cython.inline
-@cython.exceptval(check=False)
 def _lost(total: float, a: float, b: float) -> float:
     """What rounding takes from total + a·b (Dekker's product and Knuth's sum)."""
     a_high: float = 134217729.0 * a  # 2²⁷ + 1 splits a double into halves whose products are exact
@@ -400,10 +399,9 @@ class Certifier:
         farthest: float = 0.0
         for j in range(lp.num_columns):
             x = self.x[j]
-            if x != 0.0:
-                objective += lp.c[j] * x
-                terms += fabs(lp.c[j] * x)
-                farthest = max(farthest, fabs(x))
+            objective += lp.c[j] * x
+            terms += fabs(lp.c[j] * x)
+            farthest = max(farthest, fabs(x))
         if terms > PLAIN_TERMS:
             lost: float = 0.0
             objective = 0.0

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from minto.arrays import Codes, Floats, where
+from minto.arrays import Codes, Floats, Ints, where
 from minto.backends.auxiliary import LPData
 from minto.backends.conventions import BasisStatus
 from minto.backends.program import Certifier, Program
@@ -68,7 +68,7 @@ class Correction:
 
     def data(self) -> LPData:
         lp, priced = self._lp, self._priced_rows
-        columns = np.concatenate((np.arange(lp.num_columns), lp.num_columns + priced))
+        columns: Ints = np.concatenate((np.arange(lp.num_columns), lp.num_columns + priced), dtype=np.int32)
         lower, upper = self._primal_scale * self._lower, self._primal_scale * self._upper
         row_lower, row_upper = lower[lp.num_columns :].copy(), upper[lp.num_columns :].copy()
         row_lower[priced] = row_upper[priced] = 0.0

@@ -22,7 +22,7 @@ PATIENCE, PATIENCE_PER_VARIABLE = 10_000, 30
 WORK_PER_ROW = 30  # an iteration costs about as much as touching the nonzeros, and so many for each row
 # On some badly scaled LPs a simplex loops without counting iterations. A run is taken to be doing so after this long,
 # plus this for each nonzero that its iterations may touch, which is some twenty times what Clp needs.
-LOOP_SECONDS, SECONDS_PER_WORK = 1.0, 1e-7
+LOOP_SECONDS, SECONDS_PER_WORK = 1.0, 1 / 10_000_000
 
 
 class StoredLP(Adapter):
