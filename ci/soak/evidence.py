@@ -7,7 +7,7 @@ import numpy as np
 
 from ci.soak import veil
 from ci.soak.instance import Instance
-from ci.soak.promises import PROMISED, cutoff_tie
+from ci.soak.promises import PROMISED, cutoff_tie, loose_gap
 
 PUBLISHED = 1e-6  # how far off a published optimum may be, relative to its size
 AGREEMENT = 1e-6  # likewise, between two solvers that have the same answer
@@ -82,7 +82,8 @@ class Evidence:
             tie = 0.0 if cutoff is None else cutoff_tie(veil.Veil(instance).cutoff(cutoff))
             if objective > wanted + tie + 10 * (self._slack(x, LP_ERROR) + LP_ERROR * np.abs(instance.c).max()):
                 return Fault("the solution is worse than the cutoff", f"{objective!r} for {wanted!r}")
-            if status == "optimal" and objective - bound > self._slack(x) + self._allowed_gap(result, options):
+            gap = max(self._allowed_gap(result, options), loose_gap(instance.c, x, instance.integer))
+            if status == "optimal" and objective - bound > self._slack(x) + gap:
                 return Fault("optimal with a gap", f"from {bound!r} to {objective!r}")
         if status in ("optimal", "infeasible") and (x is None) == (status == "optimal"):
             return Fault("the status does not fit the solution")

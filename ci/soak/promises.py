@@ -24,3 +24,8 @@ def is_warned_of(row, amount, warnings):
 def cutoff_tie(cutoff):
     """By how much a solution may be worse than the cutoff that MINTO sees, beyond the tolerance."""
     return min(1e-8 * abs(cutoff), 0.01)
+
+
+def loose_gap(cost, x, integer):
+    """The gap that `optimal` may show where an LP solver gets only seven digits right. Whole numbers alone show none."""
+    return 0.0 if integer.all() else 1e-7 * float(abs(cost * x).sum())

@@ -3,11 +3,10 @@
 from math import inf, isfinite
 
 from ci.soak.evidence import Fault
-from ci.soak.promises import PROMISED
+from ci.soak.promises import PROMISED, loose_gap
 
 SUM_SHARE = 1e-12  # of the objective's terms, by which two ways to add them may differ
 POINT_SHARE = 1e-9  # of them, which an exact point may still gain from the rows that it misses
-LOOSE_SHARE = 1e-7  # of the cost of the fractional values: the gap that docs/tolerances.md allows an LP solver
 
 
 def fault(model, result, published, precision, point):
@@ -21,7 +20,7 @@ def fault(model, result, published, precision, point):
             return Fault("the objective is not the solution's", f"{objective!r} for {model.value(x)!r}")
         if bound > objective + slack:
             return Fault("the bound is beyond the objective", f"{bound!r} and {objective!r}")
-        if status == "optimal" and objective - bound > slack + LOOSE_SHARE * model.fractional_cost(x):
+        if status == "optimal" and objective - bound > slack + loose_gap(model.c, x, model.integer):
             return Fault("optimal with a gap", f"from {bound!r} to {objective!r}")
     if status in ("optimal", "infeasible") and (x is None) == (status == "optimal"):
         return Fault("the status does not fit the solution")

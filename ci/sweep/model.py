@@ -51,9 +51,6 @@ class Model:
         """Of the objective's terms."""
         return float(np.abs(self.c * x).sum()) + abs(self.offset)
 
-    def fractional_cost(self, x):
-        return float(np.abs(self.c * x)[x != np.round(x)].sum())
-
     def flaw(self, x, warnings=()):
         """In words, why `x` is not a solution as MINTO's documentation defines one; None if it is one."""
         if x.shape != self.c.shape or not np.isfinite(x).all():
