@@ -27,5 +27,5 @@ def cutoff_tie(cutoff):
 
 
 def loose_gap(cost, x, integer):
-    """The gap that `optimal` may show where an LP solver gets only seven digits right. Whole numbers alone show none."""
+    """The gap that `optimal` may show where an LP solver gets only seven digits right. Integers alone show none."""
     return 0.0 if integer.all() else 1e-7 * float(abs(cost * x).sum())

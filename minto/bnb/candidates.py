@@ -205,7 +205,10 @@ class Candidates:
         raise self._run.limits.stop(Status.UNBOUNDED)
 
     def _wants_duals(self, node: Node) -> bool:
-        return node.depth == 0 and not self._run.nesting and self._run.original.is_lp()
+        """A search that is resumed may have begun on a presolved model, whose duals are not the user's."""
+        original = self._run.original
+        is_whole = len(self._space.source_rows) == original.num_rows and len(self._space.here.x) == original.num_columns
+        return node.depth == 0 and is_whole and not self._run.nesting and original.is_lp()
 
     def _keep_duals(self, duals: Floats, reduced_costs: Floats) -> None:
         self._run.primal.duals = duals[: self._run.original.num_rows], reduced_costs

@@ -12,6 +12,7 @@ from minto.bnb.events import Fate, NodeClosed
 from minto.bnb.lp_state import LPState
 from minto.bnb.pricing import Pricing
 from minto.bnb.run import Run
+from minto.model.limits import SearchStopped
 from minto.model.result import Status
 
 if not cython.compiled:
@@ -101,7 +102,11 @@ class NodeLP:
             self._pricing.prepare_lp()
         self.ray = None
         before = relaxation.effort
-        status = relaxation.solve(cutoff, inf, method if self._method is None else self._method)
+        try:
+            status = relaxation.solve(cutoff, inf, method if self._method is None else self._method)
+        except SearchStopped:
+            self._keep_unfinished_bound(node)
+            raise
         self.effort = relaxation.effort - before
         if status is LPStatus.UNBOUNDED and self._pricing is not None and self._pricing.restore_own_bounds():
             status = relaxation.solve()
@@ -124,6 +129,12 @@ class NodeLP:
         self._space.rows.grow_older()
         self._record()
         return True
+
+    def _keep_unfinished_bound(self, node: Node) -> None:
+        """The duals at which a limit has stopped the LP may prove a bound already."""
+        relaxation = self._relaxation
+        if relaxation.lp.status is LPStatus.TIME_LIMIT and self._pricing is None and not self.any_solution_will_do:
+            node.bound = max(node.bound, relaxation.dual_bound())
 
     def _recover(self, cutoff: float) -> LPStatus:
         """Cuts are the likeliest cause of an LP that the backend cannot solve, and they can be done without."""

@@ -156,16 +156,6 @@ class Relaxation:
         is_borne_out = fabs(answer.objective - answer.bound) <= OPTIMALITY / 2
         return (answer.objective if is_borne_out else answer.bound) + self.offset
 
-    def point_objective(self) -> float:
-        """The value of the optimum's own point, which `objective` may fall short of."""
-        answer: Certifier = self.lp._answer
-        return answer.objective + self.offset
-
-    def is_solved_closely(self) -> bool:
-        """Whether that value and the proven bound agree as well as an LP solver's can be expected to."""
-        answer: Certifier = self.lp._answer
-        return not answer.is_loose
-
     def dual_bound(self) -> float:
         return self.lp.dual_bound() + self.offset
 

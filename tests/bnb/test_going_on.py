@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import minto
+from minto.backends.highs import HighsSolver
 from minto.bnb import driver
 from minto.bnb.gate import Gate
+from minto.bnb.run import running
 from minto.heuristics.schedule import ALL
 from tests.bnb.test_shortcuts import side_by_side
 from tests.solving import hard_knapsack, problem_of
@@ -88,3 +90,16 @@ def test_a_problem_whose_integers_are_all_fixed_has_duals(backend, big):
     assert result.reduced_costs == pytest.approx(problem.c - rows.T @ result.duals)
     problem.upper[5] = 1
     assert minto.solve(problem, backend=backend).duals is None
+
+
+def test_an_lp_that_a_limit_cuts_short_gives_the_bound_that_it_has_proven(monkeypatch):
+    class Interrupted(HighsSolver):
+        def _run(self, method, iterations, seconds, limit):
+            self.was_stopped = running.get().limits.interrupted = True
+            return super()._run(method, 2, seconds, limit)
+
+    model = hard_knapsack()
+    relaxed = minto.solve(problem_of(model), "-s -m1").stats.root_lp
+    monkeypatch.setattr(minto.backends, "create", lambda name: Interrupted())
+    result = minto.solve(problem_of(model), "-s")
+    assert result.status == "interrupted" and model.cost.sum() <= result.bound < relaxed
