@@ -10,6 +10,7 @@ import numpy as np
 
 from minto.errors import OptionError
 from minto.model.debug_solution import DebugSolution
+from minto.model.numerics import LEAST_GAIN
 from minto.presolve.activity import drop_empty_rows, loosen_bounds, reduce_by_activity
 from minto.presolve.clique_merging import merge_cliques
 from minto.presolve.coefficients import divide_rows, magnify_small_rows, reduce_coefficients
@@ -30,7 +31,7 @@ from minto.presolve.workspace import Workspace
 
 MOST_ROUNDS = 30
 # Another round follows one that changed at least this share of the rows and columns.
-WORTHWHILE_SHARE = 0.001
+WORTHWHILE_SHARE = LEAST_GAIN
 MOST_PROBING_PASSES = {1: 0, 2: 3, 3: 10}  # by level
 # The work allowed for extending cliques: a base, and so much for each nonzero, by level.
 EXTENSION_BUDGET = {1: (20_000, 2), 2: (500_000, 3), 3: (10_000_000, 200)}
