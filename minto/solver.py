@@ -154,7 +154,8 @@ def _search(run: Run, prepare: Callable[[], DebugSolution | None], conductor: Co
         return Status.INTERRUPTED
     if status is Status.INFEASIBLE and run.primal.cutoff < math.inf:
         run.warn(f"no solution is as good as the cutoff, {run.options.cutoff:.12g}; worse ones may exist")
-    for message in (*settings.idle_branch_warnings(run), *_missed_row_warnings(run)):
+    settings.warn_of_what_never_acted(run)
+    for message in _missed_row_warnings(run):
         run.warn(message)
     return status
 

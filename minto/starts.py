@@ -18,7 +18,7 @@ from minto.errors import InputError
 from minto.formats.solution import read_solution
 from minto.formats.spelling import lp_spelling, mps_spelling
 from minto.model import inputs
-from minto.model.checker import flaw, worst_violation
+from minto.model.checker import flaw, unexcused_misses, worst_violation
 from minto.model.debug_solution import DebugSolution
 from minto.model.numerics import is_whole
 from minto.model.problem import Problem
@@ -131,7 +131,8 @@ def _completed(run: Run, x: Floats, fixed: Flags, to_beat: float) -> Floats | No
 def debug_solution(run: Run, values: Floats) -> DebugSolution:
     model = run.original.model
     x = np.append(np.nan_to_num(values), np.zeros(model.num_columns - len(values)))
-    if violation := worst_violation(model, x):
+    is_plainly_off = unexcused_misses(model, x).max(initial=0.0) > 0
+    if (is_plainly_off or worst_violation(model, x)) and (violation := flaw(model, x)):
         given = np.arange(model.num_columns) < len(values)  # the rest stand for semi-continuity
         completed = None if given.all() else _completed(run, x, given, math.inf)
         if completed is None:

@@ -12,10 +12,10 @@ import numpy as np
 from minto.analysis.common import Answer, ProblemOrPath, as_problem
 from minto.arrays import Flags, Floats
 from minto.formats.solution import read_with_objective
-from minto.model.checker import row_misses, row_violations
+from minto.model.checker import row_violations, unexcused_misses
 from minto.model.display import Block, Table, number, plural
 from minto.model.model import Model
-from minto.model.numerics import FEASIBILITY, PRINTED_DIGITS, row_tolerance
+from minto.model.numerics import FEASIBILITY, PRINTED_DIGITS
 from minto.model.problem import Problem, as_stated
 from minto.starts import given_values
 
@@ -107,7 +107,7 @@ def _measures(
     """For each kind: the names, the values, the nearest allowed values, and the violations."""
     activity = model.matrix.dot(x)
     amounts = row_violations(model.matrix, model.row_lower, model.row_upper, x)
-    amounts = np.where(amounts > FEASIBILITY, amounts, np.maximum(amounts, _unexcused_misses(model, x)))
+    amounts = np.where(amounts > FEASIBILITY, amounts, np.maximum(amounts, unexcused_misses(model, x)))
     yield (
         "constraint",
         problem.constraint_names,
@@ -119,15 +119,6 @@ def _measures(
     nearest[semicontinuous & (np.abs(x) < np.abs(x - nearest))] = 0.0
     yield "bound", problem.variable_names, x, nearest, np.abs(x - nearest)
     yield "integrality", problem.variable_names, x, np.round(x), np.abs(x - np.round(x)) * model.integer
-
-
-def _unexcused_misses(model: Model, x: Floats) -> Floats:
-    """A large term excuses a miss since its value may have lost digits in print. A whole number has lost none."""
-    rows, misses = model.matrix, row_misses(model, x)
-    terms = np.abs(rows.value * x[rows.index])
-    printed = rows.reduce_rows(np.maximum, terms * (x != np.round(x))[rows.index])
-    allowed = np.maximum(PRINTED_DIGITS * printed, row_tolerance(rows.reduce_rows(np.maximum, terms)))
-    return np.where(misses > allowed, misses, -np.inf)
 
 
 def _nearest(values: Floats, lower: Floats, upper: Floats) -> Floats:

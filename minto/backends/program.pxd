@@ -19,7 +19,7 @@ cdef class Certifier:
     cdef Program lp
     cdef readonly object values, duals, activities, reduced_costs, ray
     cdef readonly double objective, objective_terms, bound, farthest, dropped_dual
-    cdef double column_gap, noisiest
+    cdef double clipping_cost, column_gap, noisiest
     cdef readonly Bool holds, is_loose
     cdef Floats x, y, activity, reduced, multiplier, combined, lost, size, row_size
     cdef Bool sized, has_columns

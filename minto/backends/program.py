@@ -71,6 +71,13 @@ def _lost(total: float, a: float, b: float) -> float:
     return of_product + ((total - (result - added)) + (term - added))
 
 
+@cython.cfunc
+@cython.inline
+def _is_noise(reduced_cost: float, size: float, share: float) -> Bool:
+    """A share of the terms' size, but of a penalty no more than its last digits: the rest may be a real cost."""
+    return fabs(reduced_cost) <= max(min(share * size, LEAST_GAIN), 2 * LAST_DIGITS * size)
+
+
 class Program:
     """min cost·x  subject to  row_lower ≤ rows·x ≤ row_upper,  lower ≤ x ≤ upper.
 
@@ -261,6 +268,7 @@ class Certifier:
         self.bound = -inf
         self.column_gap = inf  # the columns' part in the gap between those two, less what is noise
         self.farthest = 0.0  # the largest value in size
+        self.clipping_cost = 0.0  # of moving the point within its bounds, which a penalty can make dear
         self.dropped_dual = 0.0  # the largest that had the wrong sign, and was set to zero
         self.holds = False  # whether the point is known to be feasible
         self.is_loose = False  # whether the objective may hide a gain: only `bound` is proven
@@ -279,12 +287,12 @@ class Certifier:
         gap: float = self.objective - self.bound
         if fabs(gap) + LAST_DIGITS * self.objective_terms <= OPTIMALITY:
             self.is_loose = False
-            return self.holds
+            return self.holds and self.clipping_cost <= LEAST_GAIN
         real_gap: float = self.column_gap + self._row_gap() if fabs(gap) < inf else inf
         # The share is capped, or a large constant in the objective would hide what is left to gain.
         allowed: float = OPTIMALITY + min(CLOSE * fabs(self.objective), LEAST_GAIN)
         self.is_loose = not (gap <= allowed or real_gap <= allowed)
-        return self.holds and real_gap <= OPTIMALITY
+        return self.holds and real_gap <= OPTIMALITY and self.clipping_cost <= LEAST_GAIN
 
     def _row_gap(self) -> float:
         """The rows' part in the gap between the objective and the bound, less what is noise."""
@@ -293,9 +301,11 @@ class Certifier:
         for i in range(lp.num_rows):
             y = self.y[i]
             side = lp.lhs[i] if y > 0.0 else lp.rhs[i]
-            if y != 0.0 and fabs(side - self.activity[i]) > ZERO:
+            if y != 0.0 and side != self.activity[i]:
                 slack: float = fabs(lp.slack(i, side, self.x))
-                if slack > ZERO + ROUNDING * self._largest_term(i):
+                largest: float = self._largest_term(i)
+                is_dear: Bool = fabs(y) * slack > LEAST_GAIN and slack > 2 * LAST_DIGITS * largest  # as by a penalty
+                if is_dear or slack > ZERO + ROUNDING * largest:
                     gap += fabs(y) * slack
         return gap
 
@@ -311,11 +321,15 @@ class Certifier:
         """To within the tolerance, plus these shares of a row's largest term and of a value."""
         lp = self.lp
         self.multiply()
+        self.clipping_cost = 0.0
         for j in range(lp.num_columns):
             x = self.x[j]
-            allowed = FEASIBILITY + bound_share * fabs(x)
-            if not (lp.lb[j] - x <= allowed and x - lp.ub[j] <= allowed):
-                return False
+            if not lp.lb[j] <= x <= lp.ub[j]:
+                excess: float = lp.lb[j] - x if x < lp.lb[j] else x - lp.ub[j]
+                if not excess <= FEASIBILITY + bound_share * fabs(x):
+                    return False
+                if excess > 2 * LAST_DIGITS * fabs(x):
+                    self.clipping_cost += excess * fabs(lp.c[j])
         for i in range(lp.num_rows):
             if not max(lp.lhs[i] - self.activity[i], self.activity[i] - lp.rhs[i]) <= FEASIBILITY:
                 violation: float = max(lp.slack(i, lp.lhs[i], self.x), -lp.slack(i, lp.rhs[i], self.x))
@@ -437,19 +451,20 @@ class Certifier:
             self.reduced[j] = 0.0
         if fabs(limit - x) > FAR:
             if is_lenient:
-                is_noise: Bool = fabs(d) <= OPTIMALITY or fabs(d) <= LP_NOISE * self._size_of(j)
+                is_noise: Bool = fabs(d) <= OPTIMALITY or _is_noise(d, self._size_of(j), LP_NOISE)
             else:
                 floor: float = ZERO_REDUCED_COST if fabs(limit) == inf else DRIFT
-                is_noise = fabs(d) <= floor or fabs(d) <= DRIFT * self._size_of(j)
+                is_noise = fabs(d) <= floor or _is_noise(d, self._size_of(j), DRIFT)
             if is_noise:
                 is_sound: Bool = x == lp.lb[j] or x == lp.ub[j]
                 if self.holds and not is_sound and d * x > DRIFT:
-                    is_sound = fabs(d) <= DRIFT * self._size_of(j)
+                    is_sound = _is_noise(d, self._size_of(j), DRIFT)
                 # A point that may be garbage can lower the bound, but not raise it.
                 limit = min(max(x if is_sound or d * x < 0 else 0.0, lp.lb[j]), lp.ub[j])
         distance: float = fabs(x - limit)
         is_real: Bool = distance > FAR or (fabs(d) > ZERO_REDUCED_COST and distance > ZERO + LAST_DIGITS * fabs(x))
-        if is_real and (not self.holds or fabs(d) > ROUNDING * self._size_of(j)):
+        is_real |= fabs(d) * distance > LEAST_GAIN and distance > 2 * LAST_DIGITS * fabs(x)  # as with a penalty
+        if is_real and (not self.holds or not _is_noise(d, self._size_of(j), ROUNDING)):
             self.column_gap += fabs(d) * distance
         return limit
 
@@ -560,7 +575,14 @@ class Certifier:
             return False
         # The fall must not come from entries so small that the rows' allowance has covered them.
         noise = LP_NOISE * np.abs(direction) + np.where(direction != 0, 10 * RAY_ROUNDING, 0.0)
-        return bool(lp.cost @ direction < -(np.abs(lp.cost) @ noise))
+        if lp.cost @ direction < -(np.abs(lp.cost) @ noise):
+            return True
+        # A ray that needs no allowance proves a small fall too, as is left where large costs cancel.
+        change = -lp.slacks(np.zeros(lp.num_rows), direction)
+        if (((change > 0) & (lp.row_upper < inf)) | ((change < 0) & (lp.row_lower > -inf))).any():
+            return False
+        doubt = ROUNDING * float(np.abs(lp.cost) @ np.abs(direction)) + LEAST_GAIN * float(np.abs(direction).max())
+        return numerics.exact_dot(lp.cost, direction) < -doubt
 
     def basis_of(self, basic: Ints) -> NDArray[np.int8]:
         """The basis with these basic variables, and each other one at the bound nearest to the point."""

@@ -17,12 +17,12 @@ from minto.bnb.resolving import resolve
 from minto.bnb.run import Run
 from minto.bnb.user_rows import UserRows
 from minto.bnb.workspace import Workspace
-from minto.branching.node import Node
+from minto.branching.node import Cause, Node
 from minto.heuristics.base import SubMIPSolver, Tools
 from minto.heuristics.schedule import Schedule
 from minto.model import numerics
 from minto.model.checker import is_accurate
-from minto.model.numerics import OPTIMALITY, ZERO
+from minto.model.numerics import OPTIMALITY, WIDEST_TIE, ZERO
 from minto.model.result import Status
 
 SOLUTION = (Verdict.ACCEPTED, Verdict.NO_BETTER)
@@ -80,17 +80,18 @@ class Candidates:
             space.fathom(node)
             self._pricing.may_stop_early = False
             return None
-        if (last_chance or not self._run.bypass.fathom) and self._is_node_solved(here.objective, here.x):
+        if (last_chance or not self._run.bypass.fathom) and self._is_node_solved(here.objective, here.x, WIDEST_TIE):
             if self._wants_duals(node):
                 self._keep_duals(space.relaxation.lp.duals(), space.relaxation.reduced_costs())
             raise NodeClosed(Fate.SOLVED, "an integral LP solution")
         space.fathom(node)
         return verdict if self._run.bypass.fathom else self._look_closer(node, verdict)
 
-    def _is_node_solved(self, bound: float, x: Floats) -> bool:
+    def _is_node_solved(self, bound: float, x: Floats, widest_gap: float = math.inf) -> bool:
         """Whether the point that has just been through the gate, an LP's optimum `x`, is as good as the LP's bound.
 
         If it is only as good as an LP solver can make it, the node is solved too, and the result keeps that bound.
+        Beyond `widest_gap` that is not believed yet, since beside a penalty seven digits hide a great deal.
         """
         run, space, relaxation = self._run, self._space, self._space.relaxation
         value, cost = self._gate.objective, relaxation.cost
@@ -101,7 +102,7 @@ class Candidates:
         if (self._gate.has_repaired and moves.any()) or cost @ moves > OPTIMALITY + numerics.last_digits(size):
             return False  # rounding has cost something, which a branching may win back
         shortfall = value - bound - OPTIMALITY - numerics.sum_error(size + abs(relaxation.offset))
-        if shortfall > numerics.lp_value_error(cost, x, space.domain.lower, space.domain.upper):
+        if shortfall > min(numerics.lp_value_error(cost, x, space.domain.lower, space.domain.upper), widest_gap):
             return False
         if shortfall > 0:
             run.loose_bound = min(run.loose_bound, space.step.round_up(bound))
@@ -120,7 +121,9 @@ class Candidates:
         model = space.relaxation.model() if self._user_rows is None else space.relaxation.as_model()
         if self._pricing is not None:
             lower, upper = model.lower, model.upper  # a dropped column stays at 0
-        bound, closer, duals = resolve(self._run, model, lower, upper)
+        else:
+            lower, upper = self._undeduced_bounds(node)
+        bound, closer, duals, error = resolve(self._run, model, lower, upper)
         if self._pricing is not None and duals is not None:
             point = np.zeros(len(lower)) if closer is None else closer
             if self._lp.price_at(node, LPState(point, bound, closer is None, duals, None, space.rows.in_lp)):
@@ -129,12 +132,27 @@ class Candidates:
             raise NodeClosed(Fate.INFEASIBLE, "the LP without its fixed columns")
         node.bound = max(node.bound, bound)
         if closer is not None and self._submit_own(closer, NODE_LP) in SOLUTION:
-            if self._is_node_solved(node.bound, closer):
+            if self._is_node_solved(max(node.bound, bound + error), closer):
                 if self._wants_duals(node) and duals is not None:
                     self._keep_duals(duals, model.cost - model.matrix.transposed().dot(duals))
                 raise NodeClosed(Fate.SOLVED, "the LP without its fixed columns")
         space.fathom(node)
         return verdict if space.rows.revision == revision else None
+
+    def _undeduced_bounds(self, node: Node) -> tuple[Floats, Floats]:
+        """The node's, less what MINTO has deduced for continuous columns: that is blurred by the same big Ms."""
+        model, domain = self._space.structure.model, self._space.domain
+        lower = np.where(model.integer, domain.lower, model.lower)
+        upper = np.where(model.integer, domain.upper, model.upper)
+        for each in node.lineage():
+            for j, is_upper, bound, cause in each.bounds():
+                if cause is Cause.MINTO:
+                    continue
+                if is_upper:
+                    upper[j] = min(upper[j], max(bound, domain.upper[j]))
+                else:
+                    lower[j] = max(lower[j], min(bound, domain.lower[j]))
+        return lower, upper
 
     def submit_starts(self) -> None:
         run = self._run

@@ -20,6 +20,7 @@ from minto.model.checker import accuracy
 from minto.model.model import Model
 from minto.model.numerics import ZERO, sum_error
 from minto.model.sparse import SparseRows
+from minto.presolve.exactness import ROUND
 from minto.structure.domain import Domain
 from minto.structure.relaxation import Relaxation
 from minto.structure.structure import Structure
@@ -29,6 +30,7 @@ class Resolved(NamedTuple):
     bound: float  # inf if the LP is infeasible, and -inf if nothing is known
     x: Floats | None = None
     duals: Floats | None = None  # which prove the bound; a Farkas ray if that is inf
+    error: float = 0.0  # by which the bound may be short, if the sides had to be given room for their rounding errors
 
 
 def resolve(run: Run, model: Model, lower: Floats, upper: Floats) -> Resolved:
@@ -38,7 +40,7 @@ def resolve(run: Run, model: Model, lower: Floats, upper: Floats) -> Resolved:
     moved, matrix = model.matrix.dot(x), model.matrix.keep_columns(free)
     row_lower, row_upper = model.row_lower - moved, model.row_upper - moved
     is_left = matrix.lengths() > 0
-    lost = sum_error(model.matrix.reduce_rows(np.add, np.abs(model.matrix.value * x[model.matrix.index])))
+    lost = _lost_digits(model, x)
     is_broken = ~is_left & (np.maximum(row_lower, -row_upper) > accuracy(model, x) + lost)
     if is_broken.any():
         return Resolved(math.inf, None, np.where(is_broken, np.sign(row_lower), 0.0))
@@ -53,18 +55,29 @@ def resolve(run: Run, model: Model, lower: Floats, upper: Floats) -> Resolved:
     matrix = SparseRows(matrix.start, matrix.index, matrix.value * factor[matrix.entry_rows()], matrix.width)
     sides = factor * row_lower[rows], factor * row_upper[rows]
     rest = Model(model.cost[free], matrix, *sides, lower[free], upper[free], model.integer[free], model.objective(x))
-    bound, values, duals = _solve(run, rest)
+    bound, values, duals, _ = _solve(run, rest)
 
-    noise = factor * lost[rows]
-    if values is None and noise.max(initial=0.0) > ZERO:  # the sides may have lost the digits that made them agree
-        bound, values, duals = _solve(run, replace(rest, row_lower=sides[0] - noise, row_upper=sides[1] + noise))
+    room = factor * lost[rows] if values is None else np.zeros(len(rows))
+    if room.max(initial=0.0) > ZERO:  # the sides may have lost the digits that made them agree
+        bound, values, duals, _ = _solve(run, replace(rest, row_lower=sides[0] - room, row_upper=sides[1] + room))
     if duals is None:
         return Resolved(bound)
     all_duals[rows] = factor * duals
     if values is None:
         return Resolved(bound, None, all_duals)
     x[free] = values
-    return Resolved(bound, x, all_duals)
+    return Resolved(bound, x, all_duals, 2 * float(np.abs(duals) @ room))
+
+
+def _lost_digits(model: Model, x: Floats) -> Floats:
+    """The rounding error of each row's sides once these values are moved into them. Round numbers have none."""
+    rows = model.matrix
+    terms = np.abs(rows.value * x[rows.index])
+    size = rows.reduce_rows(np.add, terms)
+    is_exact = (rows.reduce_rows(np.add, terms % ROUND) == 0) & (size < ROUND * 2.0**52)
+    for side in (model.row_lower, model.row_upper):
+        is_exact &= np.where(np.isfinite(side), side, 0.0) % ROUND == 0
+    return np.where(is_exact, 0.0, sum_error(size))
 
 
 def _solve(run: Run, model: Model) -> Resolved:

@@ -58,6 +58,7 @@ class Run:
         self.unsettled_bound = math.inf  # the least of the nodes that could not be settled
         self.loose_bound = math.inf  # the least of those solved as closely as the LP allows, but not to the tolerance
         self.warnings: dict[str, str] = {}
+        self.once_on: set[str] = set()  # options that others need, and that a hook may have turned off since
         self.effort_limit = math.inf  # of a sub-MIP
         self.bypass = Bypass()
         self.priorities: Floats | None = None  # of the original columns, for branching

@@ -33,7 +33,7 @@ CONES = {
     "PowConeND": "power cones",
 }
 LINEAR_CONES = ("Zero", "NonNeg", "NonPos")
-LEAST_VIOLATION = 1e-9  # with less, it was a cutoff or an application that made the LP infeasible
+NO_VIOLATION = 1e-9  # up to this, it was a cutoff or an application that made the LP infeasible
 
 
 class _Outcome(NamedTuple):
@@ -139,7 +139,7 @@ def _farkas_ray(problem: minto.Problem, backend: str, time_limit: float) -> NDAr
     )
     with warnings.catch_warnings(action="ignore", category=minto.MintoWarning):  # the first solve has given them
         result = minto.solve(elastic, backend=backend, time_limit=time_limit)
-    return result.duals if (result.objective or 0.0) > LEAST_VIOLATION else None
+    return result.duals if (result.objective or 0.0) > NO_VIOLATION else None
 
 
 def _problem(data: Any) -> minto.Problem:

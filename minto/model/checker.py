@@ -13,7 +13,7 @@ import numpy as np
 
 from minto.arrays import Floats
 from minto.model.model import Model
-from minto.model.numerics import FEASIBILITY, SMALL_ROW, TINY_ROW, last_digits, row_tolerance, sum_error
+from minto.model.numerics import FEASIBILITY, PRINTED_DIGITS, SMALL_ROW, TINY_ROW, last_digits, row_tolerance, sum_error
 from minto.model.sparse import SparseRows
 
 
@@ -57,6 +57,18 @@ def missed_rows(model: Model, x: Floats) -> list[Violation]:
     largest = model.matrix.reduce_rows(np.maximum, np.abs(model.matrix.value * x[model.matrix.index]))
     rows = np.flatnonzero(misses > row_tolerance(largest))
     return [Violation("row", i, float(misses[i])) for i in rows[np.argsort(-misses[rows])].tolist()]
+
+
+def unexcused_misses(model: Model, x: Floats) -> Floats:
+    """Each row's miss if printing cannot have caused it, however small it is beside the terms; else -inf.
+
+    A whole number is taken to have lost no digit in print, and any other no more than its fraction.
+    """
+    rows, misses = model.matrix, row_misses(model, x)
+    printing = np.minimum(PRINTED_DIGITS * np.abs(x), 0.5) * (x != np.round(x))
+    excused = rows.reduce_rows(np.add, np.abs(rows.value) * printing[rows.index])
+    largest = rows.reduce_rows(np.maximum, np.abs(rows.value * x[rows.index]))
+    return np.where(misses > np.maximum(excused, row_tolerance(largest)), misses, -np.inf)
 
 
 def flaw(model: Model, x: Floats) -> Violation | None:

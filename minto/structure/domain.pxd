@@ -43,7 +43,7 @@ cdef class Domain:
     cdef void _shift(self, Int first, Int last, double old, double new, Bool wake) noexcept
     cdef void _enqueue(self, Int side) noexcept
     cdef Int _dequeue(self) noexcept
-    cdef void _recount(self, Int side) noexcept
+    cdef double _recount(self, Int side) noexcept
     cdef Bool _propagate_side(self, Int side) except -1
     cdef Bool _deduce(self, Int column, Bool is_upper, double bound) except -1
     cdef Bool _propagate_literal(self, Int literal) except -1

@@ -28,6 +28,7 @@ if not cython.compiled:
     # Said here for the whole package, as every solve needs this module.
     warnings.warn("MINTO is not compiled, and so is many times slower; pip install it", MintoWarning, stacklevel=1)
 
+ZERO = cython.declare(cython.double, numerics.ZERO)
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 ROUNDING = cython.declare(cython.double, numerics.ROUNDING)
 LARGEST_DERIVED = cython.declare(cython.double, numerics.LARGEST_DERIVED)
@@ -245,8 +246,8 @@ class Domain:
         self.queued[side] = False
         return side
 
-    def _recount(self, side: Int) -> None:
-        """Sum the least activity afresh, erring low by its rounding error."""
+    def _recount(self, side: Int) -> float:
+        """Sum the least activity afresh, erring low by its rounding error, which is returned."""
         activity: float = 0.0
         magnitude: float = 0.0
         unbounded: Int = 0
@@ -261,11 +262,12 @@ class Domain:
         self.activity[side] = activity - ROUNDING * magnitude
         self.unbounded_terms[side] = unbounded
         self.work += self.side_start[side + 1] - self.side_start[side]
+        return ROUNDING * magnitude
 
     def _propagate_side(self, side: Int) -> Bool:
         if self.rhs[side] == inf:
             return True
-        self._recount(side)
+        error: float = self._recount(side)
         unbounded = self.unbounded_terms[side]
         slack: float = self.rhs[side] - self.activity[side]
         if unbounded == 0 and slack < 0:
@@ -287,6 +289,9 @@ class Domain:
                 continue
             # An integer value that the row's tolerance admits must stay.
             room: float = slack + FEASIBILITY if self.integer[column] and fabs(value) < 1 else slack
+            # An LP point may rest on a bound that is a hair too wide, and a large penalty makes a gain of the hair.
+            if not self.integer[column] and error < ZERO * fabs(value) and (unbounded == 1 or slack >= error):
+                room -= error
             if not self._deduce(column, value > 0, used + room / value):
                 return False
         return True

@@ -109,11 +109,19 @@ NO_COLUMNS = Problem([], np.zeros((3, 0)), row_lower=1)
         (KNAPSACK, application(stop_pricing=lambda ctx: None), "stop_pricing has no effect"),
         (NO_COLUMNS, covering(enter_node=lambda ctx: setattr(ctx.options, "gomory_cuts", True)), "gomory_cuts=True"),
         (KNAPSACK, setting("enter_node", "restarts", True), "restarts=True has no effect"),
+        (KNAPSACK, setting("enter_node", "checkpoint_every", 1), "checkpoint is off"),
+        (KNAPSACK, setting("enter_node", "system_functions", False), "too late for presolve"),
+        (KNAPSACK, setting("finish", "gap", 0.5), "once the solve has ended"),
     ],
 )
 def test_what_can_have_no_effect_is_warned_of(problem, app, warning):
     with pytest.warns(minto.MintoWarning, match=warning):
         minto.solve(problem, app=app)
+
+
+def test_an_option_whose_need_a_hook_met_for_a_while_is_not_warned_of():
+    app = application(enter_node=lambda ctx: setattr(ctx.options, "heuristics", ctx.stats.nodes == 2))
+    assert not minto.solve(KNAPSACK, "-h -m5 --dive-frequency 1", app=app).warnings
 
 
 def test_a_branch_hook_that_merely_was_not_needed_is_not_warned_of():
@@ -125,6 +133,8 @@ def test_a_branch_hook_that_merely_was_not_needed_is_not_warned_of():
     [
         ("-s --symmetry", None, "symmetry=True has no effect: presolve is off"),
         ("-h --dive-frequency 5", None, "dive_frequency=5 has no effect"),
+        ("-h --dive-frequency 5", application(enter_node=lambda ctx: None), "heuristics is off"),
+        ("-s --cut-frequency 2", None, "all cuts are off"),
         ("--checkpoint-every 5", None, "checkpoint is off"),
         ("-p3", application(price=lambda ctx: None), "presolve=3 has no effect"),
         ("-e5", application(price=lambda ctx: None), "branching=5 has no effect"),

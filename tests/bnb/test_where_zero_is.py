@@ -156,3 +156,70 @@ def test_an_exact_sum_keeps_the_digits_of_its_small_terms():
     weights, values = np.array([1e6, 0.25, -1e6, 1 + 2.0**-30]), np.array([1e11, 1.0, 1e11, 1 - 2.0**-30])
     assert numerics.exact_dot(weights, values, -1.25) == -(2.0**-60)
     assert numerics.exact_dot(np.array([1e305]), np.array([1.0])) == 1e305
+
+
+def plants(seed, penalty):
+    """Too few of them may open, so ten units of the demand are short whatever is done. Every fifth is an LP."""
+    rng = np.random.default_rng(seed)
+    count, markets = int(rng.integers(2, 5)), int(rng.integers(1, 4))
+    capacity, fixed, freight = (
+        rng.integers(10, 60, count),
+        rng.integers(5, 90, count),
+        rng.integers(1, 9, (count, markets)),
+    )
+    most = int(rng.integers(1, count + 1))
+    demand = rng.multinomial(np.sort(capacity)[-most:].sum() + 10, np.ones(markets) / markets)
+    problem = minto.Problem(fixed, np.ones((1, count)), row_upper=most, upper=1, integer=seed % 5 > 0)
+    flow = np.array([[problem.add_variable(cost=cost) for cost in costs] for costs in freight])
+    for j in range(markets):
+        terms = ([*flow[:, j], problem.add_variable(cost=penalty)], 1)
+        problem.add_constraint(terms, "==" if seed % 2 else ">=", demand[j])
+    for i in range(count):
+        problem.add_constraint({**dict.fromkeys(flow[i].tolist(), 1), i: -capacity[i]}, "<=", 0)
+    return problem
+
+
+@pytest.mark.parametrize("flags", ["", "-p0"])
+def test_a_penalty_that_reaches_the_duals_hides_no_cost(backend, flags):
+    for seed in (41, 50, 77, 97, 278, 590, *range(12)):
+        rest = minto.solve(plants(seed, 1e4)).objective - 1e5
+        result = minto.solve(plants(seed, 1e12), flags, backend=backend)
+        assert result.status == "optimal"
+        assert (result.objective - 1e13, result.bound - 1e13) == pytest.approx((rest, rest), abs=0.01)
+
+
+def test_a_propagated_bound_gives_a_penalty_nothing_to_gain(backend):
+    rows = [[1, 1, 1, 0, 0], [1, 0, 0, -30, 0], [0, 1, 0, 0, -40]]
+    problem = minto.Problem(
+        [2, 3, 1e12, 5, 7], rows, [80, -inf, -inf], [inf, 0, 0], 0, [inf] * 3 + [1, 1], [0, 0, 0, 1, 1]
+    )
+    assert minto.solve(problem, backend=backend).objective - 1e13 == 192
+
+
+def test_a_ray_is_seen_among_large_costs_that_cancel(backend):
+    problem = minto.Problem([1e13, 1e13 - 1, -1e13], [[1, 1, -1]], 1)
+    assert minto.solve(problem, backend=backend).status == "unbounded"
+
+
+@pytest.mark.parametrize("origin", [0, NOW])
+@pytest.mark.parametrize("unit", [60, 0.7])
+def test_the_least_makespan_is_proven_beside_a_big_m(backend, origin, unit):
+    """The cutoff leaves the makespan a sliver, which the rounding errors of the big Ms must not keep open."""
+    for seed in range(4):
+        length, release = np.random.default_rng(seed).integers(1, 60, (2, 3)) * unit
+        problem = minto.Problem([0, 0, 0, 1], np.c_[-np.eye(3), np.ones(3)], length, lower=[*(origin + release), 0])
+        for i, j in combinations(range(3), 2):
+            i_is_first = problem.add_variable(upper=1, integer=True)
+            problem.add_constraint({j: 1, i: -1, i_is_first: -BIG}, ">=", length[i] - BIG)
+            problem.add_constraint({i: 1, j: -1, i_is_first: BIG}, ">=", length[j])
+        end = 0
+        for job in release.argsort():
+            end = max(end, release[job]) + length[job]
+        result = minto.solve(problem, backend=backend)
+        assert (result.status, result.objective - origin) == ("optimal", pytest.approx(end, abs=1e-4))
+
+
+def test_an_overlap_is_no_debug_solution_and_fails_the_check_with_fractions_too():
+    with pytest.raises(minto.InputError, match="debug solution is not feasible"):
+        minto.solve(minto.Problem([1, 0], [[1, -1]], 1500), debug_solution=[NOW, NOW])
+    assert not minto.check(minto.Problem([1, 0], [[1, -1]], 1500), [NOW + 0.5, NOW + 0.5])
