@@ -61,7 +61,9 @@ def test_uncompiled_it_warns_once_and_keeps_its_indices_in_range(tmp_path):
     for folder in ("minto", "tests"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.so", "*.pyd", "__pycache__"))
     code = """
+import warnings
 from tests.test_random_problems import check_random_problem
+warnings.filterwarnings("ignore", ".* has no effect")  # of an idle flag
 for seed in range(45):
     check_random_problem(seed, ("clp", "highs", "glpk")[seed % 3])
 """

@@ -146,12 +146,10 @@ class Candidates:
         upper = np.where(model.integer, domain.upper, model.upper)
         for each in node.lineage():
             for j, is_upper, bound, cause in each.bounds():
-                if cause is Cause.MINTO:
-                    continue
-                if is_upper:
-                    upper[j] = min(upper[j], max(bound, domain.upper[j]))
-                else:
-                    lower[j] = max(lower[j], min(bound, domain.lower[j]))
+                if cause is not Cause.MINTO and is_upper:
+                    upper[j] = min(upper[j], bound)
+                elif cause is not Cause.MINTO:
+                    lower[j] = max(lower[j], bound)
         return lower, upper
 
     def submit_starts(self) -> None:

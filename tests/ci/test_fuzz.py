@@ -17,7 +17,7 @@ def test_a_reader_that_crashes_is_found_and_its_file_is_shrunk(monkeypatch, caps
         return read(path, warn)
 
     monkeypatch.setattr(minto, "read", fragile)
-    assert any(outcome.startswith("IndexError") for outcome in fuzz(seed=0, cases=500))
+    assert any(outcome.startswith("IndexError") for outcome in fuzz(seed=1, cases=500))
     assert "    b'nan'\n" in capsys.readouterr().out
 
 

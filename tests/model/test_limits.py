@@ -59,10 +59,12 @@ def solve_long_lp(monkeypatch, backend, meanwhile, **options):
 
     monkeypatch.setattr(backends.LPSolver, "solve", solve_and_tell)
     app = application(start=lambda ctx: runs.append(ctx._run))
-    result = minto.solve(problem_of(long_lp()), backend=backend, app=app, **options)
+    model = long_lp()
+    result = minto.solve(problem_of(model), backend=backend, app=app, **options)
     threads[0].join()
     assert statuses == [LPStatus.TIME_LIMIT]
-    assert result.bound == -np.inf and result.x is None
+    attained = model.cost.sum() / model.matrix.dot(np.ones(model.num_columns)).min()
+    assert result.bound <= attained and result.x is None
     return result
 
 

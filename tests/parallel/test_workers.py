@@ -25,7 +25,7 @@ def test_random_problems_reach_the_optimum_though_tasks_are_lost():
         executor, flags = Inline(0.2, seed), random_flags(np.random.default_rng(seed))
         result = minto.solve(problem_of(model, bool(seed & 1)), flags, backend=backend, executor=executor)
         assert_agrees(result, model, oracle(model), bool(seed & 1))
-        assert not result.warnings
+        assert all("has no effect" in warning for warning in result.warnings)  # of an idle flag
         tasks, lost = tasks + executor.tasks, lost + len(executor.lost)
     assert tasks > 300 and lost > 30
     assert not workshop._idle and not workshop.at_home
