@@ -86,7 +86,7 @@ def time_indexed(rng, n):
 def job_shop(rng, n):
     """Jobs with release and due dates visit two machines, on which a big M orders each pair."""
     jobs, model = int(np.clip(n // 9, 2, 4)), Builder()
-    length, release = rng.integers(1, 15, (jobs, 2)) * rng.choice([1, 60]), rng.integers(0, 20, (jobs, 1))
+    length, release = rng.integers(1, 15, (jobs, 2)) * rng.choice([1, 60, 0.7]), rng.integers(0, 20, (jobs, 1))
     big = rng.choice([length.sum() + 20, 1e5, 2e9])
     starts = model.columns((jobs, 2), 0, release, integer=rng.random() < 0.25)
     late, end = model.columns(jobs, rng.integers(0, 4, jobs)), model.columns((), rng.integers(1, 3))
