@@ -206,8 +206,9 @@ class LPSolver(LPWithHandle):
         reserve.note_bound()
         if self.was_stopped or (claim is TIME_LIMIT and perf_counter() >= deadline - CLOCK_SLACK):
             return self._stop_short(reserve)
-        # Far from zero a backend has few digits left to work with, so any claim may be down to that.
-        if self.has_basis and (may_be_optimal or (is_retry and answer.farthest > ADRIFT)):
+        # Far from zero a backend has few digits left to work with, so any claim may be down to that. And an
+        # infeasibility that cannot be proven may be too slight to count.
+        if self.has_basis and (may_be_optimal or (is_retry and (claim is INFEASIBLE or answer.farthest > ADRIFT))):
             status = self._refine(reserve, may_be_optimal, budget, deadline)
             if status is not None:
                 return status

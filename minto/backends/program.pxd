@@ -39,3 +39,4 @@ cdef class Certifier:
     cdef void _subtract_rows(self, Floats weights, Floats total, Bool is_exact) noexcept
     cdef void _measure(self, Floats weights, double floor) noexcept
     cdef double _largest_term(self, Int row) noexcept
+    cdef Bool _are_costs_drowned(self) noexcept

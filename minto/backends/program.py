@@ -26,11 +26,12 @@ FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 OPTIMALITY = cython.declare(cython.double, numerics.OPTIMALITY)
 ZERO = cython.declare(cython.double, numerics.ZERO)
 ZERO_REDUCED_COST = cython.declare(cython.double, numerics.ZERO_REDUCED_COST)
+NINE_DIGITS = cython.declare(cython.double, numerics.NINE_DIGITS)
 LAST_DIGITS = cython.declare(cython.double, numerics.LAST_DIGITS)
 ROUNDING = cython.declare(cython.double, numerics.ROUNDING)
 DRIFT = cython.declare(cython.double, numerics.DRIFT)
 LP_NOISE = cython.declare(cython.double, numerics.LP_NOISE)
-LEAST_GAIN = cython.declare(cython.double, numerics.LEAST_GAIN)
+NOTICEABLE = cython.declare(cython.double, numerics.NOTICEABLE)
 # Terms up to this size are added up plainly: their last digits are far within the tolerance.
 PLAIN_TERMS = cython.declare(cython.double, numerics.OPTIMALITY / numerics.ROUNDING)
 # A bound this far from the point would turn noise in a reduced cost into a useless dual bound.
@@ -75,7 +76,7 @@ def _lost(total: float, a: float, b: float) -> float:
 @cython.inline
 def _is_noise(reduced_cost: float, size: float, share: float) -> Bool:
     """A share of the terms' size, but of a penalty no more than its last digits: the rest may be a real cost."""
-    return fabs(reduced_cost) <= max(min(share * size, LEAST_GAIN), 2 * LAST_DIGITS * size)
+    return fabs(reduced_cost) <= max(min(share * size, NOTICEABLE), 2 * LAST_DIGITS * size)
 
 
 class Program:
@@ -287,12 +288,12 @@ class Certifier:
         gap: float = self.objective - self.bound
         if fabs(gap) + LAST_DIGITS * self.objective_terms <= OPTIMALITY:
             self.is_loose = False
-            return self.holds and self.clipping_cost <= LEAST_GAIN
+            return self.holds and self.clipping_cost <= NOTICEABLE
         real_gap: float = self.column_gap + self._row_gap() if fabs(gap) < inf else inf
         # The share is capped, or a large constant in the objective would hide what is left to gain.
-        allowed: float = OPTIMALITY + min(CLOSE * fabs(self.objective), LEAST_GAIN)
+        allowed: float = OPTIMALITY + min(CLOSE * fabs(self.objective), NOTICEABLE)
         self.is_loose = not (gap <= allowed or real_gap <= allowed)
-        return self.holds and real_gap <= OPTIMALITY and self.clipping_cost <= LEAST_GAIN
+        return self.holds and real_gap <= OPTIMALITY and self.clipping_cost <= NOTICEABLE
 
     def _row_gap(self) -> float:
         """The rows' part in the gap between the objective and the bound, less what is noise."""
@@ -304,7 +305,7 @@ class Certifier:
             if y != 0.0 and side != self.activity[i]:
                 slack: float = fabs(lp.slack(i, side, self.x))
                 largest: float = self._largest_term(i)
-                is_dear: Bool = fabs(y) * slack > LEAST_GAIN and slack > 2 * LAST_DIGITS * largest  # as by a penalty
+                is_dear: Bool = fabs(y) * slack > NOTICEABLE and slack > 2 * LAST_DIGITS * largest  # as by a penalty
                 if is_dear or slack > ZERO + ROUNDING * largest:
                     gap += fabs(y) * slack
         return gap
@@ -403,8 +404,21 @@ class Certifier:
             if is_exact and limit != 0.0:
                 lost += _lost(bound, d, limit) + self.lost[j] * limit
             bound += d * limit
-        bound += lost - ROUNDING * ROUNDING * terms
+        # The data's own last digits count once the duals have drowned the costs: they are then nearly a Farkas ray.
+        bound += lost - (2 * LAST_DIGITS if self._are_costs_drowned() else ROUNDING * ROUNDING) * terms
         self.bound = bound if bound < inf else -inf
+
+    def _are_costs_drowned(self) -> Bool:
+        lp = self.lp
+        largest: float = 0.0
+        for i in range(lp.num_rows):
+            largest = max(largest, fabs(self.y[i]))
+        if largest <= HUGE_DUAL:
+            return False
+        for j in range(lp.num_columns):
+            if largest <= HUGE_DUAL * fabs(lp.c[j]):
+                return False
+        return True
 
     def _evaluate(self) -> None:
         lp = self.lp
@@ -463,7 +477,7 @@ class Certifier:
                 limit = min(max(x if is_sound or d * x < 0 else 0.0, lp.lb[j]), lp.ub[j])
         distance: float = fabs(x - limit)
         is_real: Bool = distance > FAR or (fabs(d) > ZERO_REDUCED_COST and distance > ZERO + LAST_DIGITS * fabs(x))
-        is_real |= fabs(d) * distance > LEAST_GAIN and distance > 2 * LAST_DIGITS * fabs(x)  # as with a penalty
+        is_real |= fabs(d) * distance > NOTICEABLE and distance > 2 * LAST_DIGITS * fabs(x)  # as with a penalty
         if is_real and (not self.holds or not _is_noise(d, self._size_of(j), ROUNDING)):
             self.column_gap += fabs(d) * distance
         return limit
@@ -525,7 +539,8 @@ class Certifier:
         for i in range(lp.num_rows):
             if not fabs(candidate[i]) < inf:
                 return False
-            largest = max(largest, fabs(candidate[i]))
+            if fabs(lp.lhs[i] if candidate[i] > 0.0 else lp.rhs[i]) < inf:
+                largest = max(largest, fabs(candidate[i]))
         if largest == 0.0:
             return False
         proof: float = 0.0
@@ -533,10 +548,11 @@ class Certifier:
         for i in range(lp.num_rows):
             y = candidate[i] / largest
             side = lp.lhs[i] if y > 0.0 else lp.rhs[i]
-            if fabs(side) == inf:
+            # A multiplier that is mere noise must not make a proof out of a huge side.
+            if fabs(side) == inf or fabs(y) < ROUNDING:
                 y = 0.0
             else:
-                proof += y * side
+                proof += y * side - NINE_DIGITS * fabs(y) * min(self.row_size[i], 1.0)
                 terms += fabs(y * side)
             self.multiplier[i] = y
         for j in range(lp.num_columns):
@@ -581,7 +597,7 @@ class Certifier:
         change = -lp.slacks(np.zeros(lp.num_rows), direction)
         if (((change > 0) & (lp.row_upper < inf)) | ((change < 0) & (lp.row_lower > -inf))).any():
             return False
-        doubt = ROUNDING * float(np.abs(lp.cost) @ np.abs(direction)) + LEAST_GAIN * float(np.abs(direction).max())
+        doubt = ROUNDING * float(np.abs(lp.cost) @ np.abs(direction)) + NOTICEABLE * float(np.abs(direction).max())
         return numerics.exact_dot(lp.cost, direction) < -doubt
 
     def basis_of(self, basic: Ints) -> NDArray[np.int8]:

@@ -47,7 +47,7 @@ class Correction:
         if not (largest < GARBAGE and np.abs(self._prices).max() < GARBAGE):
             return
 
-        room = numerics.ZERO + 2 * numerics.sum_error(lp.rows.reduce_rows(np.add, terms)) if is_widened else 0.0
+        room = _room(lp, terms) if is_widened else 0.0
         self._lower = np.concatenate((lp.lower - x, lp.slacks(lp.row_lower, x) - room))
         self._upper = np.concatenate((lp.upper - x, lp.slacks(lp.row_upper, x) + room))
         self._priced_rows = where((y != 0) & (lp.row_lower < lp.row_upper))
@@ -98,6 +98,12 @@ class Correction:
             at_bounds = step == self._lower[:n], step == self._upper[:n]
             answer.values[:] = np.select(at_bounds, (lp.lower, lp.upper), self._centre + step)
             answer.duals[:] += duals / self._dual_scale
+
+
+def _room(lp: Program, terms: Floats) -> Floats:
+    """For each row, more than a Farkas proof must exceed: so the widened LP is feasible, or its ray is a proof."""
+    scale = np.minimum(lp.rows.reduce_rows(np.add, np.abs(lp.rows.value)), 1.0)
+    return numerics.ZERO + 2 * (numerics.NINE_DIGITS * scale + numerics.sum_error(lp.rows.reduce_rows(np.add, terms)))
 
 
 def _magnification(error: float) -> float:

@@ -22,10 +22,11 @@ from minto.heuristics.base import SubMIPSolver, Tools
 from minto.heuristics.schedule import Schedule
 from minto.model import numerics
 from minto.model.checker import is_accurate
-from minto.model.numerics import OPTIMALITY, WIDEST_TIE, ZERO
+from minto.model.numerics import NOTICEABLE, OPTIMALITY, ZERO
 from minto.model.result import Status
 
 SOLUTION = (Verdict.ACCEPTED, Verdict.NO_BETTER)
+SLIGHT_GAP = 10 * NOTICEABLE  # a wider one between a point and its LP's bound is worth solving that LP afresh
 
 
 class Candidates:
@@ -80,7 +81,7 @@ class Candidates:
             space.fathom(node)
             self._pricing.may_stop_early = False
             return None
-        if (last_chance or not self._run.bypass.fathom) and self._is_node_solved(here.objective, here.x, WIDEST_TIE):
+        if (last_chance or not self._run.bypass.fathom) and self._is_node_solved(here.objective, here.x, SLIGHT_GAP):
             if self._wants_duals(node):
                 self._keep_duals(space.relaxation.lp.duals(), space.relaxation.reduced_costs())
             raise NodeClosed(Fate.SOLVED, "an integral LP solution")

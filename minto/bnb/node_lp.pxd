@@ -3,6 +3,8 @@ from libc.math cimport INFINITY as inf
 from minto.arrays cimport Bool, Int
 from minto.bnb.workspace cimport Workspace
 from minto.branching.node cimport Node
+from minto.structure.domain cimport Domain
+from minto.structure.node_state cimport NodeState
 from minto.structure.relaxation cimport Relaxation
 
 cdef class NodeLP:

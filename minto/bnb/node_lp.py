@@ -149,6 +149,7 @@ class NodeLP:
     def _record(self) -> None:
         relaxation, here = self._relaxation, self._space.here
         relaxation.describe(here)
+        here.round_strays(relaxation.domain.lb, relaxation.domain.ub)
         if self._is_watched:
             basis = relaxation.get_basis() if relaxation.lp.has_basis else None
             self.state = LPState(

@@ -12,7 +12,7 @@ from minto.arrays import Floats, Ints
 from minto.bnb.intake import NewColumn, attributes_of, entries_of
 from minto.model.checker import Violation
 from minto.model.model import Model
-from minto.model.numerics import LEAST_GAIN
+from minto.model.numerics import SMALL_COST
 from minto.model.sparse import SparseRows
 
 MOST_DOUBLINGS = 60
@@ -62,7 +62,7 @@ class Original:
         """LP solvers take a reduced cost below 1e-7 for zero. A power of two changes no digit."""
         model = self._model
         largest = float(np.abs(model.cost).max(initial=0.0))
-        if 0 < largest < LEAST_GAIN:
+        if 0 < largest < SMALL_COST:
             factor = 2.0 ** min(-math.frexp(largest)[1], MOST_DOUBLINGS)
             self._model = replace(model, cost=factor * model.cost, offset=factor * model.offset)
             self.sign /= factor

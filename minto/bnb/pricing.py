@@ -23,7 +23,7 @@ from minto.model.numerics import FEASIBILITY, LP_NOISE, OPTIMALITY, is_zero
 from minto.model.sparse import SparseRows
 
 # Columns that are alike but for their name or data are different variables. A pricer that brings more of one kind in
-# so many rounds, with no new row and no lower LP value to show for it, is taken to be going round in circles.
+# so many rounds, with no new row, solution or lower LP value to show for it, is taken to be going round in circles.
 MOST_IDLE_ROUNDS = 1000
 GOING_IN_CIRCLES = (
     f"price has given look-alikes of one column in {MOST_IDLE_ROUNDS} rounds that gained nothing, so the pricing is "
@@ -56,7 +56,8 @@ class Pricing:
             rows, values = columns.row(j)
             self._alike.setdefault((cost, tuple(rows.tolist()), tuple(values.tolist())), []).append(j)
         self._idle_rounds: Counter[Hashable] = Counter()  # in which each kind has grown, since the last progress
-        self._least_value, self._rows_seen = math.inf, 0
+        self._least_value = math.inf
+        self._news = 0  # rows and solutions
         self._names = set(run.original.variable_names)
         self._leaving: set[int] = set()
         self._dropped_here: set[int] = set()
@@ -128,13 +129,14 @@ class Pricing:
         self._note_progress(state)
         if self._price_at_centre(node, state):
             return True
-        has_changed, repeats = self._take(node, self._hooks.price())
+        has_changed, repeats = self._take(node, state, self._hooks.price())
         return has_changed or self._answer_repeats(node, state, repeats)
 
     def _note_progress(self, state: LPState) -> None:
-        rows_seen = self._run.stats.cuts.get(APPLICATION, 0)
-        if rows_seen > self._rows_seen or state.objective < self._least_value - OPTIMALITY:
-            self._least_value, self._rows_seen = state.objective, rows_seen
+        stats = self._run.stats
+        news = stats.cuts.get(APPLICATION, 0) + sum(stats.solutions.values())
+        if news > self._news or state.objective < self._least_value - OPTIMALITY:
+            self._least_value, self._news = min(state.objective, self._least_value), news
             self._idle_rounds.clear()
 
     def _price_at_centre(self, node: Node, state: LPState) -> bool:
@@ -149,13 +151,13 @@ class Pricing:
         if last is not None and last[0] == state.rows:
             state.duals = centre = weight * last[1] + (1 - weight) * duals
             try:
-                has_changed, _ = self._take(node, self._hooks.price())
+                has_changed, _ = self._take(node, state, self._hooks.price())
             finally:
                 state.duals = duals
         self._centre = state.rows, centre if has_changed else duals
         return has_changed
 
-    def _take(self, node: Node, offers: list[NewColumn]) -> tuple[bool, dict[int, NewColumn]]:
+    def _take(self, node: Node, state: LPState, offers: list[NewColumn]) -> tuple[bool, dict[int, NewColumn]]:
         """Returns whether the LP has gained a column, and the offers that repeat a variable."""
         self._space.rows.flush()
         repeats: dict[int, NewColumn] = {}
@@ -171,7 +173,8 @@ class Pricing:
                 if self._idle_rounds[kind] >= MOST_IDLE_ROUNDS:
                     self._run.leave_unsettled(node.bound, GOING_IN_CIRCLES)
                     continue
-                grown.add(kind)
+                if not _mends_infeasibility(offer, state):
+                    grown.add(kind)
             twins.append(self._register(offer))
             new.append(offer)
         if grown:
@@ -303,6 +306,11 @@ def name_for(column: NewColumn, index: int, taken: set[str]) -> str:
         raise ApplicationError(f"price: a different variable is already named {name!r}")
     taken.add(name)
     return name
+
+
+def _mends_infeasibility(column: NewColumn, state: LPState) -> bool:
+    """That is progress too, though the LP has no value to show it by."""
+    return state.infeasible and state.duals is not None and state.duals[list(column.rows)] @ column.values > 0
 
 
 def _are_equal(one: object, other: object) -> bool:

@@ -10,7 +10,7 @@ not of the number itself, and the share depends on how the number was made. It i
 it keeps a node open, or it weakens a bound or a cut.
 
 So a comparison allows one tolerance, plus the rounding error of what is compared. The thresholds at the end are
-neither. They decide whether a step is worth taking, and no answer depends on them.
+neither. They decide whether a step is worth taking, or safe to take.
 
 A compiled module copies the constants that its loops need into C doubles.
 """
@@ -42,12 +42,15 @@ TIE_SHARE, WIDEST_TIE = 1e-8, 0.01
 # The LP solvers' tolerances on bounds, rows and reduced costs: as a rule, and when an answer has not held up.
 LP_TOLERANCE, TIGHT_LP_TOLERANCE = 1e-7, 1e-9
 ZERO_REDUCED_COST = 1e-8
+SMALL_COST = 1e-3  # if all costs are below this, they are magnified to keep them clear of those tolerances
+NINE_DIGITS = 1e-8  # what data printed with nine digits may miss a row by: no LP is infeasible by so little
 
 # Rounding errors, each as a share of the size of the terms.
 LAST_DIGITS = 4e-16  # of a number as it is stated, or after an operation or two
 ROUNDING = 1e-14  # of a sum
 DRIFT = 1e-12  # of a number that has come through many sums, as in presolve and postsolve
 LP_NOISE = 1e-9  # of a number that comes out of a factorisation
+NOTICEABLE = 1e-3  # absolute: a difference this large may have been meant, so no such share excuses it
 
 # Thresholds: the least that is worth having,
 LEAST_GAIN = 1e-3  # by which a bound or a coefficient moves

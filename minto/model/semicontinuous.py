@@ -9,14 +9,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from minto.arrays import Flags, Floats
 from minto.errors import InputError
 from minto.model.model import Model
 from minto.model.numerics import FEASIBILITY, INFINITE
 from minto.model.sparse import SparseRows
-
-BOUND_PASSES = 4  # the longest chain of rows through which a missing bound is sought
 
 
 def expand(model: Model, semicontinuous: Flags, names: Sequence[str]) -> Model:
@@ -32,7 +31,7 @@ def expand(model: Model, semicontinuous: Flags, names: Sequence[str]) -> Model:
 
     far = np.where(positive, upper[split], lower[split])
     if np.isinf(far).any():
-        implied_lower, implied_upper = _implied_bounds(hull)
+        implied_lower, implied_upper = _implied_bounds(hull, split[positive], split[~positive])
         far = np.where(positive, implied_upper[split], implied_lower[split])
     for k in np.flatnonzero(np.abs(far) >= INFINITE):
         side = "upper" if positive[k] else "lower"
@@ -62,12 +61,19 @@ def expand(model: Model, semicontinuous: Flags, names: Sequence[str]) -> Model:
     )
 
 
-def _implied_bounds(model: Model) -> tuple[Floats, Floats]:
-    """The bounds, with infinite ones replaced by what a row implies when its other terms are at their least."""
+def _implied_bounds(model: Model, rising: NDArray[np.intp], falling: NDArray[np.intp]) -> tuple[Floats, Floats]:
+    """The bounds, with infinite ones replaced by what a row implies when its other terms are at their least.
+
+    It goes on until the `rising` columns have upper bounds and the `falling` ones lower bounds, or no more follow.
+    """
     matrix = model.matrix
     rows, columns = matrix.entry_rows(), matrix.index
     lower, upper = model.lower.copy(), model.upper.copy()
-    for _ in range(BOUND_PASSES):
+    missing = -1
+    while np.isinf(upper[rising]).any() or np.isinf(lower[falling]).any():
+        before, missing = missing, np.count_nonzero(np.isinf((lower, upper)))
+        if missing == before:
+            break
         for value, rhs in ((matrix.value, model.row_upper), (-matrix.value, -model.row_lower)):
             least = value * np.where(value > 0, lower[columns], upper[columns])
             endless = np.isinf(least)

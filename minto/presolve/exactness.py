@@ -19,7 +19,7 @@ if not cython.compiled:
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 LAST_DIGITS = cython.declare(cython.double, numerics.LAST_DIGITS)
 DRIFT = cython.declare(cython.double, numerics.DRIFT)
-LEAST_GAIN = cython.declare(cython.double, numerics.LEAST_GAIN)
+NOTICEABLE = cython.declare(cython.double, numerics.NOTICEABLE)
 # A multiple of this is taken to be just the number that was meant, as with the usual big M.
 ROUND = 0.125
 STEPS_PER_UNIT = cython.declare(cython.double, 1 / ROUND)
@@ -29,7 +29,7 @@ SPLITTER = cython.declare(cython.double, 2.0**27 + 1)
 def is_remainder(difference: float, size: float) -> Bool:
     """Whether a difference between numbers of this size is rounding error, and too small to have been meant."""
     unnoticed: float = min(DRIFT * fabs(size), FEASIBILITY / 10)
-    return fabs(difference) <= max(unnoticed, min(2 * LAST_DIGITS * fabs(size), LEAST_GAIN))
+    return fabs(difference) <= max(unnoticed, min(2 * LAST_DIGITS * fabs(size), NOTICEABLE))
 
 
 def is_multiple(value: float, unit: float) -> Bool:

@@ -10,7 +10,6 @@ import numpy as np
 
 from minto.errors import OptionError
 from minto.model.debug_solution import DebugSolution
-from minto.model.numerics import LEAST_GAIN
 from minto.presolve.activity import drop_empty_rows, loosen_bounds, reduce_by_activity
 from minto.presolve.clique_merging import merge_cliques
 from minto.presolve.coefficients import divide_rows, magnify_small_rows, reduce_coefficients
@@ -21,6 +20,7 @@ from minto.presolve.implied_integers import mark_implied_integers
 from minto.presolve.integer_pairs import space_integer_pairs
 from minto.presolve.origins import move_origins
 from minto.presolve.parallel import merge_parallel_columns, merge_parallel_rows
+from minto.presolve.printed_fractions import restore_fractions
 from minto.presolve.probing import Prober
 from minto.presolve.single_lock import use_single_locks
 from minto.presolve.singletons import remove_singleton_columns
@@ -31,7 +31,7 @@ from minto.presolve.workspace import Workspace
 
 MOST_ROUNDS = 30
 # Another round follows one that changed at least this share of the rows and columns.
-WORTHWHILE_SHARE = LEAST_GAIN
+WORTHWHILE_SHARE = 1 / 1000
 MOST_PROBING_PASSES = {1: 0, 2: 3, 3: 10}  # by level
 # The work allowed for extending cliques: a base, and so much for each nonzero, by level.
 EXTENSION_BUDGET = {1: (20_000, 2), 2: (500_000, 3), 3: (10_000_000, 200)}
@@ -66,12 +66,15 @@ COSTLY = (
     Reduction("dominated_columns", fix_dominated_columns, dual=True),
     Reduction("free_columns", substitute_free_columns, reshapes=True),
 )
+PRINTED_FRACTIONS = Reduction("printed_fractions", restore_fractions)
 SMALL_ROWS = Reduction("small_rows", magnify_small_rows, switch=False, reshapes=True)
 IMPLIED_INTEGERS = Reduction("implied_integers", mark_implied_integers, reshapes=True)
 SWITCHED_ROWS = Reduction("redundancy_by_probing", drop_switched_rows)
 CLIQUE_MERGING = Reduction("clique_merging", merge_cliques)
 REDUCTIONS = tuple(
-    each.name for each in (*CHEAP, *COSTLY, IMPLIED_INTEGERS, SWITCHED_ROWS, CLIQUE_MERGING) if each.switch
+    each.name
+    for each in (PRINTED_FRACTIONS, *CHEAP, *COSTLY, IMPLIED_INTEGERS, SWITCHED_ROWS, CLIQUE_MERGING)
+    if each.switch
 )
 
 
@@ -116,6 +119,7 @@ class Schedule:
         if self.settings.level == 0 or w.infeasible:
             return
         self._round([SMALL_ROWS])  # before any column leaves, which would make a row look smaller than it was given
+        self._round([PRINTED_FRACTIONS])
         w.remove_fixed_columns()
         # Deduced bounds hide that a continuous column is free, so they wait until that has been made use of.
         self._settle()

@@ -12,3 +12,4 @@ cdef class NodeState:
 
     cpdef void take(self, Floats values, Floats reduced_costs, Ints integers) except *
     cdef Int next_best(self) noexcept
+    cdef void round_strays(self, Floats lower, Floats upper) noexcept

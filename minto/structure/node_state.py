@@ -16,6 +16,7 @@ if not cython.compiled:
     from minto.arrays import Floats, Int, Ints
 
 INTEGRALITY = cython.declare(cython.double, numerics.INTEGRALITY)
+STRAY = cython.declare(cython.double, 0.1)  # further out, a column has been given other bounds on purpose
 
 
 class NodeState:
@@ -50,6 +51,19 @@ class NodeState:
             if value != 0 and fabs(value - rint(value)) > INTEGRALITY:
                 self.candidates[self.count] = integers[k]
                 self.count += 1
+
+    def round_strays(self, lower: Floats, upper: Floats) -> None:
+        """A value just outside its bounds is not fractional, or one child of its branching would be the node again."""
+        kept: Int = 0
+        for k in range(self.count):
+            column: Int = self.candidates[k]
+            inside: float = min(max(self.values[column], lower[column]), upper[column])
+            if 0 < fabs(inside - self.values[column]) < STRAY and inside == rint(inside):
+                self.values[column] = inside
+            else:
+                self.candidates[kept] = column
+                kept += 1
+        self.count = kept
 
     def copy(self) -> NodeState:
         other = NodeState()

@@ -16,6 +16,10 @@ from tests.models import INF, dense_model, integer_points
 from tests.solving import hard_knapsack, problem_of
 
 
+def certifier_of(model):
+    return Certifier(Program(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper))
+
+
 def demand_of(amount):
     problem = Problem()
     problem.add_constraint({}, ">=", amount)
@@ -85,7 +89,7 @@ def test_a_backends_ray_is_joined_by_every_row_that_cannot_be_met(backend):
 
 def test_a_reduced_cost_within_the_backends_tolerance_does_not_prove_an_optimum():
     model = dense_model([1, -1 - 1e-7], [[1, -1]], 0, 0, upper=1e9)
-    certifier = Certifier(Program(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper))
+    certifier = certifier_of(model)
     certifier.duals[0] = 1.0
     assert not certifier.is_optimal()
 
@@ -103,7 +107,7 @@ def test_noise_in_an_integer_value_times_a_large_cost_does_not_leave_a_node_unse
 
 def test_noise_in_a_direction_does_not_prove_an_lp_unbounded():
     model = dense_model([-1, 0], [[0.01, 0]], row_upper=5, upper=INF)
-    certifier = Certifier(Program(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper))
+    certifier = certifier_of(model)
     assert not certifier.proves_unbounded(np.array([1e-20, 1.0]))
 
 
@@ -241,3 +245,22 @@ def test_columns_that_only_is_feasible_tells_apart_are_both_kept():
     problem = Problem()
     problem.add_constraint({}, "==", 1)
     assert minto.solve(problem, app=app, node_limit=50).x.tolist() == [0, 1]
+
+
+def test_huge_duals_make_no_bound_of_the_last_digits_of_the_data():
+    certifier = certifier_of(dense_model([1, 1], [[1 / 3, -11 / 3]], row_upper=-400, lower=[-100, 0], upper=[0, 100]))
+    certifier.values[:], certifier.duals[0] = (-100, 100), -2.5e16
+    certifier.price()
+    assert certifier.bound <= 0
+
+
+def test_a_ninth_digit_makes_no_lp_infeasible(backend):
+    model = dense_model([-1], [[0.408163265]], 0.816326531, 0.816326531, upper=2)
+    assert not certifier_of(model).proves_infeasible(np.ones(1))
+    assert minto.solve(problem_of(model), "-s", backend=backend).objective == -2
+
+
+@pytest.mark.parametrize("first_side", [0, INF])
+def test_noise_in_a_ray_makes_no_proof_of_a_far_side(first_side):
+    model = dense_model([0, 0], [[1, 0], [0, 2000]], [-INF, 2e11], [first_side, INF], lower=[0, -INF], upper=INF)
+    assert not certifier_of(model).proves_infeasible(np.array([-1.0, 2e-18]))

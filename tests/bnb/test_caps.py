@@ -70,3 +70,21 @@ def test_the_answers_stand_when_every_cap_is_reached_at_once(monkeypatch, size):
     for seed in range(24):
         model = random_model(seed)
         assert_agrees(minto.solve(problem_of(model), "-p1"), model, oracle(model))
+
+
+def test_look_alikes_that_mend_an_infeasible_master_are_progress(monkeypatch):
+    monkeypatch.setattr("minto.bnb.pricing.MOST_IDLE_ROUNDS", 5)
+
+    def price(ctx):
+        if ctx.lp.infeasible:
+            yield Column(3, {0: 1}, upper=1, data=len(ctx.formulation.variables))
+
+    result = minto.solve(Problem([], np.zeros((1, 0)), 30), app=application(price=price))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(90))
+
+
+def test_the_bound_of_a_semi_continuous_variable_is_found_down_a_long_chain():
+    rows = np.eye(12) - np.eye(12, k=1)
+    problem = Problem([-1] + [0] * 11, rows, row_upper=[0] * 11 + [9], lower=[2] + [0] * 11)
+    problem.semicontinuous[0] = True
+    assert minto.solve(problem).objective == pytest.approx(-9)

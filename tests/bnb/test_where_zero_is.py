@@ -223,3 +223,10 @@ def test_an_overlap_is_no_debug_solution_and_fails_the_check_with_fractions_too(
     with pytest.raises(minto.InputError, match="debug solution is not feasible"):
         minto.solve(minto.Problem([1, 0], [[1, -1]], 1500), debug_solution=[NOW, NOW])
     assert not minto.check(minto.Problem([1, 0], [[1, -1]], 1500), [NOW + 0.5, NOW + 0.5])
+
+
+def test_an_integer_just_outside_its_bound_is_not_branched_on_for_ever(backend):
+    rows, x = np.array([[73, 75, 87], [96, 51, 57], [90, 96, 62]]), np.array([1935494355, 3607075741, 2269979346])
+    problem = minto.Problem([2, 4, 2], rows, rows @ x, rows @ x, integer=True)
+    result = minto.solve(problem, "-s -m200", backend=backend)
+    assert (result.status, result.x.tolist()) == ("optimal", x.tolist())

@@ -1,13 +1,18 @@
 """Models that write a third as 0.333333333, so that their best points hold a row only to within the tolerance."""
 
+import itertools
+
 import numpy as np
 import pytest
 
+import minto
+from minto.model.checker import is_accurate
 from minto.model.debug_solution import DebugSolution
 from minto.presolve.activity import reduce_by_activity
 from minto.presolve.driver import PresolveSettings, presolve
+from minto.presolve.printed_fractions import restore_fractions
 from minto.presolve.workspace import Workspace
-from tests.models import INF, dense_model
+from tests.models import INF, dense_model, integer_points
 
 
 def assert_survives(model, x, **settings):
@@ -25,7 +30,9 @@ def test_what_is_left_of_an_average_of_equal_columns_is_no_condition(digits, par
     average = [*[round(1 / parts, digits)] * parts, -1]
     lower = [0] + [0 if tied_by == "equations" else -INF] * (parts + 1)
     model = dense_model([-1] * (parts + 1), [average, *ties], lower, 0)
-    assert_survives(model, np.ones(parts + 1), disabled=frozenset({"euclidean"}), dual_reductions=False)
+    assert_survives(
+        model, np.ones(parts + 1), disabled=frozenset({"euclidean", "printed_fractions"}), dual_reductions=False
+    )
 
 
 def test_a_rounded_limit_is_not_magnified_into_a_parallel_row():
@@ -48,3 +55,29 @@ def test_a_row_is_not_magnified_for_the_small_terms_that_its_fixed_columns_leave
     rows = [[0.3333333, 1e-5, 1e-5], [0, 1, 2]]
     model = dense_model([0, 1, 1], rows, [1, -INF], [INF, 0], [3, 0, 0], [3, 1, 1], False)
     assert_survives(model, [3, 0, 0], level=1)
+
+
+@pytest.mark.parametrize("digits", [7, 8, 10])
+def test_restored_fractions_admit_just_the_points_that_the_tolerance_did(digits):
+    points, restored = np.array(list(itertools.product(range(-1, 2), repeat=6))), 0
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        parts = rng.choice([3, 7, 12])
+        row = rng.integers(-9, 10, 6) / parts + rng.choice([0, 0, 0, 3e-7]) * rng.integers(0, 2, 6)
+        side = round(rng.integers(-9, 10) / parts + rng.choice([0, 0, 8e-7, 0.01]), digits)
+        model = dense_model(np.zeros(6), [row.round(digits)], side if seed % 2 else -INF, side, lower=-1)
+        restore_fractions(w := Workspace(model, False, False, None), 0)
+        restored += bool(w.counts)
+        assert [is_accurate(w.model(), x) for x in points * 1.0] == [is_accurate(model, x) for x in points * 1.0]
+    assert 5 < restored < 35
+
+
+@pytest.mark.parametrize("seed", [77, 155, 313])
+def test_equations_of_sevenths_with_seven_digits_keep_their_optimum(backend, seed):
+    rng = np.random.default_rng(seed)
+    digits, parts, planted = int(rng.integers(7, 10)), int(rng.choice([3, 7])), rng.integers(0, 2, 12)
+    whole, cost = rng.integers(1, parts, (3, 12)) * (rng.random((3, 12)) < 0.6), rng.integers(-9, 10, 12)
+    sides, printed = whole @ planted, (whole @ planted / parts).round(digits)
+    problem = minto.Problem(cost, (whole / parts).round(digits), printed, printed, upper=1, integer=True)
+    best = (integer_points(dense_model(cost, whole, sides, sides)) @ cost).min()
+    assert minto.solve(problem, backend=backend).objective == best

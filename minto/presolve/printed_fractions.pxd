@@ -1,0 +1,4 @@
+from libc.math cimport INFINITY as inf, fabs, floor
+
+from minto.arrays cimport Bool, Int
+from minto.presolve.workspace cimport Workspace, sign_of
