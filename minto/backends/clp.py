@@ -53,7 +53,7 @@ FEW_UPDATES = 20  # what TRUST_FEW_UPDATES means by few
 BIG_M = 1e5  # with entries from this size on, trusting the updates can make Clp loop
 REUSABLE_UPDATES = 60
 SHORT_SOLVE = 40  # iterations; in fewer, perturbing and cleaning up cost more than stalling can
-# A barrier run that takes this long, plus this multiple of the simplex's time, is taken to be looping.
+# A barrier run is taken to be looping after this long (less on a small LP), plus this multiple of the simplex's time.
 BARRIER_SECONDS, BARRIER_SLOWNESS = 60.0, 1000.0
 
 
@@ -71,6 +71,7 @@ class ClpSolver(LPSolver):
         super().__init__()
         self._clp = library
         self._cylp: Any = None
+        self._barrier_has_looped = False
         wrapper = library.newModel()
         self._delete = weakref.finalize(self, library.deleteModel, wrapper)
         self._attach(wrapper)
@@ -271,7 +272,7 @@ class ClpSolver(LPSolver):
         started = perf_counter()
         deadline = started + seconds
         claim, spent = self._run(DUAL, iterations, seconds, inf)
-        if claim is not LPStatus.OPTIMAL:
+        if claim is not LPStatus.OPTIMAL or self._barrier_has_looped:
             return claim, spent
         iterations -= spent
 
@@ -283,9 +284,13 @@ class ClpSolver(LPSolver):
             return np.concatenate((outcome, *point, self._get_basis()))
 
         now = perf_counter()
-        patience = min(max(deadline - now, 0.0), BARRIER_SECONDS + BARRIER_SLOWNESS * (now - started))
+        looping = min(BARRIER_SECONDS, 2 * self._longest_run) + BARRIER_SLOWNESS * (now - started)
+        patience = min(max(deadline - now, 0.0), looping)
         report = run_isolated(barrier, 2 + 2 * (n + m), patience, self._is_told_to_stop)
         if report is None:
+            if perf_counter() >= now + looping:  # it would do so again at each node
+                self._barrier_has_looped = True
+                self._warn_once("looped", "CLP's barrier does not end here; using the dual simplex method instead")
             return LPStatus.TIME_LIMIT if perf_counter() >= deadline else FAILED, spent
         (code, used), values, duals, basis = np.split(report, (2, 2 + n, 2 + n + m))
         if code != 0:

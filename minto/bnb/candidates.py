@@ -81,18 +81,19 @@ class Candidates:
             space.fathom(node)
             self._pricing.may_stop_early = False
             return None
-        if (last_chance or not self._run.bypass.fathom) and self._is_node_solved(here.objective, here.x, SLIGHT_GAP):
+        if (last_chance or not self._run.bypass.fathom) and self._is_node_solved(here.objective, here.x, False):
             if self._wants_duals(node):
                 self._keep_duals(space.relaxation.lp.duals(), space.relaxation.reduced_costs())
             raise NodeClosed(Fate.SOLVED, "an integral LP solution")
         space.fathom(node)
         return verdict if self._run.bypass.fathom else self._look_closer(node, verdict)
 
-    def _is_node_solved(self, bound: float, x: Floats, widest_gap: float = math.inf) -> bool:
+    def _is_node_solved(self, bound: float, x: Floats, is_fresh: bool) -> bool:
         """Whether the point that has just been through the gate, an LP's optimum `x`, is as good as the LP's bound.
 
         If it is only as good as an LP solver can make it, the node is solved too, and the result keeps that bound.
-        Beyond `widest_gap` that is not believed yet, since beside a penalty seven digits hide a great deal.
+        Until the LP `is_fresh`, less is put down to its solver: no noise in an integer, which cuts are apt to cause,
+        and no wide gap, since beside a penalty seven digits hide a great deal.
         """
         run, space, relaxation = self._run, self._space, self._space.relaxation
         value, cost = self._gate.objective, relaxation.cost
@@ -103,7 +104,8 @@ class Candidates:
         if (self._gate.has_repaired and moves.any()) or cost @ moves > OPTIMALITY + numerics.last_digits(size):
             return False  # rounding has cost something, which a branching may win back
         shortfall = value - bound - OPTIMALITY - numerics.sum_error(size + abs(relaxation.offset))
-        if shortfall > min(numerics.lp_value_error(cost, x, space.domain.lower, space.domain.upper), widest_gap):
+        error = numerics.lp_value_error(cost, x if is_fresh else x + moves, space.domain.lower, space.domain.upper)
+        if shortfall > (error if is_fresh else min(error, SLIGHT_GAP)):
             return False
         if shortfall > 0:
             run.loose_bound = min(run.loose_bound, space.step.round_up(bound))
@@ -133,7 +135,7 @@ class Candidates:
             raise NodeClosed(Fate.INFEASIBLE, "the LP without its fixed columns")
         node.bound = max(node.bound, bound)
         if closer is not None and self._submit_own(closer, NODE_LP) in SOLUTION:
-            if self._is_node_solved(max(node.bound, bound + error), closer):
+            if self._is_node_solved(max(node.bound, bound + error), closer, True):
                 if self._wants_duals(node) and duals is not None:
                     self._keep_duals(duals, model.cost - model.matrix.transposed().dot(duals))
                 raise NodeClosed(Fate.SOLVED, "the LP without its fixed columns")

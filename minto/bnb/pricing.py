@@ -310,7 +310,8 @@ def name_for(column: NewColumn, index: int, taken: set[str]) -> str:
 
 def _mends_infeasibility(column: NewColumn, state: LPState) -> bool:
     """That is progress too, though the LP has no value to show it by."""
-    return state.infeasible and state.duals is not None and state.duals[list(column.rows)] @ column.values > 0
+    ray = state.duals if state.infeasible else None
+    return ray is not None and float(ray[list(column.rows)] @ column.values) > 0
 
 
 def _are_equal(one: object, other: object) -> bool:

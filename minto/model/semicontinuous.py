@@ -71,7 +71,7 @@ def _implied_bounds(model: Model, rising: NDArray[np.intp], falling: NDArray[np.
     lower, upper = model.lower.copy(), model.upper.copy()
     missing = -1
     while np.isinf(upper[rising]).any() or np.isinf(lower[falling]).any():
-        before, missing = missing, np.count_nonzero(np.isinf((lower, upper)))
+        before, missing = missing, int(np.isinf((lower, upper)).sum())
         if missing == before:
             break
         for value, rhs in ((matrix.value, model.row_upper), (-matrix.value, -model.row_lower)):

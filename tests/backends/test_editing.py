@@ -5,6 +5,7 @@ from math import inf, nan
 import numpy as np
 import pytest
 
+from minto import backends
 from minto.backends import BasisStatus, LPControls, LPStatus, Method, SparseRows
 from minto.errors import BackendError
 from tests.lps import assert_proven, assert_tableau_is_right, load, load_random, load_small, sparse
@@ -235,3 +236,13 @@ def test_every_status_along_a_random_series_of_edits_is_proven(lp, seed):
         edits[rng.integers(len(edits))](lp.num_rows, lp.num_columns)
         assert_proven(lp, lp.solve(rng.choice([Method.DUAL, Method.DUAL, Method.PRIMAL])))
         assert lp.matches_handle()
+
+
+def test_a_barrier_that_has_looped_once_is_not_waited_for_again(monkeypatch):
+    lp, runs, warnings = backends.create("clp"), [], []
+    monkeypatch.setattr("minto.backends.clp.BARRIER_SECONDS", 0.0)
+    monkeypatch.setattr("minto.backends.clp.BARRIER_SLOWNESS", 0.0)
+    monkeypatch.setattr("minto.backends.clp.run_isolated", lambda *arguments: runs.append(arguments))
+    load_random(lp).warn = warnings.append
+    assert [lp.solve(Method.BARRIER) for _ in range(3)] == [LPStatus.OPTIMAL] * 3
+    assert len(runs) == len(warnings) == 1 and "does not end" in warnings[0]
