@@ -14,6 +14,7 @@ import numpy as np
 
 from minto.arrays import Floats, where
 from minto.backends import LPStatus
+from minto.backends.program import Program
 from minto.bnb.run import Run
 from minto.errors import BackendError
 from minto.model.checker import accuracy
@@ -37,8 +38,10 @@ def resolve(run: Run, model: Model, lower: Floats, upper: Floats) -> Resolved:
     """The LP relaxation of `model` within these bounds."""
     free = lower < upper
     x = np.where(free, 0.0, lower)
-    moved, matrix = model.matrix.dot(x), model.matrix.keep_columns(free)
-    row_lower, row_upper = model.row_lower - moved, model.row_upper - moved
+    matrix = model.matrix.keep_columns(free)
+    # Rounded only once, or a far value would cost the small ones beside it their digits.
+    whole = Program(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper)
+    row_lower, row_upper = whole.slacks(model.row_lower, x), whole.slacks(model.row_upper, x)
     is_left = matrix.lengths() > 0
     lost = _lost_digits(model, x)
     is_broken = ~is_left & (np.maximum(row_lower, -row_upper) > accuracy(model, x) + lost)

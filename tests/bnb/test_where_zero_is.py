@@ -8,12 +8,15 @@ import pytest
 
 import minto
 from minto.bnb import gate
-from minto.bnb.resolving import Resolved
+from minto.bnb.original import Original
+from minto.bnb.resolving import Resolved, resolve
+from minto.bnb.run import Run
 from minto.model import numerics
 from minto.model.checker import missed_rows
 from minto.model.problem import from_model, to_model
+from minto.options import Options
 from tests.applications.harness import application
-from tests.models import general_integer, integer_points, knapsack
+from tests.models import dense_model, general_integer, integer_points, knapsack
 
 NOW, BIG = 1_700_000_000, 2e9
 LENGTH, RELEASE = np.array([3120, 2460, 900]), np.array([1800, 960, 2000])
@@ -230,3 +233,9 @@ def test_an_integer_just_outside_its_bound_is_not_branched_on_for_ever(backend):
     problem = minto.Problem([2, 4, 2], rows, rows @ x, rows @ x, integer=True)
     result = minto.solve(problem, "-s -m200", backend=backend)
     assert (result.status, result.x.tolist()) == ("optimal", x.tolist())
+
+
+def test_a_far_fixed_column_costs_a_small_one_in_its_row_no_digit():
+    model = dense_model([0, 0, 1], [[1, 1000, 1]], 1e12 + 2, lower=[0.03, 1e9, 0], upper=[0.03, 1e9, 9], integer=False)
+    run = Run(Original(model), Options(), "clp")
+    assert resolve(run, model, model.lower, model.upper).bound == pytest.approx(1.97, abs=1e-12)
