@@ -20,9 +20,8 @@ from minto.bnb.workspace import Workspace
 from minto.branching.node import Cause, Node
 from minto.heuristics.base import SubMIPSolver, Tools
 from minto.heuristics.schedule import Schedule
-from minto.model import numerics
 from minto.model.checker import is_accurate
-from minto.model.numerics import NOTICEABLE, OPTIMALITY, ZERO
+from minto.model.numerics import NOTICEABLE, OPTIMALITY, ZERO, last_digits, lp_value_error, sum_error
 from minto.model.result import Status
 
 SOLUTION = (Verdict.ACCEPTED, Verdict.NO_BETTER)
@@ -92,7 +91,7 @@ class Candidates:
         """Whether the point that has just been through the gate, an LP's optimum `x`, is as good as the LP's bound.
 
         If it is only as good as an LP solver can make it, the node is solved too, and the result keeps that bound.
-        Until the LP `is_fresh`, less is put down to its solver: no noise in an integer, which cuts are apt to cause,
+        Until the LP `is_fresh`, less is put down to its solver: only last digits, no noise in an integer,
         and no wide gap, since beside a penalty seven digits hide a great deal.
         """
         run, space, relaxation = self._run, self._space, self._space.relaxation
@@ -101,10 +100,11 @@ class Candidates:
             return True
         size = float(np.abs(cost) @ np.abs(x))
         moves = (np.round(x) - x) * relaxation.integer
-        if (self._gate.has_repaired and moves.any()) or cost @ moves > OPTIMALITY + numerics.last_digits(size):
+        if (self._gate.has_repaired and moves.any()) or cost @ moves > OPTIMALITY + last_digits(size):
             return False  # rounding has cost something, which a branching may win back
-        shortfall = value - bound - OPTIMALITY - numerics.sum_error(size + abs(relaxation.offset))
-        error = numerics.lp_value_error(cost, x if is_fresh else x + moves, space.domain.lower, space.domain.upper)
+        size += abs(relaxation.offset)
+        shortfall = value - bound - OPTIMALITY - (sum_error(size) if is_fresh else last_digits(size))
+        error = lp_value_error(cost, x if is_fresh else x + moves, space.domain.lower, space.domain.upper)
         if shortfall > (error if is_fresh else min(error, SLIGHT_GAP)):
             return False
         if shortfall > 0:
