@@ -72,6 +72,7 @@ def columns_far_away(rng, instance):
     can_move = _is_on_grid(row_lower) & _is_on_grid(row_upper) & ~instance.printed
     fits = _is_on_grid(instance.A) & (np.abs(instance.A) <= LARGEST_SHIFTED) & can_move[:, None]
     movable = (fits | (instance.A == 0)).all(0) & _is_on_grid(instance.lower) & _is_on_grid(instance.upper)
+    movable &= np.abs(instance.c) * FAR_SHIFT < 1e18  # or the constant that takes the shift back would be infinite
     order = rng.permutation(np.flatnonzero(movable & ~instance.semicontinuous))
     shift = np.zeros(len(instance.c))
     shift[order[: rng.choice([1, len(order) // 3 + 1, len(order)])]] = FAR_SHIFT

@@ -44,7 +44,8 @@ def reduce_coefficients(w: Workspace, since: Int) -> None:
         if w.noise[side ^ 1] > ZERO:
             w.measure(row)
         excess: float = -w.least[side ^ 1] - w.limit[side]
-        if excess < LEAST_FRACTION or w.noise[side ^ 1] > 10 * FEASIBILITY:
+        # A row whose coefficients fall below 1 is then held to that scale, and its rounding error must fit in.
+        if excess < LEAST_FRACTION or w.noise[side ^ 1] > 10 * FEASIBILITY * min(excess, 1.0):
             continue
         error = w.noise[side ^ 1]
         if fabs(excess - floor(excess + 0.5)) <= error:

@@ -81,3 +81,10 @@ def test_equations_of_sevenths_with_seven_digits_keep_their_optimum(backend, see
     problem = minto.Problem(cost, (whole / parts).round(digits), printed, printed, upper=1, integer=True)
     best = (integer_points(dense_model(cost, whole, sides, sides)) @ cost).min()
     assert minto.solve(problem, backend=backend).objective == best
+
+
+def test_a_coefficient_is_not_reduced_to_the_scale_of_a_far_columns_rounding_error():
+    model = dense_model([0, 1, -1], [[-1, 1e-6, -1e-6]], -1e9 - 1, lower=[1e9, 15, 16], upper=[1e9 + 1, 200, 200])
+    reduced = presolve(model, PresolveSettings(1, dual_reductions=False, keep_indices=True)).structure.model
+    x = np.array([1e9 + 1, 16, 16])
+    assert reduced.num_rows == 1 and is_accurate(reduced, x) and np.abs(reduced.matrix.value).max() == 1
