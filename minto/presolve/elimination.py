@@ -20,6 +20,7 @@ CONTINUOUS_GROWTH = cython.declare(cython.double, 1e3)
 INTEGER_GROWTH = cython.declare(cython.double, 1e5)
 # The most that an elimination may add to a coefficient, and unless it is exact to a side.
 LARGEST_ENTRY = cython.declare(cython.double, 1e8)
+LARGEST_MOVED_COST = cython.declare(cython.double, numerics.OPTIMALITY / numerics.DRIFT)
 
 
 def is_integral_row(w: Workspace, row: Int, column: Int, pivot: float) -> Bool:
@@ -41,6 +42,10 @@ def is_stable(w: Workspace, row: Int, column: Int, pivot: float) -> Bool:
         if w.rows.index[k] != column:
             factor: float = fabs(w.rows.value[k] / pivot)
             if factor > (INTEGER_GROWTH if w.integer[w.rows.index[k]] else CONTINUOUS_GROWTH):
+                return False
+            # A penalty that is spread over columns of ordinary cost makes a gain of every hair on their bounds.
+            moved: float = 0.0 if w.integer[w.rows.index[k]] else fabs(w.cost[column]) * factor
+            if moved > max(LARGEST_MOVED_COST, CONTINUOUS_GROWTH * fabs(w.cost[w.rows.index[k]])):
                 return False
             smallest, largest = min(smallest, factor), max(largest, factor)
     constant: float = fabs(w.limit[2 * row] / pivot)

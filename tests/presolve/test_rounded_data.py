@@ -88,3 +88,11 @@ def test_a_coefficient_is_not_reduced_to_the_scale_of_a_far_columns_rounding_err
     reduced = presolve(model, PresolveSettings(1, dual_reductions=False, keep_indices=True)).structure.model
     x = np.array([1e9 + 1, 16, 16])
     assert reduced.num_rows == 1 and is_accurate(reduced, x) and np.abs(reduced.matrix.value).max() == 1
+
+
+@pytest.mark.parametrize(("penalty", "is_kept"), [(1e3, False), (1e8, True)])
+def test_a_penalty_is_not_spread_over_columns_of_ordinary_cost(penalty, is_kept):
+    rows = [[1, 1, 1, 0], [1, 2, 0, -0.5], [3, 1, 0, -0.9]]
+    model = dense_model([17, 66, penalty, 9], rows, [0.6, -INF, -INF], [0.6, 0.3, 0.2], upper=1, integer=[0, 0, 0, 1])
+    presolved = presolve(model, PresolveSettings(1, dual_reductions=False))
+    assert (2 in presolved.source_columns) == is_kept
