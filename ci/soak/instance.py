@@ -10,6 +10,7 @@ from ci.soak.promises import PROMISED, TERM_SHARE, is_warned_of, row_tolerance
 EXACT = 1e-12  # what an LP solver's vertex may be off by, relative to a row's continuous terms
 ROUNDING = 1e-15  # and relative to all of them
 FAR = 1e10  # from here on, those shares would let a row be missed by much
+POLISHING_ROUNDS = 3
 OF_ROWS = ("row_lower", "row_upper", "lazy", "printed")
 OF_COLUMNS = ("c", "lower", "upper", "integer", "semicontinuous", "priced", "shift")
 FLAGS = ("lazy", "printed", "integer", "semicontinuous", "priced")
@@ -105,6 +106,18 @@ class Instance:
         unit = np.minimum(np.abs(self.A).max(1, initial=0), 1)
         allowed = EXACT * np.maximum(unit, terms[:, ~self.integer].max(1, initial=0)) + ROUNDING * terms.sum(1)
         return np.abs(x).max(initial=0) < FAR and self._fits_columns(x, 0.0) and bool((excess <= allowed).all())
+
+    def polished(self, x):
+        """Moved onto the equations and the rows that it misses, by least squares on their exact residuals."""
+        for _ in range(POLISHING_ROUNDS):
+            activity = self.A.astype(np.longdouble) @ x
+            missing = (np.clip(activity, self.row_lower, self.row_upper) - activity).astype(float)
+            rows = (missing != 0) | (self.row_lower == self.row_upper)
+            free = ~self.integer & ~self.semicontinuous & (self.lower < x) & (x < self.upper)
+            step = np.zeros(len(x))
+            step[free] = np.linalg.lstsq(self.A[rows][:, free], missing[rows])[0]
+            x = self.snapped(x + step)
+        return x
 
     def snapped(self, x):
         """With whole integers, and within the bounds."""

@@ -50,6 +50,9 @@ class Judge:
             vertex = self._ask(oracles.completed, evidence.instance, evidence.point)
             if vertex is not None and evidence.instance.is_exact(vertex):
                 evidence.point = vertex
+            # Nor is an oracle's vertex exact, where those rows are equations.
+            if evidence.instance.is_exact(polished := evidence.instance.polished(evidence.point)):
+                evidence.point = polished
 
     def verdict(self, case, result, evidence):
         """A Fault, or else the word under which the case is counted."""

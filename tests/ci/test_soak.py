@@ -237,3 +237,10 @@ def test_an_oracles_infeasible_point_is_no_evidence(monkeypatch):
 def test_a_structure_is_reproducible(structure):
     first, second = (structure(np.random.default_rng(1), 20).source() for _ in range(2))
     assert first == second != structure(np.random.default_rng(2), 20).source()
+
+
+def test_a_point_that_gains_from_nearly_parallel_equations_is_polished_before_it_refutes():
+    rows, sides = [[-5 + 2.0**-17, 4 - 2.0**-17], [-5, 4]], [-45 + 9 * 2.0**-17, -45]
+    instance, slid = Instance([-9, 1], rows, sides, sides, upper=10), np.array([9 + 4e-6, 5e-6])
+    assert instance.is_exact(slid) and instance.value(slid) < -81 - 1e-5
+    assert instance.polished(slid) == pytest.approx([9, 0], abs=1e-9)
