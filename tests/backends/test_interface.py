@@ -3,6 +3,7 @@
 import re
 import sys
 from math import inf
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -79,11 +80,21 @@ def test_the_registry_refuses_what_it_cannot_use():
 
 
 def tell_lies(lp, claim, times):
-    """The backend's next runs do nothing, and claim something."""
-    honest, lies = lp._run, iter(range(times))
-    lp._run = lambda *limits: (
-        honest(*limits) if next(lies, None) is None else (claim, honest(limits[0], 0, inf, inf)[1])
-    )
+    """The backend's next runs do nothing, and claim something. So do those that would refine its answer."""
+    lies, refine = iter(range(times)), lp._correct
+
+    def make_lie(solver):
+        honest = solver._run
+        solver._run = lambda *limits: (
+            honest(*limits) if next(lies, None) is None else (claim, honest(limits[0], 0, inf, inf)[1])
+        )
+        return solver
+
+    def refine_with_lies(*arguments):
+        with mock.patch.object(lp, "_sibling", lambda honest=lp._sibling: make_lie(honest())):
+            return refine(*arguments)
+
+    make_lie(lp)._correct = refine_with_lies
 
 
 @pytest.mark.parametrize("claim", list(LPStatus))
