@@ -103,11 +103,11 @@ class Candidates:
         if (self._gate.has_repaired and moves.any()) or cost @ moves > OPTIMALITY + last_digits(size):
             return False  # rounding has cost something, which a branching may win back
         size += abs(relaxation.offset)
-        shortfall, rounding = value - bound - OPTIMALITY, sum_error(size)
+        shortfall = value - bound - OPTIMALITY
         error = lp_value_error(cost, x if is_fresh else x + moves, space.domain.lower, space.domain.upper)
-        if shortfall > (rounding + error if is_fresh else last_digits(size) + min(error, SLIGHT_GAP)):
+        if shortfall > (sum_error(size) + error if is_fresh else last_digits(size) + min(error, SLIGHT_GAP)):
             return False
-        if shortfall > rounding:
+        if shortfall > 4 * last_digits(size):  # less is no more than the duals' own last digits can take from a bound
             run.loose_bound = min(run.loose_bound, space.step.round_up(bound))
         return True
 
