@@ -29,7 +29,7 @@ from minto.backends.refinement import Correction
 from minto.backends.reserve import Reserve
 from minto.errors import BackendError
 from minto.model import numerics
-from minto.model.numerics import LAST_DIGITS, ROUNDING
+from minto.model.numerics import LAST_DIGITS, ROUNDING, ZERO
 
 # Looking a member up on its enum takes as long as a function call.
 OPTIMAL, INFEASIBLE, UNBOUNDED, OBJECTIVE_LIMIT, ITERATION_LIMIT, TIME_LIMIT, FAILED = LPStatus
@@ -197,7 +197,8 @@ class LPSolver(LPWithHandle):
                 return None
             self._is_current = True
             return OPTIMAL
-        if limit < inf and answer.bound > -inf and answer.bound >= limit - LAST_DIGITS * abs(limit):
+        # The backend stops by its own sums. But of a huge limit, even the last digits may be a gain.
+        if limit < inf and answer.bound > -inf and answer.bound >= limit - min(LAST_DIGITS * abs(limit), ZERO):
             return OBJECTIVE_LIMIT
         if claim is ITERATION_LIMIT and left <= self._patience and not self.was_stopped:
             return claim

@@ -21,7 +21,7 @@ from minto.branching.node import Cause, Node
 from minto.heuristics.base import SubMIPSolver, Tools
 from minto.heuristics.schedule import Schedule
 from minto.model.checker import is_accurate
-from minto.model.numerics import NOTICEABLE, OPTIMALITY, ZERO, last_digits, lp_value_error, sum_error
+from minto.model.numerics import LARGEST_DERIVED, NOTICEABLE, OPTIMALITY, ZERO, last_digits, lp_value_error, sum_error
 from minto.model.result import Status
 
 SOLUTION = (Verdict.ACCEPTED, Verdict.NO_BETTER)
@@ -107,9 +107,14 @@ class Candidates:
         error = lp_value_error(cost, x if is_fresh else x + moves, space.domain.lower, space.domain.upper)
         if shortfall > (sum_error(size) + error if is_fresh else last_digits(size) + min(error, SLIGHT_GAP)):
             return False
-        if shortfall > 4 * last_digits(size):  # less is no more than the duals' own last digits can take from a bound
+        if shortfall > (sum_error(size) if self._has_coarse_duals() else last_digits(size)):
             run.loose_bound = min(run.loose_bound, space.step.round_up(bound))
         return True
+
+    def _has_coarse_duals(self) -> bool:
+        """Whether a penalty has made them so large that their last digits alone leave the LP's bound short."""
+        lp = self._space.relaxation.lp
+        return lp.status is not None and bool(np.abs(lp.duals()).max(initial=0.0) > LARGEST_DERIVED)
 
     def _look_closer(self, node: Node, verdict: Verdict) -> Verdict | None:
         """The LP point has not kept its promise. If no open column is to blame, the LP's tolerances may be."""

@@ -18,6 +18,7 @@ if not cython.compiled:
     from minto.structure.node_state import NodeState
 
 LP_TOLERANCE = cython.declare(cython.double, numerics.LP_TOLERANCE)
+LAST_DIGITS = cython.declare(cython.double, numerics.LAST_DIGITS)
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 FURTHEST = cython.declare(cython.double, 1e6)  # a bound further off than this is of no use
 
@@ -25,7 +26,7 @@ FURTHEST = cython.declare(cython.double, 1e6)  # a bound further off than this i
 def tighten_by_reduced_costs(domain: Domain, integers: Ints, solution: NodeState, cutoff: float) -> Int:
     """The solution is optimal under bounds no tighter than the domain's. Returns how many bounds were tightened."""
     before = domain.size
-    room: float = max(cutoff - solution.objective, 0.0)
+    room: float = max(cutoff - solution.objective, 0.0) + LAST_DIGITS * fabs(cutoff)
     for k in range(len(integers)):
         column = integers[k]
         rate: float = fabs(solution.reduced_costs[column]) - LP_TOLERANCE

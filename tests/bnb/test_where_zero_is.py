@@ -15,6 +15,10 @@ from minto.model import numerics
 from minto.model.checker import missed_rows
 from minto.model.problem import from_model, to_model
 from minto.options import Options
+from minto.structure.domain import Domain
+from minto.structure.node_state import NodeState
+from minto.structure.reduced_costs import tighten_by_reduced_costs
+from minto.structure.structure import Structure
 from tests.applications.harness import application
 from tests.models import dense_model, general_integer, integer_points, knapsack
 
@@ -239,3 +243,12 @@ def test_a_far_fixed_column_costs_a_small_one_in_its_row_no_digit():
     model = dense_model([0, 0, 1], [[1, 1000, 1]], 1e12 + 2, lower=[0.03, 1e9, 0], upper=[0.03, 1e9, 9], integer=False)
     run = Run(Original(model), Options(), "clp")
     assert resolve(run, model, model.lower, model.upper).bound == pytest.approx(1.97, abs=1e-12)
+
+
+def test_the_last_digits_of_a_penalty_fix_no_column():
+    domain, solution = Domain(Structure.bare(dense_model([0.005], [[1]]))), NodeState()
+    solution.take(np.zeros(1), np.array([0.005]), np.zeros(1, np.int32))
+    solution.objective = 1e13
+    assert tighten_by_reduced_costs(domain, np.zeros(1, np.int32), solution, 1e13 + 2.0**-8) == 0
+    solution.objective, cutoff = 0.0, 2.0**-8
+    assert tighten_by_reduced_costs(domain, np.zeros(1, np.int32), solution, cutoff) == 1
