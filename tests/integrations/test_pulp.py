@@ -8,7 +8,7 @@ import pytest
 
 import minto
 from minto.integrations.pulp import MINTO
-from tests.integrations.libraries import KNAPSACK, PULP_4, InPulp
+from tests.integrations.libraries import KNAPSACK, PULP_4, PULP_4, InPulp
 from tests.models import dense_model, knapsack
 
 pytestmark = pytest.mark.filterwarnings("error::DeprecationWarning:minto")
@@ -72,11 +72,13 @@ def test_pulps_placeholder_reaches_neither_hooks_nor_results(constant, tmp_path)
     x = problem.add_variable("x", 0, 3, pulp.LpInteger)
     problem += x >= 2.5
     if constant is not None:
-        problem += pulp.LpAffineExpression(constant=constant)
+        problem += pulp.lpSum([]) + constant
 
     class Look(minto.Application):
         def separate(self, ctx, values):
-            seen.update(each.name for each in (*ctx.formulation.variables, *ctx.model.variables()))
+            seen.update(each.name for each in ctx.formulation.variables)
+            if not PULP_4:  # whose problem owns its variables, and gives none up
+                seen.update(each.name for each in ctx.model.variables())
             assert len(values) == 1
 
     for _ in range(2):  # a solve leaves it in the problem
@@ -86,7 +88,7 @@ def test_pulps_placeholder_reaches_neither_hooks_nor_results(constant, tmp_path)
         assert sum(solver.result[each] for each in problem.variables()) == sum(solver.result.x[problem.variables()])
         assert constant is None or pulp.value(problem.objective) == constant
     problem += pulp.lpSum([]) <= 1
-    problem.writeLP(tmp_path / "p.lp")  # this puts it into the empty constraint
+    problem.writeLP(str(tmp_path / "p.lp"))  # this puts it into the empty constraint
     problem.solve(solver := MINTO(msg=False))
     assert list(solver.result.x) == [3]
 
