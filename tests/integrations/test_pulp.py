@@ -8,7 +8,7 @@ import pytest
 
 import minto
 from minto.integrations.pulp import MINTO
-from tests.integrations.libraries import KNAPSACK, PULP_4, PULP_4, InPulp
+from tests.integrations.libraries import KNAPSACK, PULP_4, InPulp
 from tests.models import dense_model, knapsack
 
 pytestmark = pytest.mark.filterwarnings("error::DeprecationWarning:minto")
