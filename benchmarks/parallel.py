@@ -20,8 +20,8 @@ import minto
 from benchmarks.instances import folder, read_mip, table
 from benchmarks.solvers import TOLERANCE
 from examples import tsp
-from minto.parallel.pool import PoolTeam
-from minto.parallel.teams import Team
+from minto.parallel.executors import Executor
+from minto.parallel.pool import PoolExecutor
 
 LARGE_TREES = ("misc07", "stein45", "mas76")  # each takes 10 s or more on one core
 WIDE_TREES = (("markshare1", "-E0", 150_000),)  # with flags and a count of nodes
@@ -35,16 +35,16 @@ class Meter:
         self.first = self.last = 0.0
 
     def watching(self):
-        submit = Team.submit
+        submit = Executor.submit
 
-        def counted(team, job, setup, task):
+        def counted(executor, job, setup, task):
             self.tasks, self.last = self.tasks + 1, time.process_time()
             self.first = self.first or self.last
-            future = submit(team, job, setup, task)
+            future = submit(executor, job, setup, task)
             future.add_done_callback(lambda done: self._count(task, done))
             return future
 
-        return mock.patch.object(Team, "submit", counted)
+        return mock.patch.object(Executor, "submit", counted)
 
     def cost(self):
         return f"{1000 * (self.last - self.first) / self.tasks:.1f} ms and {self.bytes / self.tasks / 1000:.0f} kB"
@@ -115,10 +115,10 @@ def agreement():
     """The workers take over right after the root, or most of these problems would never meet them."""
     problems = {name: row["optimum"] for name, row in table("mip").items() if row["set"] in ("manual", "quick")}
     for backend in ("clp", "highs", "glpk"):
-        team, wrong, shared = PoolTeam(2, backend), [], 0
-        team.size()
-        with mock.patch.multiple("minto.parallel.crew", HEAD_START=0, SLICE_SECONDS=0):
-            keywords = {"backend": backend, "executor": team._executor}
+        executor, wrong, shared = PoolExecutor(2, backend), [], 0
+        executor.size()
+        with mock.patch.multiple("minto.parallel.dispatcher", HEAD_START=0, SLICE_SECONDS=0):
+            keywords = {"backend": backend, "executor": executor._executor}
             for name, optimum in (problems | {name: row["optimum"] for name, row in table("tsp").items()}).items():
                 with (meter := Meter()).watching():
                     if name in problems:
@@ -127,7 +127,7 @@ def agreement():
                         result = tsp.solve(tsp.Graph(tsp.read_tsplib(folder("tsp") / f"{name}.tsp")), **keywords)
                 wrong += [name] * (not _is_optimal(result, optimum) or any("alone" in each for each in result.warnings))
                 shared += meter.tasks > 0
-        team.close()
+        executor.close()
         count = len(problems) + len(table("tsp"))
         yield f"{backend}: {count} problems, {shared} with workers; wrong: {wrong or 'none'}"
 

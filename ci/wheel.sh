@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 checkout=$PWD
-slice=(tests/integrations tests/test_solve.py tests/test_cli.py tests/applications/test_hooks.py
+slice=(tests/integrations tests/test_solve.py tests/test_cli.py tests/bnb/callbacks/test_hooks.py
   tests/backends/test_solving.py tests/formats/test_files.py tests/formats/test_modelling_tools.py
   tests/classic/test_conventions.py)
 

@@ -8,8 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from minto import backends
-from minto.bnb.application import Application
-from minto.bnb.context import Context
+from minto.bnb.callbacks.application import Application
+from minto.bnb.callbacks.context import Context
 from minto.errors import (
     ApplicationError,
     BackendError,

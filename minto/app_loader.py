@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from minto.bnb.application import Application
+from minto.bnb.callbacks.application import Application
 from minto.errors import OptionError
 from minto.model.inputs import suggest
 

@@ -15,11 +15,11 @@ from minto.app_loader import load_application
 from minto.arrays import Floats, padded
 from minto.backends.choice import choose_backend
 from minto.bnb import settings
-from minto.bnb.application import Application, misspelt_hooks, overridden_hooks
-from minto.bnb.driver import Conductor, optimise
-from minto.bnb.hooks import Hooks
-from minto.bnb.original import Original
-from minto.bnb.run import Run, running
+from minto.bnb.callbacks.application import Application, misspelt_hooks, overridden_hooks
+from minto.bnb.callbacks.hooks import Hooks
+from minto.bnb.driver import Controller, optimise
+from minto.bnb.state.original import Original
+from minto.bnb.state.run import Run, running
 from minto.errors import InputError, OptionError
 from minto.formats.files import check_writable
 from minto.formats.solution import write_solution
@@ -82,7 +82,7 @@ def solve_with(
         if run.hooks is not None:
             run.hooks.prepare()
         _settle_options(run, app)
-        conductor.resume()
+        controller.resume()
         if start is not None:
             starts.use_start(run, start)
         return None if debug is None else starts.debug_solution(run, debug)
@@ -90,11 +90,11 @@ def solve_with(
     with ExitStack() as stack:
         stack.callback(run.close)
         stack.enter_context(run.as_running())
-        conductor = stack.enter_context(closing(_conductor(run, app)))
+        controller = stack.enter_context(closing(_controller(run, app)))
         stack.callback(run.listener.close)
         try:
             with run.limits.catching_signals():
-                status = _search(run, prepare, conductor)
+                status = _search(run, prepare, controller)
         except Exception:
             with suppress(InputError):  # the first error is the one to tell
                 if options.solution is not None and run.primal.solutions:
@@ -144,10 +144,10 @@ def _save_solution(path: str, result: Result) -> None:
         raise InputError(f"{error.cause}; the solution is in {spare} instead", path) from None
 
 
-def _search(run: Run, prepare: Callable[[], DebugSolution | None], conductor: Conductor) -> Status:
+def _search(run: Run, prepare: Callable[[], DebugSolution | None], controller: Controller) -> Status:
     try:
-        status = optimise(run, prepare, conductor)
-        conductor.finish(status)
+        status = optimise(run, prepare, controller)
+        controller.finish(status)
     except KeyboardInterrupt:  # a second Ctrl-C, which may leave the tree in no state to be saved
         if run.level:
             raise
@@ -169,13 +169,13 @@ def _missed_row_warnings(run: Run) -> Iterator[str]:
         yield f"it misses {plural(len(misses) - MOST_NAMED, 'more row')} by less"
 
 
-def _conductor(run: Run, app: Application | None) -> Conductor:
+def _controller(run: Run, app: Application | None) -> Controller:
     options = run.options
     if all(
         each is None
         for each in (options.workers, options.executor, options.scheduler, options.checkpoint, options.resume)
     ):
-        return Conductor()
+        return Controller()
     from minto.parallel.supervisor import Supervisor  # here, so that a plain solve does not pay for the import
 
     return Supervisor(run, app)

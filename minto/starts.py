@@ -12,8 +12,8 @@ import numpy as np
 
 from minto.arrays import Flags, Floats, padded
 from minto.bnb.driver import solve_sub_mip
-from minto.bnb.gate import Gate
-from minto.bnb.run import Run
+from minto.bnb.node.gate import Gate
+from minto.bnb.state.run import Run
 from minto.errors import InputError
 from minto.formats.solution import read_solution
 from minto.formats.spelling import lp_spelling, mps_spelling

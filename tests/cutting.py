@@ -8,7 +8,7 @@ import numpy as np
 from minto import backends
 from minto.cuts.separation import LPPoint, Separation
 from minto.model.debug_solution import DebugSolution
-from minto.structure.domain import Domain
+from minto.propagation.domain import Domain
 from minto.structure.structure import Structure
 from tests import models
 from tests.models import INF, dense_model

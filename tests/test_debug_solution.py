@@ -8,7 +8,7 @@ from minto import backends
 from minto.backends.glpk import GlpkSolver
 from minto.branching import strong
 from minto.cuts import separation
-from minto.structure import domain
+from minto.propagation import domain
 from minto.structure.objective_step import ObjectiveStep
 from tests.models import oracle
 from tests.solving import hard_knapsack, problem_of

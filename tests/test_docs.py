@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 import minto
-from minto.bnb.application import HOOKS
-from minto.bnb.context import Context, NodeView
-from minto.bnb.formulation import Formulation
-from minto.bnb.lp_view import LPView, Probe
-from minto.bnb.members import Constraint, Variable
+from minto.bnb.callbacks.application import HOOKS
+from minto.bnb.callbacks.context import Context, NodeView
+from minto.bnb.callbacks.formulation import Formulation
+from minto.bnb.callbacks.lp_view import LPView, Probe
+from minto.bnb.callbacks.members import Constraint, Variable
 
 ROOT = Path(__file__).parent.parent
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)

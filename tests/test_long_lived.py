@@ -15,7 +15,7 @@ import minto
 from benchmarks import long_lived
 from examples import bin_packing, tsp
 from minto.backends import LPSolver
-from tests.applications.harness import application
+from tests.bnb.callbacks.harness import application
 from tests.models import oracle
 from tests.solving import assert_agrees, hard_knapsack, problem_of, random_model
 

@@ -12,7 +12,7 @@ import pytest
 
 import minto
 from minto.cli import main
-from tests.applications.harness import application
+from tests.bnb.callbacks.harness import application
 from tests.solving import hard_knapsack, problem_of
 
 PROBLEM = problem_of(hard_knapsack(size=14))

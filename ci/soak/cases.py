@@ -15,7 +15,7 @@ from ci.soak.veil import Veil
 from minto.heuristics.schedule import HEURISTICS
 from minto.options import LP_METHODS, LP_PRICING, TABLE
 from minto.presolve.driver import REDUCTIONS
-from tests.parallel.teams import Inline
+from tests.parallel.executors import Inline
 
 BACKENDS = ("clp", "highs", "glpk")
 NODE_LIMIT = 100  # some problems with free integers never end
@@ -118,7 +118,7 @@ def in_sittings(case, way=plain):
 def on_workers(case, way=plain):
     """With tasks of a node or two, a tenth of which are lost. They end by the clock, so a failure may not repeat."""
     with (
-        patch.multiple("minto.parallel.crew", HEAD_START=0.0, SLICE_SECONDS=0.0),
+        patch.multiple("minto.parallel.dispatcher", HEAD_START=0.0, SLICE_SECONDS=0.0),
         patch.multiple("minto.parallel.pacing", SHARING_SECONDS=0.0, SHORTEST=0.001, LONGEST=0.001),
     ):
         return way(replace(case, options=case.options | {"executor": Inline(0.1, case.options.get("seed", 0))}))

@@ -10,11 +10,11 @@ import numpy as np
 
 from minto.analysis.common import Answer, ProblemOrPath, as_problem
 from minto.analysis.conditions import Conditions, part_of
-from minto.analysis.conflict import ConflictSearch
+from minto.analysis.iis import DeletionFilter
 from minto.arrays import Flags, where
 from minto.backends.choice import choose_backend
-from minto.bnb.original import Original
-from minto.bnb.run import Run
+from minto.bnb.state.original import Original
+from minto.bnb.state.run import Run
 from minto.errors import OptionError
 from minto.model.display import Block, Table, linear_sum, plural, within, words
 from minto.model.limits import SearchStopped
@@ -114,7 +114,7 @@ def explain_with(problem: Problem, options: Options) -> Explanation:
     options.output = 1  # with nobody listening: the many small solves have nothing to say, not even as warnings
     conditions = Conditions(*as_stated(problem))
     run = Run(Original(conditions.model), options, choose_backend(options.backend))
-    search = ConflictSearch(conditions, run)
+    search = DeletionFilter(conditions, run)
     stopped_by = None
     try:
         with run.limits.catching_signals():

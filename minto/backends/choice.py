@@ -1,7 +1,7 @@
 """Which backend a solve runs on."""
 
 from minto import backends
-from minto.backends import clp_library
+from minto.backends.bindings import clp_library
 from minto.errors import BackendError
 
 BACKEND_PREFERENCE = ("clp", "highs", "glpk")  # the first does best in the benchmark

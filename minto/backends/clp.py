@@ -15,8 +15,9 @@ from typing import Any
 import numpy as np
 
 from minto.arrays import Codes, Floats, Ints
-from minto.backends import clp_library, foreign
 from minto.backends.base import LPSolver
+from minto.backends.bindings import clp_library, foreign
+from minto.backends.bindings.isolation import run_isolated
 from minto.backends.clp_plain import (
     AUTOMATIC_SCALING,
     CLAIMS,
@@ -29,7 +30,6 @@ from minto.backends.clp_plain import (
     perturbation_code,
 )
 from minto.backends.conventions import NO_ITERATION_LIMIT, BasisStatus, Care, LPControls, LPStatus, Method
-from minto.backends.isolation import run_isolated
 from minto.model.numerics import LP_TOLERANCE, TIGHT_LP_TOLERANCE
 from minto.model.sparse import SparseRows
 

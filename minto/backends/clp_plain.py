@@ -13,8 +13,8 @@ import numpy as np
 
 from minto.arrays import Codes, Floats, Ints
 from minto.backends.base import LPSolver
+from minto.backends.bindings.watcher import slice_size
 from minto.backends.conventions import NO_ITERATION_LIMIT, Care, LPControls, LPStatus, Method
-from minto.backends.watcher import slice_size
 from minto.model import numerics
 from minto.model.sparse import SparseRows
 

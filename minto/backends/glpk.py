@@ -13,12 +13,12 @@ import numpy as np
 import swiglpk as glp
 
 from minto.arrays import Codes, Floats, Ints
-from minto.backends import glpk_arrays, glpk_problem
 from minto.backends.base import LPSolver
+from minto.backends.bindings import glpk_arrays, glpk_problem
+from minto.backends.bindings.isolation import run_isolated
+from minto.backends.bindings.watcher import slice_size
 from minto.backends.conventions import Care, LPControls, LPStatus, Method
-from minto.backends.isolation import run_isolated
 from minto.backends.matching import make_structurally_regular
-from minto.backends.watcher import slice_size
 from minto.model import numerics
 from minto.model.sparse import SparseRows
 
@@ -52,7 +52,7 @@ class GlpkSolver(LPSolver):
 
     def __init__(self) -> None:
         super().__init__()
-        self._own(glpk_problem.Problem())
+        self._own(glpk_problem.GlpkProblem())
         self._settings = glp.glp_smcp()
         glp.glp_init_smcp(self._settings)
         self._settings.msg_lev = glp.GLP_MSG_OFF
@@ -64,7 +64,7 @@ class GlpkSolver(LPSolver):
     def version(self) -> str:
         return f"GLPK {glp.glp_version()}"
 
-    def _own(self, problem: glpk_problem.Problem) -> None:
+    def _own(self, problem: glpk_problem.GlpkProblem) -> None:
         self._owned = problem
         self._discard = weakref.finalize(self, problem.discard)
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from minto.backends.adapter import FAULTS
+from minto.backends.bindings.watcher import Watcher
 from minto.backends.results import LPWithResults
 from minto.backends.stored import no_lp
-from minto.backends.watcher import Watcher
 from minto.model import numerics
 
 # No solve of an LP with fewer nonzeros takes long enough to be worth watching.

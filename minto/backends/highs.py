@@ -10,8 +10,8 @@ import highspy
 import numpy as np
 
 from minto.arrays import Codes, Floats, Ints
-from minto.backends import foreign
 from minto.backends.base import LPSolver
+from minto.backends.bindings import foreign
 from minto.backends.conventions import NO_ITERATION_LIMIT, Care, LPControls, LPStatus, Method
 from minto.backends.inputs import NEGLIGIBLE_COEFFICIENT
 from minto.errors import BackendError

@@ -9,14 +9,15 @@ from functools import partial
 
 from minto.arrays import Floats
 from minto.bnb.components import with_components_solved
-from minto.bnb.events import NodeClosed
-from minto.bnb.features import Feature
-from minto.bnb.original import Original
-from minto.bnb.run import Run
 from minto.bnb.search import Ending, Search
-from minto.bnb.workspace import Workspace
+from minto.bnb.state.events import NodeClosed
+from minto.bnb.state.features import Feature
+from minto.bnb.state.original import Original
+from minto.bnb.state.run import Run
+from minto.bnb.state.search_space import SearchSpace
 from minto.cuts.separation import FAMILIES
 from minto.heuristics.base import SubMIPOutcome
+from minto.lp.relaxation import SOLVE_OVERHEAD
 from minto.model.debug_solution import DebugSolution
 from minto.model.limits import SearchStopped
 from minto.model.model import Model
@@ -24,10 +25,9 @@ from minto.model.result import Status
 from minto.options import DEFAULTS
 from minto.presolve.driver import REDUCTIONS, Presolved, PresolveSettings, presolve
 from minto.presolve.symmetry_breaking import with_symmetry_broken
-from minto.structure.relaxation import SOLVE_OVERHEAD
 
 
-class Conductor:
+class Controller:
     """Leads each search to its end: this one from the root, in one go and in this process."""
 
     def resume(self) -> None:
@@ -43,12 +43,12 @@ class Conductor:
 
 
 def optimise(
-    run: Run, prepare: Callable[[], DebugSolution | None] = lambda: None, conductor: Conductor | None = None
+    run: Run, prepare: Callable[[], DebugSolution | None] = lambda: None, controller: Controller | None = None
 ) -> Status:
     """Leaves the solutions, the bound and the last search in `run`. `prepare` runs first, within the limits."""
     run.stats.cuts.update(dict.fromkeys(FAMILIES, 0))
     try:
-        _presolve_and_search(run, prepare(), conductor or Conductor())
+        _presolve_and_search(run, prepare(), controller or Controller())
     except NodeClosed:
         pass  # the application's preprocess has found the problem infeasible
     except SearchStopped as stopped:
@@ -63,11 +63,11 @@ def optimise(
     return Status.OPTIMAL if run.primal.solutions else Status.INFEASIBLE
 
 
-def _presolve_and_search(run: Run, debug: DebugSolution | None, conductor: Conductor) -> None:
+def _presolve_and_search(run: Run, debug: DebugSolution | None, controller: Controller) -> None:
     if run.proven_bound == math.inf:
         return
     search = run.search or _first_search(run, debug)
-    while search is not None and conductor.explore(search) is Ending.RESTART:
+    while search is not None and controller.explore(search) is Ending.RESTART:
         search = _restarted(run, search)
 
 
@@ -105,7 +105,7 @@ def _restarted(run: Run, earlier: Search) -> Search | None:
 
 def new_search(run: Run, presolved: Presolved) -> Search:
     """It becomes the run's."""
-    space, stats = Workspace(run, presolved), run.stats
+    space, stats = SearchSpace(run, presolved), run.stats
     stats.max_lp_rows = max(stats.max_lp_rows, space.relaxation.lp.num_rows)
     stats.max_lp_columns = max(stats.max_lp_columns, space.relaxation.lp.num_columns)
     run.search = Search(run, space, presolved.debug, partial(solve_sub_mip, run))

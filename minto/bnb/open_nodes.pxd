@@ -1,12 +1,12 @@
 from libc.math cimport INFINITY as inf
 
 from minto.arrays cimport Bool, Int
-from minto.bnb.workspace cimport Workspace
-from minto.branching.node cimport Node
+from minto.bnb.state.search_space cimport SearchSpace
+from minto.bnb.tree.node cimport Node
 
 cdef class OpenNodes:
     cdef object _run, _options, _watch, _rule, _queue, _store
-    cdef Workspace _space
+    cdef SearchSpace _space
     cdef Int _rule_number
     cdef list _passed_by
     cdef public Bool ranked

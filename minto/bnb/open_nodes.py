@@ -6,18 +6,18 @@ from collections.abc import Iterator
 
 import cython
 
-from minto.bnb.debug_watch import DebugWatch
-from minto.bnb.run import Run
-from minto.branching.node_queue import NodeQueue
-from minto.branching.node_rules import NODE_RULES, Progress
-from minto.branching.subtrees import Subtrees, pack, release, unpack
+from minto.bnb.state.debug_watch import DebugWatch
+from minto.bnb.state.run import Run
+from minto.bnb.tree.queue import NodeQueue
+from minto.bnb.tree.selection import NODE_RULES, TreeProgress
+from minto.bnb.tree.subtrees import Subtrees, pack, release, unpack
 
 if not cython.compiled:
     from math import inf
 
     from minto.arrays import Bool, Int
-    from minto.bnb.workspace import Workspace
-    from minto.branching.node import Node
+    from minto.bnb.state.search_space import SearchSpace
+    from minto.bnb.tree.node import Node
 
 LARGEST_PACK = 10_000  # nodes, so that packing them all takes little memory
 
@@ -25,7 +25,7 @@ LARGEST_PACK = 10_000  # nodes, so that packing them all takes little memory
 class OpenNodes:
     """Nodes that another process holds are known only by their count and their least bound."""
 
-    def __init__(self, run: Run, space: Workspace, watch: DebugWatch | None) -> None:
+    def __init__(self, run: Run, space: SearchSpace, watch: DebugWatch | None) -> None:
         self._run = run
         self._options = run.options
         self._space = space
@@ -33,13 +33,13 @@ class OpenNodes:
         self._queue = NodeQueue()
         self._store = None
         if run.options.node_storage is not None and not run.nesting:
-            from minto.branching.node_store import NodeStore  # here, as SQLite takes long to import
+            from minto.bnb.tree.store import NodeStore  # here, as SQLite takes long to import
 
             self._store = NodeStore(run.options.node_storage, run.warn)
         self._rule_number = run.options.node_selection
         self._rule = NODE_RULES[self._rule_number]()
         self._passed_by: list[Node] = []  # the children that the present plunge has left in the queue
-        self.progress = Progress(incumbent=run.primal.to_beat)
+        self.progress = TreeProgress(incumbent=run.primal.to_beat)
         self.ranked = False  # by the application
         self.bound_elsewhere = inf
         self.count_elsewhere = 0

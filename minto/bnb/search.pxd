@@ -1,14 +1,14 @@
 from libc.math cimport INFINITY as inf
 
 from minto.arrays cimport Int
-from minto.bnb.evaluator cimport NodeEvaluator
+from minto.bnb.node.evaluator cimport NodeEvaluator
 from minto.bnb.open_nodes cimport OpenNodes
-from minto.bnb.workspace cimport Workspace
-from minto.branching.node cimport Node
+from minto.bnb.state.search_space cimport SearchSpace
+from minto.bnb.tree.node cimport Node
 
 cdef class Search:
     cdef object _run, _options, _stats, _progress
-    cdef readonly Workspace space
+    cdef readonly SearchSpace space
     cdef readonly NodeEvaluator evaluator
     cdef readonly OpenNodes waiting
     cdef public Node node

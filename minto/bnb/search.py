@@ -8,8 +8,8 @@ from time import perf_counter
 
 import cython
 
-from minto.bnb.events import Fate, NodeClosed
-from minto.bnb.run import Run
+from minto.bnb.state.events import Fate, NodeClosed
+from minto.bnb.state.run import Run
 from minto.heuristics.base import SubMIPSolver
 from minto.model.debug_solution import DebugSolution
 from minto.model.result import Status
@@ -18,10 +18,10 @@ if not cython.compiled:
     from math import inf
 
     from minto.arrays import Int
-    from minto.bnb.evaluator import NodeEvaluator
+    from minto.bnb.node.evaluator import NodeEvaluator
     from minto.bnb.open_nodes import OpenNodes
-    from minto.bnb.workspace import Workspace
-    from minto.branching.node import Node
+    from minto.bnb.state.search_space import SearchSpace
+    from minto.bnb.tree.node import Node
 
 # A young tree is given up for a restart once better solutions have fixed this share of the integer columns.
 TREE_RESTART_SHARE = 0.3
@@ -36,7 +36,7 @@ class Ending(Enum):
 
 
 class Search:
-    def __init__(self, run: Run, space: Workspace, debug: DebugSolution | None, solve_sub_mip: SubMIPSolver) -> None:
+    def __init__(self, run: Run, space: SearchSpace, debug: DebugSolution | None, solve_sub_mip: SubMIPSolver) -> None:
         self._run = run
         self._options = run.options
         self._stats = run.stats

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from minto.bnb.features import SWITCHES, Feature
-from minto.bnb.run import Run
+from minto.bnb.state.features import SWITCHES, Feature
+from minto.bnb.state.run import Run
 from minto.errors import OptionError
 from minto.heuristics.schedule import HEURISTICS
 from minto.model import numerics

@@ -1,1 +1,1 @@
-"""Rules that split a node, and rules that choose the next one."""
+"""The rules that choose how to split a node on its fractional variables, and the pseudocosts that they learn."""

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from minto.arrays import Floats
+from minto.branching.pseudocosts import Pseudocosts
+from minto.lp.node_solution import NodeSolution
+from minto.lp.relaxation import Relaxation
 from minto.structure.cliques import CliqueTable
-from minto.structure.node_state import NodeState
-from minto.structure.pseudocosts import Pseudocosts
-from minto.structure.relaxation import Relaxation
 
 Change: TypeAlias = tuple[int, bool, float]  # column, is_upper, bound
 UP_FROM = 0.3  # the fractional part from which the upper child is tried first
@@ -46,7 +46,7 @@ class BranchingRule(ABC):
         self.bounds_hold = bounds_hold
 
     @abstractmethod
-    def split(self, node: NodeState) -> Split:
+    def split(self, node: NodeSolution) -> Split:
         """Called with at least one fractional column."""
 
 

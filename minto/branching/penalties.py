@@ -11,14 +11,14 @@ import numpy as np
 from minto.backends import BasisStatus
 from minto.branching.base import Split, split_variable
 from minto.branching.most_infeasible import MostInfeasible
+from minto.lp.node_solution import NodeSolution
 from minto.model.numerics import INFINITE, ZERO
-from minto.structure.node_state import NodeState
 
 MOST_CANDIDATES = 20  # each costs a tableau row
 
 
 class Penalties(MostInfeasible):
-    def split(self, node: NodeState) -> Split:
+    def split(self, node: NodeSolution) -> Split:
         lp = self.relaxation.lp
         if not lp.has_basis:
             return super().split(node)

@@ -18,10 +18,10 @@ if not cython.compiled:
     from math import floor, inf
 
     from minto.arrays import Bool, Int
-    from minto.structure.domain import Domain
-    from minto.structure.node_state import NodeState
-    from minto.structure.pseudocosts import Pseudocosts
-    from minto.structure.relaxation import Relaxation
+    from minto.branching.pseudocosts import Pseudocosts
+    from minto.lp.node_solution import NodeSolution
+    from minto.lp.relaxation import Relaxation
+    from minto.propagation.domain import Domain
 
 LP_NOISE = cython.declare(cython.double, numerics.LP_NOISE)
 INFINITE = cython.declare(cython.double, numerics.INFINITE)
@@ -39,7 +39,7 @@ class Strong(BranchingRule):
         """With so many in each direction, a column's pseudocosts stand in for a look ahead."""
         return inf
 
-    def split(self, node: NodeState) -> Split:
+    def split(self, node: NodeSolution) -> Split:
         """The candidates are taken in the order of their pseudocost scores."""
         pseudocosts: Pseudocosts = self.pseudocosts
         needed: float = self.samples_needed()
@@ -82,7 +82,7 @@ class Strong(BranchingRule):
         return split
 
     def _try(
-        self, node: NodeState, column: Int, up: Bool, basis: NDArray[np.int8], solutions: list[NDArray[np.float64]]
+        self, node: NodeSolution, column: Int, up: Bool, basis: NDArray[np.int8], solutions: list[NDArray[np.float64]]
     ) -> float:
         """A bound on one child, inf if it is empty or cut off."""
         relaxation: Relaxation = self.relaxation

@@ -44,7 +44,7 @@ SIZES = {"sdim": 4096, "ldim": 32768, "bdim": 4096}
 LARGEST_SIZE = 2**26  # beyond which INSUFFICIENT is taken for an endless loop
 
 
-class Adapter:
+class ClassicAdapter:
     """Its methods are the hooks. Signs turn here, since the appl_* functions always see a maximisation."""
 
     def __init__(self, session: Session) -> None:

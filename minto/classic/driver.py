@@ -11,7 +11,7 @@ import numpy as np
 
 from minto import Application, ApplicationError, InputError, OptionError, Result, read
 from minto.app_loader import load_module, split_reference
-from minto.classic.adapter import Adapter
+from minto.classic.adapter import ClassicAdapter
 from minto.classic.constants import INF
 from minto.classic.records import INFO_OPT, store
 from minto.classic.session import Session
@@ -37,7 +37,7 @@ def run(name: str, options: Options, application: Any = None) -> Result:
     application = options.app if application is None else application
     is_file = isinstance(application, str | os.PathLike) and split_reference(application)[1] is None
     session = Session(name, options, load_module(Path(application)) if is_file else application)
-    adapter = Adapter(session)
+    adapter = ClassicAdapter(session)
     if is_file and not adapter.functions:
         raise OptionError(f"app: {application} has no appl_* function. To use a class, write {application}:CLASS")
     is_modern = not is_file and not adapter.functions and _is_application(application)

@@ -2,10 +2,10 @@ from libc.math cimport INFINITY as inf, fabs, floor, log2, pow, sqrt
 
 from minto.arrays cimport Bool, Floats, Int, Ints
 from minto.cuts.inequality cimport Inequality
-from minto.cuts.relaxation cimport Relaxation
+from minto.cuts.separation_lp cimport SeparationLP
 
 cdef class CutBuffer:
-    cdef Relaxation relaxation
+    cdef SeparationLP relaxation
     cdef readonly Inequality cut
     cdef readonly Int count
     cdef public Int longest

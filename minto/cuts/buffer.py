@@ -22,7 +22,7 @@ if not cython.compiled:
 
     from minto.arrays import Bool, Floats, Ints
     from minto.cuts.inequality import Inequality
-    from minto.cuts.relaxation import Relaxation
+    from minto.cuts.separation_lp import SeparationLP
 
 DRIFT = cython.declare(cython.double, numerics.DRIFT)
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
@@ -44,7 +44,7 @@ class CutBuffer:
     them, from `first` to `last`, with right side `limit`. A cut with more than `longest` terms is refused.
     """
 
-    def __init__(self, relaxation: Relaxation) -> None:
+    def __init__(self, relaxation: SeparationLP) -> None:
         self.relaxation = relaxation
         self.cut = Inequality(relaxation.num_columns)
         self.count = 0

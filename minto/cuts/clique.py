@@ -16,7 +16,7 @@ from minto.model import numerics
 if not cython.compiled:
     from minto.arrays import Bool, Flags, Floats, Int, Ints
     from minto.cuts.buffer import CutBuffer
-    from minto.cuts.relaxation import Relaxation
+    from minto.cuts.separation_lp import SeparationLP
     from minto.cuts.sorting import sort_by
     from minto.structure.cliques import CliqueTable
 
@@ -30,7 +30,7 @@ MOST_ADDED = cython.declare(cython.Py_ssize_t, 200)  # literals at 0, to one cli
 
 @cython.cclass
 class CliqueCuts:
-    relaxation: Relaxation
+    relaxation: SeparationLP
     buffer: CutBuffer
     table: CliqueTable
     # Vertex v is literal[v]. The vertices come heaviest first.
@@ -52,7 +52,7 @@ class CliqueCuts:
     joiners: Ints
     is_marked: Flags
 
-    def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
+    def __init__(self, relaxation: SeparationLP, buffer: CutBuffer) -> None:
         self.relaxation = relaxation
         self.buffer = buffer
         self.table = relaxation.structure.cliques

@@ -4,4 +4,4 @@ from minto.arrays cimport Int
 from minto.cuts.buffer cimport CutBuffer
 from minto.cuts.flow_set cimport FlowSet
 from minto.cuts.inequality cimport Inequality
-from minto.cuts.relaxation cimport Relaxation
+from minto.cuts.separation_lp cimport SeparationLP

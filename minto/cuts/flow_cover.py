@@ -11,16 +11,16 @@ if not cython.compiled:
     from minto.cuts.buffer import CutBuffer
     from minto.cuts.flow_set import FlowSet
     from minto.cuts.inequality import Inequality
-    from minto.cuts.relaxation import Relaxation
+    from minto.cuts.separation_lp import SeparationLP
 
 
 @cython.cclass
 class FlowCovers:
-    relaxation: Relaxation
+    relaxation: SeparationLP
     flow_set: FlowSet
     side: Inequality
 
-    def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
+    def __init__(self, relaxation: SeparationLP, buffer: CutBuffer) -> None:
         self.relaxation = relaxation
         self.flow_set = FlowSet(relaxation, buffer)
         self.side = Inequality(relaxation.room)

@@ -4,11 +4,11 @@ from minto.arrays cimport Bool, Flags, Floats, Int, Ints
 from minto.cuts.buffer cimport CutBuffer
 from minto.cuts.inequality cimport Inequality
 from minto.cuts.lifting_functions cimport rounded, staircase, steps_below
-from minto.cuts.relaxation cimport NearestBounds, Relaxation
+from minto.cuts.separation_lp cimport NearestBounds, SeparationLP
 from minto.cuts.sorting cimport sort_by
 
 cdef class FlowSet:
-    cdef Relaxation relaxation
+    cdef SeparationLP relaxation
     cdef CutBuffer buffer
     cdef Int size
     cdef double demand, excess, rhs, best_rhs, best_violation

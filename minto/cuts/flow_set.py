@@ -27,7 +27,7 @@ if not cython.compiled:
     from minto.cuts.buffer import CutBuffer
     from minto.cuts.inequality import Inequality
     from minto.cuts.lifting_functions import rounded, staircase, steps_below
-    from minto.cuts.relaxation import NearestBounds, Relaxation
+    from minto.cuts.separation_lp import NearestBounds, SeparationLP
     from minto.cuts.sorting import sort_by
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
@@ -42,7 +42,7 @@ class FlowSet:
     `flow` and `opening` are y and x at the point. An inequality is Σ on_flow·y + Σ on_switch·x ≤ rhs.
     """
 
-    def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
+    def __init__(self, relaxation: SeparationLP, buffer: CutBuffer) -> None:
         self.relaxation = relaxation
         self.buffer = buffer
         room = relaxation.room

@@ -22,8 +22,8 @@ if not cython.compiled:
     from minto.arrays import Bool, Floats, Int, Ints
     from minto.cuts.buffer import CutBuffer
     from minto.cuts.inequality import Inequality
-    from minto.cuts.relaxation import Relaxation
-    from minto.cuts.rounding import Rounding
+    from minto.cuts.rounding import MixedIntegerRounding
+    from minto.cuts.separation_lp import SeparationLP
     from minto.cuts.sorting import sort_by
 
 LEAST_FRACTION = cython.declare(cython.double, 0.005)
@@ -37,16 +37,16 @@ CALL_WORK = cython.declare(cython.Py_ssize_t, 1000)
 
 @cython.cclass
 class GomoryCuts:
-    relaxation: Relaxation
-    rounding: Rounding
+    relaxation: SeparationLP
+    rounding: MixedIntegerRounding
     total: Inequality
     order: Ints
     key: Floats
     tries: Ints  # how often each column's row has been used; the others get their turn first
 
-    def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
+    def __init__(self, relaxation: SeparationLP, buffer: CutBuffer) -> None:
         self.relaxation = relaxation
-        self.rounding = Rounding(relaxation, buffer)
+        self.rounding = MixedIntegerRounding(relaxation, buffer)
         self.total = Inequality(relaxation.room)
         self.order, self.tries = np.zeros((2, relaxation.room), np.int32)
         self.key = np.zeros(relaxation.room)

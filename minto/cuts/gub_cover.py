@@ -13,20 +13,20 @@ if not cython.compiled:
     from minto.arrays import Bool, Int, Ints
     from minto.cuts.buffer import CutBuffer
     from minto.cuts.knapsack import Knapsack
-    from minto.cuts.relaxation import Relaxation
+    from minto.cuts.separation_lp import SeparationLP
     from minto.structure.cliques import CliqueTable
 
 
 @cython.cclass
 class GubCovers:
-    relaxation: Relaxation
+    relaxation: SeparationLP
     knapsack: Knapsack
     cliques: CliqueTable
     shared: Ints  # how many items of the knapsack each clique holds
     leader: Ints  # 1 + the first item that joined each clique
     touched: Ints
 
-    def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
+    def __init__(self, relaxation: SeparationLP, buffer: CutBuffer) -> None:
         self.relaxation = relaxation
         self.knapsack = Knapsack(relaxation, buffer)
         self.cliques = relaxation.structure.cliques

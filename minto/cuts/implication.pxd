@@ -1,3 +1,3 @@
 from minto.arrays cimport Int
 from minto.cuts.buffer cimport CutBuffer
-from minto.cuts.relaxation cimport NearestBounds, Relaxation
+from minto.cuts.separation_lp cimport NearestBounds, SeparationLP

@@ -12,17 +12,17 @@ from minto.model import numerics
 if not cython.compiled:
     from minto.arrays import Int
     from minto.cuts.buffer import CutBuffer
-    from minto.cuts.relaxation import NearestBounds, Relaxation
+    from minto.cuts.separation_lp import NearestBounds, SeparationLP
 
 LEAST_VIOLATION = cython.declare(cython.double, numerics.LEAST_VIOLATION)
 
 
 @cython.cclass
 class ImplicationCuts:
-    relaxation: Relaxation
+    relaxation: SeparationLP
     buffer: CutBuffer
 
-    def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
+    def __init__(self, relaxation: SeparationLP, buffer: CutBuffer) -> None:
         self.relaxation = relaxation
         self.buffer = buffer
 

@@ -3,11 +3,11 @@ from libc.math cimport INFINITY as inf, fabs
 from minto.arrays cimport Bool, Codes, Floats, Int, Ints
 from minto.cuts.buffer cimport CutBuffer
 from minto.cuts.inequality cimport Inequality
-from minto.cuts.relaxation cimport Relaxation
+from minto.cuts.separation_lp cimport SeparationLP
 from minto.cuts.sorting cimport sort_by
 
 cdef class Knapsack:
-    cdef Relaxation relaxation
+    cdef SeparationLP relaxation
     cdef CutBuffer buffer
     cdef Inequality row
     cdef Int size, num_positive, num_lifted, top, rhs

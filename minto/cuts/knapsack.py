@@ -24,7 +24,7 @@ if not cython.compiled:
     from minto.arrays import Bool, Codes, Floats, Int, Ints
     from minto.cuts.buffer import CutBuffer
     from minto.cuts.inequality import Inequality
-    from minto.cuts.relaxation import Relaxation
+    from minto.cuts.separation_lp import SeparationLP
     from minto.cuts.sorting import sort_by
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
@@ -46,7 +46,7 @@ class Knapsack:
     A group is named by its first item, `group[item]`, and chained from there by `next_mate`.
     """
 
-    def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
+    def __init__(self, relaxation: SeparationLP, buffer: CutBuffer) -> None:
         self.relaxation = relaxation
         self.buffer = buffer
         width = relaxation.num_columns

@@ -8,15 +8,15 @@ if not cython.compiled:
     from minto.arrays import Int
     from minto.cuts.buffer import CutBuffer
     from minto.cuts.knapsack import Knapsack
-    from minto.cuts.relaxation import Relaxation
+    from minto.cuts.separation_lp import SeparationLP
 
 
 @cython.cclass
 class KnapsackCovers:
-    relaxation: Relaxation
+    relaxation: SeparationLP
     knapsack: Knapsack
 
-    def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
+    def __init__(self, relaxation: SeparationLP, buffer: CutBuffer) -> None:
         self.relaxation = relaxation
         self.knapsack = Knapsack(relaxation, buffer)
 

@@ -3,5 +3,5 @@ from libc.math cimport INFINITY as inf, fabs
 from minto.arrays cimport Bool, Flags, Floats, Int, Ints
 from minto.cuts.buffer cimport CutBuffer
 from minto.cuts.inequality cimport Inequality
-from minto.cuts.relaxation cimport Relaxation
-from minto.cuts.rounding cimport Rounding
+from minto.cuts.separation_lp cimport SeparationLP
+from minto.cuts.rounding cimport MixedIntegerRounding

@@ -18,8 +18,8 @@ if not cython.compiled:
     from minto.arrays import Bool, Flags, Floats, Int, Ints
     from minto.cuts.buffer import CutBuffer
     from minto.cuts.inequality import Inequality
-    from minto.cuts.relaxation import Relaxation
-    from minto.cuts.rounding import Rounding
+    from minto.cuts.rounding import MixedIntegerRounding
+    from minto.cuts.separation_lp import SeparationLP
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 ROOT_PATH_LENGTH = cython.declare(cython.Py_ssize_t, 6)
@@ -34,8 +34,8 @@ LARGEST_MULTIPLIER = cython.declare(cython.double, 1e4)
 
 @cython.cclass
 class MirCuts:
-    relaxation: Relaxation
-    rounding: Rounding
+    relaxation: SeparationLP
+    rounding: MixedIntegerRounding
     total: Inequality
     path: Ints
     on_path: Flags
@@ -50,9 +50,9 @@ class MirCuts:
     last_start: Int  # a round that runs out of work is continued by the next
     multiplier: float  # of the row that `_next_entry` chose
 
-    def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
+    def __init__(self, relaxation: SeparationLP, buffer: CutBuffer) -> None:
         self.relaxation = relaxation
-        self.rounding = Rounding(relaxation, buffer)
+        self.rounding = MixedIntegerRounding(relaxation, buffer)
         self.total = Inequality(relaxation.room)
         self.path = np.zeros(ROOT_PATH_LENGTH, np.int32)
         self.on_path, self.is_start = np.zeros((2, relaxation.room), np.bool_)

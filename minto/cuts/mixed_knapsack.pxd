@@ -3,10 +3,10 @@ from libc.math cimport fabs, sqrt
 from minto.arrays cimport Bool, Flags, Floats, Int, Ints
 from minto.cuts.buffer cimport CutBuffer
 from minto.cuts.inequality cimport Inequality
-from minto.cuts.relaxation cimport NearestBounds, Relaxation
+from minto.cuts.separation_lp cimport NearestBounds, SeparationLP
 
 cdef class MixedKnapsack:
-    cdef Relaxation relaxation
+    cdef SeparationLP relaxation
     cdef Inequality integers, surplus
     cdef Int size
     cdef Ints variable

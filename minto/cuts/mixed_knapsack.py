@@ -18,7 +18,7 @@ if not cython.compiled:
     from minto.arrays import Bool, Flags, Floats, Int, Ints
     from minto.cuts.buffer import CutBuffer
     from minto.cuts.inequality import Inequality
-    from minto.cuts.relaxation import NearestBounds, Relaxation
+    from minto.cuts.separation_lp import NearestBounds, SeparationLP
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 LEAST_FRACTION = cython.declare(cython.double, numerics.LEAST_FRACTION)
@@ -35,7 +35,7 @@ class MixedKnapsack:
     at the point in `value`. In the variables, s is `surplus.rhs` minus the left side of `surplus`.
     """
 
-    def __init__(self, relaxation: Relaxation) -> None:
+    def __init__(self, relaxation: SeparationLP) -> None:
         self.relaxation = relaxation
         room = relaxation.room
         self.integers = Inequality(room)

@@ -5,11 +5,11 @@ from minto.cuts.buffer cimport CutBuffer
 from minto.cuts.inequality cimport Inequality
 from minto.cuts.lifting_functions cimport rounded, staircase
 from minto.cuts.mixed_knapsack cimport MixedKnapsack
-from minto.cuts.relaxation cimport Relaxation
+from minto.cuts.separation_lp cimport SeparationLP
 from minto.cuts.sorting cimport sort_by
 
-cdef class Rounding:
-    cdef Relaxation relaxation
+cdef class MixedIntegerRounding:
+    cdef SeparationLP relaxation
     cdef CutBuffer buffer
     cdef MixedKnapsack knapsack
     cdef Int num_inside

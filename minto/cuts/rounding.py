@@ -31,7 +31,7 @@ if not cython.compiled:
     from minto.cuts.inequality import Inequality
     from minto.cuts.lifting_functions import rounded, staircase
     from minto.cuts.mixed_knapsack import MixedKnapsack
-    from minto.cuts.relaxation import Relaxation
+    from minto.cuts.separation_lp import SeparationLP
     from minto.cuts.sorting import sort_by
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
@@ -47,8 +47,8 @@ MOST_COMPLEMENTS = cython.declare(cython.Py_ssize_t, 20)
 LARGEST_SPAN = cython.declare(cython.double, 1e4)
 
 
-class Rounding:
-    def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
+class MixedIntegerRounding:
+    def __init__(self, relaxation: SeparationLP, buffer: CutBuffer) -> None:
         self.relaxation = relaxation
         self.buffer = buffer
         self.knapsack = MixedKnapsack(relaxation)

@@ -1,5 +1,5 @@
 from libc.math cimport sqrt
 
 from minto.arrays cimport Bool, Floats, Int, Ints
-from minto.cuts.relaxation cimport Relaxation
+from minto.cuts.separation_lp cimport SeparationLP
 from minto.cuts.sorting cimport sort_by

@@ -18,7 +18,7 @@ if not cython.compiled:
     from math import sqrt
 
     from minto.arrays import Bool, Floats, Int, Ints
-    from minto.cuts.relaxation import Relaxation
+    from minto.cuts.separation_lp import SeparationLP
     from minto.cuts.sorting import sort_by
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
@@ -30,11 +30,11 @@ LARGEST_COSINE = cython.declare(cython.double, 0.85)
 
 @cython.cclass
 class Selection:
-    relaxation: Relaxation
+    relaxation: SeparationLP
     direction: Floats  # the objective, of length 1
     newest: Ints  # each column's last entry in a cut already taken, or -1
 
-    def __init__(self, relaxation: Relaxation) -> None:
+    def __init__(self, relaxation: SeparationLP) -> None:
         self.relaxation = relaxation
         cost = relaxation.structure.model.cost
         self.direction = cost / (np.linalg.norm(cost) or 1.0)

@@ -19,8 +19,8 @@ from minto.cuts.gub_cover import GubCovers
 from minto.cuts.implication import ImplicationCuts
 from minto.cuts.knapsack_cover import KnapsackCovers
 from minto.cuts.mir import MirCuts
-from minto.cuts.relaxation import Relaxation
 from minto.cuts.selection import Selection
+from minto.cuts.separation_lp import SeparationLP
 from minto.cuts.surrogate_knapsack import SurrogateKnapsackCovers
 from minto.cuts.zero_half import ZeroHalfCuts
 from minto.model.debug_solution import DebugSolution
@@ -35,7 +35,7 @@ class Separator(Protocol):
 
 @dataclass(frozen=True)
 class Family:
-    separator: Callable[[Relaxation, CutBuffer], Separator]
+    separator: Callable[[SeparationLP, CutBuffer], Separator]
     switch: str = "system_functions"  # the option that turns it off
 
 
@@ -137,24 +137,24 @@ class Record:
         self.rest = min(self.failures**2 // 4, effort.longest_rest)
 
 
-class Workshop:
+class Separators:
     """The relaxation and all that works on it, with room for a given number of columns and rows."""
 
     def __init__(self, structure: Structure, room: int) -> None:
-        self.relaxation = Relaxation(structure, room)
+        self.relaxation = SeparationLP(structure, room)
         self.buffer = CutBuffer(self.relaxation)
         model = structure.model
         row_length = model.matrix.nonzeros / max(model.num_rows, 1)
         self.longest_cut = LONGEST_CUT + LONGEST_CUT_SHARE * model.num_columns + row_length
         self.selection = Selection(self.relaxation)
-        self._separators: dict[str, Separator] = {}
+        self._by_family: dict[str, Separator] = {}
 
     def run(self, family: str, work: int) -> int:
         """Run a family's separator, and return how many cuts it added to the buffer."""
-        if family not in self._separators:
-            self._separators[family] = FAMILIES[family].separator(self.relaxation, self.buffer)
+        if family not in self._by_family:
+            self._by_family[family] = FAMILIES[family].separator(self.relaxation, self.buffer)
         before = self.buffer.count
-        self._separators[family].run(self.relaxation.work + work)
+        self._by_family[family].run(self.relaxation.work + work)
         return self.buffer.count - before
 
 
@@ -171,7 +171,7 @@ class Separation:
         self._structure = structure
         self.debug = debug
         self._records = {family: Record() for family in FAMILIES}
-        self._workshop: Workshop | None = None
+        self._separators: Separators | None = None
 
     def wake(self, families: Iterable[str]) -> None:
         """Forget how these families have fared."""
@@ -195,34 +195,34 @@ class Separation:
     def _round(self, point: LPPoint, families: list[str]) -> Cuts:
         effort = ROOT if point.depth == 0 else TREE
         nonzeros = self._structure.model.matrix.nonzeros
-        workshop = self._workshop_for(point)
-        workshop.buffer.longest = int(effort.length * workshop.longest_cut)
-        workshop.relaxation.work = 0
-        workshop.relaxation.load(point.lp, point.x, point.lower, point.upper, point.usable_rows, point.depth)
+        separators = self._separators_for(point)
+        separators.buffer.longest = int(effort.length * separators.longest_cut)
+        separators.relaxation.work = 0
+        separators.relaxation.load(point.lp, point.x, point.lower, point.upper, point.usable_rows, point.depth)
         allowance = effort.work + int(effort.work_per_nonzero * min(nonzeros, LARGE_MODEL + LARGE_SHARE * nonzeros))
         origins: list[str] = []
         for family in families:
             earned = effort.work_per_success * self._records[family].selected
             started = perf_counter()
-            origins += [family] * workshop.run(family, allowance + earned)
+            origins += [family] * separators.run(family, allowance + earned)
             self._charge(family, perf_counter() - started)
-        found = Cuts(*workshop.buffer.take(), origins)
+        found = Cuts(*separators.buffer.take(), origins)
         if self.debug is not None:
             _check(found, self.debug)
         if origins:
             most_nonzeros = effort.nonzeros + int(effort.nonzeros_per_nonzero * nonzeros)
-            most_cuts = min(effort.cuts, SPARE_CUTS + workshop.relaxation.num_fractional)
-            taken = workshop.selection.select(found.rows, found.rhs, most_cuts, most_nonzeros)
+            most_cuts = min(effort.cuts, SPARE_CUTS + separators.relaxation.num_fractional)
+            taken = separators.selection.select(found.rows, found.rhs, most_cuts, most_nonzeros)
             found = Cuts(found.rows.take_rows(taken), found.rhs[taken], [origins[cut] for cut in taken.tolist()])
         for family in families:
             self._records[family].note(found.families.count(family), effort)
         return found
 
-    def _workshop_for(self, point: LPPoint) -> Workshop:
+    def _separators_for(self, point: LPPoint) -> Separators:
         num_columns, num_rows = len(point.x), len(point.usable_rows)
-        if self._workshop is None or self._workshop.relaxation.room < num_columns + num_rows:
-            self._workshop = Workshop(self._structure, num_columns + 2 * num_rows + 4 * ROOT.cuts)
-        return self._workshop
+        if self._separators is None or self._separators.relaxation.room < num_columns + num_rows:
+            self._separators = Separators(self._structure, num_columns + 2 * num_rows + 4 * ROOT.cuts)
+        return self._separators
 
 
 def _check(cuts: Cuts, debug: DebugSolution) -> None:

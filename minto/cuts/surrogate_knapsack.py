@@ -15,15 +15,15 @@ if not cython.compiled:
     from minto.arrays import Bool, Int
     from minto.cuts.buffer import CutBuffer
     from minto.cuts.knapsack import Knapsack
-    from minto.cuts.relaxation import NearestBounds, Relaxation
+    from minto.cuts.separation_lp import NearestBounds, SeparationLP
 
 
 @cython.cclass
 class SurrogateKnapsackCovers:
-    relaxation: Relaxation
+    relaxation: SeparationLP
     knapsack: Knapsack
 
-    def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
+    def __init__(self, relaxation: SeparationLP, buffer: CutBuffer) -> None:
         self.relaxation = relaxation
         self.knapsack = Knapsack(relaxation, buffer)
 

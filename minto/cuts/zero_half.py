@@ -21,7 +21,7 @@ if not cython.compiled:
     from minto.arrays import Bool, Floats, Int, Ints
     from minto.cuts.buffer import CutBuffer
     from minto.cuts.inequality import Inequality
-    from minto.cuts.relaxation import Relaxation
+    from minto.cuts.separation_lp import SeparationLP
     from minto.cuts.sorting import sort_by
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
@@ -37,7 +37,7 @@ BITS = cython.declare(cython.Py_ssize_t, 31)  # to a word, sparing the sign
 class ZeroHalfCuts:
     """A *line* of the system is a set of bits: the odd columns, then the rows it sums, and last an odd right side."""
 
-    relaxation: Relaxation
+    relaxation: SeparationLP
     buffer: CutBuffer
     total: Inequality
     columns: Ints  # those off their bounds, farthest first
@@ -52,7 +52,7 @@ class ZeroHalfCuts:
     slack: Floats  # of the rows in each line, erring high
     is_pivot: Ints
 
-    def __init__(self, relaxation: Relaxation, buffer: CutBuffer) -> None:
+    def __init__(self, relaxation: SeparationLP, buffer: CutBuffer) -> None:
         self.relaxation = relaxation
         self.buffer = buffer
         self.total = Inequality(relaxation.num_columns)

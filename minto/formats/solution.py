@@ -18,7 +18,7 @@ from minto.model.inputs import parse_numbers, suggest
 from minto.model.problem import Problem
 
 if TYPE_CHECKING:
-    from minto.formats.solution_dialects import Entry
+    from minto.formats.solution_dialects import SolutionEntry
 
 _RESERVED = ('"', "#", "=obj=", "=infeas=", "solution status:", "objective value:", "no solution available")
 
@@ -61,7 +61,7 @@ def read_with_objective(path: PathLike, problem: Problem) -> tuple[dict[int, flo
     return _values(table, columns, file), stated_objective(text)
 
 
-def _values(entries: Iterable[Entry], columns: _Columns, file: str) -> dict[int, float]:
+def _values(entries: Iterable[SolutionEntry], columns: _Columns, file: str) -> dict[int, float]:
     values: dict[int, float] = {}
     for entry in entries:
         try:

@@ -32,14 +32,14 @@ _BEFORE_OBJECTIVE = (
 OPENING = 2000  # characters in which the dialect and the objective value are sought
 
 
-class Entry(NamedTuple):
+class SolutionEntry(NamedTuple):
     variable: str | int  # its name, or its index
     value: str
     number: int | None = None  # of the line
     line: str = ""
 
 
-def entries(text: str, file: str) -> Iterator[Entry]:
+def entries(text: str, file: str) -> Iterator[SolutionEntry]:
     return (_dialect(text) or _plain)(text, file)
 
 
@@ -48,7 +48,7 @@ def is_a_solvers(text: str) -> bool:
     return _dialect(text) is not None
 
 
-def _dialect(text: str) -> Callable[[str, str], Iterator[Entry]] | None:
+def _dialect(text: str) -> Callable[[str, str], Iterator[SolutionEntry]] | None:
     opening = text[:OPENING].lstrip()
     return next((read for start, read in _DIALECTS if re.match(start, opening)), None)
 
@@ -67,7 +67,7 @@ def _no_solution(file: str, number: int | None = None) -> InputError:
     return InputError("the file holds no solution", file, number)
 
 
-def _pair(text: str, file: str, number: int, line: str) -> Entry:
+def _pair(text: str, file: str, number: int, line: str) -> SolutionEntry:
     fields = text.rsplit(None, 1)
     if len(fields) != 2:
         raise error_at("expected the name of a variable and its value", file, number, line)
@@ -75,10 +75,10 @@ def _pair(text: str, file: str, number: int, line: str) -> Entry:
     if name.startswith('"'):
         with suppress(ValueError):
             name = json.loads(name)
-    return Entry(name, fields[1], number, line)
+    return SolutionEntry(name, fields[1], number, line)
 
 
-def _plain(text: str, file: str) -> Iterator[Entry]:
+def _plain(text: str, file: str) -> Iterator[SolutionEntry]:
     """Lines of "name value": MIPLIB, SCIP and Gurobi."""
     for number, line in _lines(text):
         if _NO_SOLUTION.match(line):
@@ -87,7 +87,7 @@ def _plain(text: str, file: str) -> Iterator[Entry]:
             yield _pair(_SCIP_COST.sub("", line), file, number, line)
 
 
-def _highs(text: str, file: str) -> Iterator[Entry]:
+def _highs(text: str, file: str) -> Iterator[SolutionEntry]:
     columns = _HIGHS_COLUMNS.search(text.partition("# Dual solution values")[0])
     if columns is None:
         raise _no_solution(file)
@@ -99,13 +99,13 @@ def _highs(text: str, file: str) -> Iterator[Entry]:
         yield _pair(line.rpartition(" ")[0] if columns[1] else line, file, number, line)  # sparse adds an index
 
 
-def _cbc(text: str, file: str) -> Iterator[Entry]:
+def _cbc(text: str, file: str) -> Iterator[SolutionEntry]:
     """A status, then "index name value dual". The rows may come first, and then the index starts again."""
     lines = (pair for pair in _lines(text) if pair[1])
     number, status = next(lines)
     if re.search("infeasible|unbounded|no integer solution", status, re.IGNORECASE):
         raise _no_solution(file, number)
-    found: list[Entry] = []
+    found: list[SolutionEntry] = []
     last = -1
     for number, line in lines:
         fields = line.removeprefix("**").split()  # the stars mark a value outside its bounds
@@ -114,11 +114,11 @@ def _cbc(text: str, file: str) -> Iterator[Entry]:
         if int(fields[0]) <= last:
             found.clear()
         last = int(fields[0])
-        found.append(Entry(" ".join(fields[1:-2]), fields[-2], number, line))
+        found.append(SolutionEntry(" ".join(fields[1:-2]), fields[-2], number, line))
     yield from found
 
 
-def _glpk(text: str, file: str) -> Iterator[Entry]:
+def _glpk(text: str, file: str) -> Iterator[SolutionEntry]:
     """What glpsol --write gives: "j column value", with a status before the value in a basic solution."""
     place = 2
     for number, line in _lines(text):
@@ -130,10 +130,10 @@ def _glpk(text: str, file: str) -> Iterator[Entry]:
         elif fields[:1] == ["j"]:
             if len(fields) <= place or not fields[1].isdecimal():
                 raise error_at("expected the number of a column and its value", file, number, line)
-            yield Entry(int(fields[1]) - 1, fields[place], number, line)
+            yield SolutionEntry(int(fields[1]) - 1, fields[place], number, line)
 
 
-def _cplex(text: str, file: str) -> Iterator[Entry]:
+def _cplex(text: str, file: str) -> Iterator[SolutionEntry]:
     """XML, as in .sol and .mst files. Of several solutions, the first."""
     from xml.etree import ElementTree
 
@@ -143,10 +143,10 @@ def _cplex(text: str, file: str) -> Iterator[Entry]:
         raise InputError(f"the file starts as XML, but is damaged: {error}", file) from None
     if variables is None:
         raise _no_solution(file)
-    return (Entry(each.get("name", ""), each.get("value", "")) for each in variables.iter("variable"))
+    return (SolutionEntry(each.get("name", ""), each.get("value", "")) for each in variables.iter("variable"))
 
 
-def _json(text: str, file: str) -> Iterator[Entry]:
+def _json(text: str, file: str) -> Iterator[SolutionEntry]:
     """What `minto --json` prints, Gurobi's JSON solution, or an object of values by name."""
     try:
         content = json.loads(text)
@@ -156,17 +156,17 @@ def _json(text: str, file: str) -> Iterator[Entry]:
             values = content["solution"] if "status" in content and "solution" in content else content
         if values is None or "SolutionInfo" in values:
             raise _no_solution(file)
-        return iter([Entry(str(name), str(value)) for name, value in values.items()])
+        return iter([SolutionEntry(str(name), str(value)) for name, value in values.items()])
     except (json.JSONDecodeError, RecursionError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"the file starts as JSON, but gives no values by name: {error}", file) from None
 
 
-def _for_the_eye(text: str, file: str) -> Iterator[Entry]:
+def _for_the_eye(text: str, file: str) -> Iterator[SolutionEntry]:
     remedy = "use glpsol --write, or HiGHS's raw style"
     raise InputError(f"this is a printed report, whose six digits are too few for a solution; {remedy}", file)
 
 
-_DIALECTS: tuple[tuple[str, Callable[[str, str], Iterator[Entry]]], ...] = (
+_DIALECTS: tuple[tuple[str, Callable[[str, str], Iterator[SolutionEntry]]], ...] = (
     (r"Model status\n|(?s:.{0,200})\n# Primal solution values\n", _highs),
     (r"[A-Z][^\n]* - objective value ", _cbc),
     (r"(c( [^\n]*)?\n)*s (mip|bas|ipt) \d+ \d+ ", _glpk),

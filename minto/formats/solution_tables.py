@@ -16,7 +16,7 @@ from unicodedata import normalize
 
 from minto.errors import InputError
 from minto.formats.files import line_blocks
-from minto.formats.solution_dialects import Entry
+from minto.formats.solution_dialects import SolutionEntry
 from minto.formats.spreadsheet import Locale, is_numeric, text_cell
 from minto.formats.text import Fault, error_at, quoted
 from minto.model.inputs import suggest
@@ -42,7 +42,9 @@ class _Row(NamedTuple):
         return self.cells[column].strip() if column < len(self.cells) else ""
 
 
-def table_entries(text: str, file: str, names: Sequence[str], is_name: Callable[[str], bool]) -> list[Entry] | None:
+def table_entries(
+    text: str, file: str, names: Sequence[str], is_name: Callable[[str], bool]
+) -> list[SolutionEntry] | None:
     """None if the text is no table. `is_name` knows the other spellings of `names` too."""
     declared = _DECLARED.match(text)
     if declared:
@@ -92,7 +94,7 @@ class _Table:
     def is_empty(self) -> bool:
         return len(self._sample) == 1 and len(self._sample[0].cells) > 1 and _are_headings(self._sample[0])
 
-    def down_a_column(self) -> list[Entry]:
+    def down_a_column(self) -> list[SolutionEntry]:
         rows = list(self._rows())
         at = self._name_column()
         start = next((k for k, row in enumerate(rows) if self._is_data(row, at, k == 0)), 0)
@@ -108,7 +110,7 @@ class _Table:
                 raise self._error("expected the name of a variable and its value", row)
         return self._entries(self._variables([row.cells[at] for row in rows]), [(row, column) for row in rows])
 
-    def along_a_row(self) -> list[Entry] | None:
+    def along_a_row(self) -> list[SolutionEntry] | None:
         rows = self._sample
         start = next((k for k, row in enumerate(rows) if any(map(is_numeric, row.cells))), 0)
         if not start:
@@ -126,7 +128,7 @@ class _Table:
         columns = [k for k, cell in enumerate(heading) if cell.strip() or (k and values.cell(k))]
         return self._entries(self._variables([heading[k] for k in columns]), [(values, k) for k in columns])
 
-    def by_position(self) -> list[Entry] | None:
+    def by_position(self) -> list[SolutionEntry] | None:
         """One column of numbers, or under a heading two, of which the first counts the rows."""
         if not self._sample or not all(is_numeric(cell) for row in self._sample[1:] for cell in row.cells):
             return None
@@ -235,13 +237,13 @@ class _Table:
             raise self._error(f"{cause}; put the heading 'value' above the solution", (headings or rows[:1])[-1])
         return numeric[0]
 
-    def _entries(self, variables: Sequence[str | int], places: list[tuple[_Row, int]]) -> list[Entry]:
+    def _entries(self, variables: Sequence[str | int], places: list[tuple[_Row, int]]) -> list[SolutionEntry]:
         locale = Locale((row.cell(column) for row, column in places), self.separator)
         found = []
         for variable, (row, column) in zip(variables, places, strict=True):
             if row.cell(column) not in _LEFT_OUT:
                 try:
-                    found.append(Entry(variable, locale.plain(row.cell(column)), row.number, self._line(row)))
+                    found.append(SolutionEntry(variable, locale.plain(row.cell(column)), row.number, self._line(row)))
                 except Fault as fault:
                     raise self._error(str(fault), row) from None
         return found

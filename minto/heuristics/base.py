@@ -11,12 +11,12 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from minto.arrays import Flags, Floats
+from minto.branching.pseudocosts import Pseudocosts
 from minto.heuristics.point import Point
+from minto.lp.node_solution import NodeSolution
+from minto.lp.relaxation import Relaxation
 from minto.model.model import Model
 from minto.model.sparse import SparseRows
-from minto.structure.node_state import NodeState
-from minto.structure.pseudocosts import Pseudocosts
-from minto.structure.relaxation import Relaxation
 
 NONZEROS_PER_ITERATION = 1000  # touching these takes about as long as an LP iteration
 
@@ -92,5 +92,5 @@ class Heuristic(ABC):
         self.tools = tools
 
     @abstractmethod
-    def run(self, node: NodeState, effort: int) -> Floats | None:
+    def run(self, node: NodeSolution, effort: int) -> Floats | None:
         """A candidate solution, found with about so much effort at most."""

@@ -14,8 +14,8 @@ import numpy as np
 from minto.arrays import Flags, Floats, Ints
 from minto.backends import LPStatus
 from minto.heuristics.base import Heuristic
+from minto.lp.node_solution import NodeSolution
 from minto.model import numerics
-from minto.structure.node_state import NodeState
 
 BATCH = 12  # one fractional variable in so many is rounded between two LPs
 MOST_REVERSALS = 10
@@ -26,10 +26,10 @@ class Dive(Heuristic):
     def choose(self, candidates: Ints, fraction: Floats, x: Floats) -> tuple[Flags, Floats] | None:
         """For each candidate, whether it goes up, and a score: the least goes first."""
 
-    def run(self, node: NodeState, effort: int) -> Floats | None:
+    def run(self, node: NodeSolution, effort: int) -> Floats | None:
         relaxation, domain = self.tools.relaxation, self.tools.relaxation.domain
         x, candidates, limit = node.x, node.fractional, relaxation.effort + effort
-        reversals, is_bold, below = 0, True, NodeState()
+        reversals, is_bold, below = 0, True, NodeSolution()
         while len(candidates):
             choice = self.choose(candidates, x[candidates] % 1, x)
             if choice is None or relaxation.effort > limit:
@@ -113,7 +113,7 @@ class GuidedDive(Dive):
 
     name = "guided_dive"
 
-    def run(self, node: NodeState, effort: int) -> Floats | None:
+    def run(self, node: NodeSolution, effort: int) -> Floats | None:
         self._guide = self.tools.incumbent()
         return super().run(node, effort)
 

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from minto.backends import LPStatus
 from minto.heuristics.base import NONZEROS_PER_ITERATION, Heuristic
+from minto.lp.node_solution import NodeSolution
 from minto.model import numerics
-from minto.structure.node_state import NodeState
 
 if not cython.compiled:
     from math import fabs
@@ -32,7 +32,7 @@ RANDOM_NUMBERS = cython.declare(cython.Py_ssize_t, 4093)  # drawn once, and used
 class FeasibilityJump(Heuristic):
     name = "feasibility_jump"
 
-    def run(self, node: NodeState, effort: int) -> NDArray[np.float64] | None:
+    def run(self, node: NodeSolution, effort: int) -> NDArray[np.float64] | None:
         tools, relaxation = self.tools, self.tools.relaxation
         model = tools.view.model
         x = np.where(model.integer, np.round(node.x), node.x)

@@ -11,7 +11,7 @@ import numpy as np
 from minto.arrays import Floats
 from minto.backends import LPStatus, Method
 from minto.heuristics.base import Heuristic
-from minto.structure.node_state import NodeState
+from minto.lp.node_solution import NodeSolution
 
 MOST_ROUNDS = 60
 FADING = 0.8
@@ -21,7 +21,7 @@ FLIPS = 20  # at most; half as many at least
 class FeasibilityPump(Heuristic):
     name = "feasibility_pump"
 
-    def run(self, node: NodeState, effort: int) -> Floats | None:
+    def run(self, node: NodeSolution, effort: int) -> Floats | None:
         lp = self.tools.relaxation.lp
         everything, own_cost = np.arange(lp.num_columns, dtype=np.int32), lp.cost.copy()
         try:

@@ -1,4 +1,4 @@
 from libc.math cimport floor
 
 from minto.arrays cimport Bool, Floats, Int, Ints
-from minto.structure.domain cimport Domain
+from minto.propagation.domain cimport Domain

@@ -12,20 +12,20 @@ from numpy.typing import NDArray
 
 from minto.backends import LPStatus
 from minto.heuristics.base import NONZEROS_PER_ITERATION, Heuristic
+from minto.lp.node_solution import NodeSolution
 from minto.model import numerics
-from minto.structure.node_state import NodeState
 
 if not cython.compiled:
     from math import floor
 
     from minto.arrays import Bool, Floats, Int, Ints
-    from minto.structure.domain import Domain
+    from minto.propagation.domain import Domain
 
 
 class FixAndPropagate(Heuristic):
     name = "fix_and_propagate"
 
-    def run(self, node: NodeState, effort: int) -> NDArray[np.float64] | None:
+    def run(self, node: NodeSolution, effort: int) -> NDArray[np.float64] | None:
         tools, relaxation = self.tools, self.tools.relaxation
         domain, integers = relaxation.domain, relaxation.integers
         # Large values go first: they decide the most, and leave the zeros as room to repair with.

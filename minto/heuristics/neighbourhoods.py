@@ -13,8 +13,8 @@ import numpy as np
 
 from minto.arrays import Floats, Ints
 from minto.heuristics.base import Heuristic
+from minto.lp.node_solution import NodeSolution
 from minto.model.numerics import INTEGRALITY
-from minto.structure.node_state import NodeState
 
 NODE_LIMIT = 500
 SETUP_EFFORT = 300  # presolving and loading a sub-MIP, in LP iterations
@@ -27,10 +27,10 @@ class Neighbourhood(Heuristic):
     share = 1.0  # of the variables that could be fixed
 
     @abstractmethod
-    def targets(self, node: NodeState, integers: Ints) -> tuple[Floats, Floats] | None:
+    def targets(self, node: NodeSolution, integers: Ints) -> tuple[Floats, Floats] | None:
         """For each integer column a value, and how far the evidence is from it: 0 for those that define the search."""
 
-    def run(self, node: NodeState, effort: int) -> Floats | None:
+    def run(self, node: NodeSolution, effort: int) -> Floats | None:
         tools = self.tools
         stated = tools.strengthened_model()
         integers = tools.relaxation.integers
@@ -61,7 +61,7 @@ class RENS(Neighbourhood):
 
     name = "rens"
 
-    def targets(self, node: NodeState, integers: Ints) -> tuple[Floats, Floats]:
+    def targets(self, node: NodeSolution, integers: Ints) -> tuple[Floats, Floats]:
         values = np.round(node.x[integers])
         return values, np.abs(node.x[integers] - values)
 
@@ -71,7 +71,7 @@ class RINS(Neighbourhood):
 
     name = "rins"
 
-    def targets(self, node: NodeState, integers: Ints) -> tuple[Floats, Floats] | None:
+    def targets(self, node: NodeSolution, integers: Ints) -> tuple[Floats, Floats] | None:
         incumbent = self.tools.incumbent()
         if incumbent is None:
             return None

@@ -2,4 +2,4 @@ from libc.math cimport INFINITY as inf, fabs, floor
 
 from minto.arrays cimport Bool, Int
 from minto.heuristics.point cimport Point
-from minto.structure.node_state cimport NodeState
+from minto.lp.node_solution cimport NodeSolution

@@ -18,7 +18,7 @@ if not cython.compiled:
 
     from minto.arrays import Bool, Int
     from minto.heuristics.point import Point
-    from minto.structure.node_state import NodeState
+    from minto.lp.node_solution import NodeSolution
 
 ZERO = cython.declare(cython.double, numerics.ZERO)
 LP_TOLERANCE = cython.declare(cython.double, numerics.LP_TOLERANCE)
@@ -28,7 +28,7 @@ SHIFTING_PASSES = cython.declare(cython.Py_ssize_t, 3)  # over the matrix, that 
 class Rounding(Heuristic):
     name = "rounding"
 
-    def run(self, node: NodeState, effort: int) -> NDArray[np.float64] | None:
+    def run(self, node: NodeSolution, effort: int) -> NDArray[np.float64] | None:
         point: Point = self.tools.view.point
         x = node.x.copy()
         point.start_at(x)
@@ -39,7 +39,7 @@ class Rounding(Heuristic):
 
 
 @cython.cfunc
-def _round(point: Point, node: NodeState) -> None:
+def _round(point: Point, node: NodeSolution) -> None:
     for k in range(node.count):
         j = node.candidates[k]
         down: float = floor(point.x[j]) - point.x[j]

@@ -15,9 +15,9 @@ from minto.heuristics.feasibility_pump import FeasibilityPump
 from minto.heuristics.fix_and_propagate import FixAndPropagate
 from minto.heuristics.neighbourhoods import RENS, RINS
 from minto.heuristics.rounding import Rounding
+from minto.lp.node_solution import NodeSolution
 from minto.model.result import Stats
 from minto.options import Options
-from minto.structure.node_state import NodeState
 
 QUICK = (Rounding,)
 DIVES = (FixAndPropagate, FractionalDive, GuidedDive, VectorLengthDive, PseudocostDive, CoefficientDive)
@@ -60,7 +60,7 @@ class _Group:
         self.due_at = self.effort / (share * (0.2 + 5 * (successes + 1) / (calls + 5)))
 
 
-class Schedule:
+class HeuristicSchedule:
     """`charge` hears of each call: the heuristic's name, its seconds, and whether it came up with a point."""
 
     def __init__(
@@ -104,7 +104,7 @@ class Schedule:
         frequency = self._options.dive_frequency
         return searched >= self._dives.due_at if frequency is None else (self._stats.nodes - 1) % frequency == 0
 
-    def after_lp(self, node: NodeState) -> Iterator[tuple[str, Floats]]:
+    def after_lp(self, node: NodeSolution) -> Iterator[tuple[str, Floats]]:
         """Those that need no LP; and once, if the root's cutting goes on, a look for a solution to fix columns by."""
         for record in self._quick.records:
             yield from self._run(self._quick, record, node, 0)
@@ -113,7 +113,7 @@ class Schedule:
             for record in self._dives.records[:EARLY_DIVES]:
                 yield from self._run(self._dives, record, node, self._search_effort())
 
-    def before_branching(self, node: NodeState) -> Iterator[tuple[str, Floats]]:
+    def before_branching(self, node: NodeSolution) -> Iterator[tuple[str, Floats]]:
         dives, sub_mips = self._dives, self._sub_mips
         if node.depth == 0:
             yield from self._at_root(node)
@@ -124,7 +124,7 @@ class Schedule:
         if sub_mips.records and searched >= sub_mips.due_at:
             yield from self._run(sub_mips, sub_mips.next(), node, ROOT_EFFORT + int(sub_mips.share * searched))
 
-    def _at_root(self, node: NodeState) -> Iterator[tuple[str, Floats]]:
+    def _at_root(self, node: NodeSolution) -> Iterator[tuple[str, Floats]]:
         """Each restart gets less, as the heuristics have had their turn on much the same problem."""
         effort = (ROOT_EFFORT + int(ROOT_SHARE * self._search_effort())) // (1 + self._stats.restarts)
         for number, record in enumerate(self._dives.records):
@@ -140,7 +140,7 @@ class Schedule:
     def _search_effort(self) -> int:
         return self._tools.relaxation.effort + self._tools.other_effort - self._spent
 
-    def _run(self, group: _Group, record: _Record, node: NodeState, effort: int) -> Iterator[tuple[str, Floats]]:
+    def _run(self, group: _Group, record: _Record, node: NodeSolution, effort: int) -> Iterator[tuple[str, Floats]]:
         """Yields only once the domain and the LP are the node's again."""
         tools, relaxation = self._tools, self._tools.relaxation
         before, lp_effort, mark = tools.effort, relaxation.effort, relaxation.domain.size

@@ -18,7 +18,7 @@ from minto.model.sparse import SparseRows
 
 
 @dataclass(frozen=True)
-class Violation:
+class Infeasibility:
     kind: Literal["bound", "integrality", "row"]
     index: int
     amount: float
@@ -32,10 +32,10 @@ def row_violations(rows: SparseRows, lower: Floats, upper: Floats, x: Floats) ->
     return np.maximum(lower - activity, activity - upper) / scale
 
 
-def worst_violation(model: Model, x: Floats) -> Violation | None:
+def worst_violation(model: Model, x: Floats) -> Infeasibility | None:
     """The largest violation of the first kind that `x` shows beyond the tolerance, or None if it is feasible."""
     if not np.isfinite(x).all():
-        return Violation("bound", int(np.argmin(np.isfinite(x))), np.inf)
+        return Infeasibility("bound", int(np.argmin(np.isfinite(x))), np.inf)
     return (
         _worst("bound", np.maximum(model.lower - x, x - model.upper))
         or _worst("integrality", np.abs(x - np.round(x)) * model.integer)
@@ -49,14 +49,14 @@ def row_misses(model: Model, x: Floats) -> Floats:
     return np.maximum(model.row_lower - activity, activity - model.row_upper)
 
 
-def missed_rows(model: Model, x: Floats) -> list[Violation]:
+def missed_rows(model: Model, x: Floats) -> list[Infeasibility]:
     """The rows that are not held to `row_tolerance`, the one that is missed by most first."""
     misses = row_misses(model, x)
     if misses.max(initial=0.0) <= FEASIBILITY:
         return []
     largest = model.matrix.reduce_rows(np.maximum, np.abs(model.matrix.value * x[model.matrix.index]))
     rows = np.flatnonzero(misses > row_tolerance(largest))
-    return [Violation("row", i, float(misses[i])) for i in rows[np.argsort(-misses[rows])].tolist()]
+    return [Infeasibility("row", i, float(misses[i])) for i in rows[np.argsort(-misses[rows])].tolist()]
 
 
 def unexcused_misses(model: Model, x: Floats) -> Floats:
@@ -71,7 +71,7 @@ def unexcused_misses(model: Model, x: Floats) -> Floats:
     return np.where(misses > np.maximum(excused, row_tolerance(largest)), misses, -np.inf)
 
 
-def flaw(model: Model, x: Floats) -> Violation | None:
+def flaw(model: Model, x: Floats) -> Infeasibility | None:
     """What keeps `x` from being a solution as the search promises them. The amount is in the user's units."""
     violation = worst_violation(model, x)
     return violation if violation is not None and violation.kind != "row" else next(iter(missed_rows(model, x)), None)
@@ -100,7 +100,7 @@ def is_accurate(model: Model, x: Floats) -> bool:
     return bool((misses <= 0).all() or (misses <= accuracy(model, x)).all())
 
 
-def _worst(kind: Literal["bound", "integrality", "row"], amounts: Floats) -> Violation | None:
+def _worst(kind: Literal["bound", "integrality", "row"], amounts: Floats) -> Infeasibility | None:
     if len(amounts) == 0 or amounts.max() <= FEASIBILITY:
         return None
-    return Violation(kind, int(amounts.argmax()), float(amounts.max()))
+    return Infeasibility(kind, int(amounts.argmax()), float(amounts.max()))

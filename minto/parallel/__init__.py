@@ -1,11 +1,7 @@
-"""Searches that outgrow one core or one sitting: subtrees on an executor, and checkpoints.
+"""A search on several cores. The `Supervisor` leads it, and open nodes travel as `Subtrees`.
 
-The `Supervisor` leads such a search. What a tree's nodes share is its `Trunk`, and open nodes travel as `Subtrees`.
+In the calling process, the `Dispatcher` decides when workers take over. The `Coordinator` then lends them subtrees
+through an `Executor` (`pool` is our own), and the `Serialiser` pickles the `messages`.
 
-`checkpoints` saves and resumes, `checkpoint_file` is the format, and `identity` and `consistency` check a file.
-
-In the calling process: the `Crew` decides when workers take over; the `Coordinator` lends them subtrees, by its
-`Pacing`, through a `Team`, which wraps an executor (`pool` is our own); the `Courier` pickles the `messages`.
-
-In a worker's process: the executor runs `workshop.perform`, which keeps a `Worker` for each job.
+In a worker's process, the executor runs `tasks.perform`, which keeps a `Worker` for each job.
 """

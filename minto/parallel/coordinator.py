@@ -16,20 +16,21 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from dataclasses import dataclass
 
-from minto.bnb.run import Run
 from minto.bnb.search import Ending, Search
-from minto.branching.subtrees import Subtrees
-from minto.cuts.pool import GeneratedRow
+from minto.bnb.state.run import Run
+from minto.bnb.tree.subtrees import Subtrees
+from minto.checkpoint import counts
+from minto.checkpoint.root_snapshot import RootSnapshot, learn_rows
 from minto.errors import ApplicationError
+from minto.lp.rows import GeneratedRow
 from minto.model.limits import SearchStopped
 from minto.model.result import Status
-from minto.parallel import counts, workshop
-from minto.parallel.courier import Luggage
+from minto.parallel import tasks
+from minto.parallel.executors import Executor
 from minto.parallel.messages import Failure, Job, Report, Sparse, Task, Unable
 from minto.parallel.pacing import Pacing
-from minto.parallel.teams import Team
-from minto.parallel.trunk import Trunk, learn_rows
-from minto.parallel.workshop import Answer
+from minto.parallel.serialiser import UserCode
+from minto.parallel.tasks import Answer
 
 NUMBERS_PER_TASK = 10**7  # node numbers
 POLL_SECONDS = 0.1  # between looks at the limits
@@ -37,7 +38,7 @@ GRACE_SECONDS = 0.3  # at a limit, for the reports that are nearly due
 MOST_LOSSES = 3  # of one subtree
 
 
-class TeamFailure(Exception):
+class ExecutorFailure(Exception):
     """The workers cannot go on, though this process can."""
 
 
@@ -56,20 +57,22 @@ class Loan:
 
 
 class Coordinator:
-    def __init__(self, run: Run, search: Search, team: Team, luggage: Luggage, hooks: frozenset[str]) -> None:
+    def __init__(
+        self, run: Run, search: Search, executor: Executor, user_code: UserCode, hooks: frozenset[str]
+    ) -> None:
         self._run = run
         self._search = search
-        self._team = team
-        self._courier = luggage.courier
+        self._executor = executor
+        self._serialiser = user_code.serialiser
         self._job = uuid.uuid4().hex
-        self._setup = luggage.packed, self._packed(self._describe_job(hooks))
+        self._setup = user_code.packed, self._packed(self._describe_job(hooks))
         self._setups_sent = 0
         self._loans: dict[Future[Answer], Loan] = {}
         self._overdue: dict[Future[Answer], float] = {}  # when each was sent; it still takes up a worker
         self._has_report = False
         self._news: deque[list[GeneratedRow]] = deque()
         self._pacing = Pacing(longest_node=run.limits.seconds())
-        workshop.at_home[self._job] = luggage
+        tasks.at_home[self._job] = user_code
 
     def lent(self) -> list[Subtrees]:
         return [loan.subtrees for loan in self._loans.values()]
@@ -81,7 +84,7 @@ class Coordinator:
         return 0 if self._overdue and not self._has_report else max(size - len(self._overdue), 0)
 
     def advance(self, size: int) -> Ending:
-        """Keep `size` workers busy, and wait a moment for their reports. Raises TeamFailure."""
+        """Keep `size` workers busy, and wait a moment for their reports. Raises ExecutorFailure."""
         run, search = self._run, self._search
         search.set_aside()
         if run.primal.to_beat < search.waiting.progress.incumbent and search.use_new_incumbent():
@@ -95,7 +98,7 @@ class Coordinator:
             self._lend(size)
         for future in wait(self._loans, POLL_SECONDS, FIRST_COMPLETED).done:
             self._receive(future, size)
-        if not self._team.runs_every_task:
+        if not self._executor.runs_every_task:
             self._take_back_overdue()
         return Ending.PAUSED
 
@@ -108,8 +111,8 @@ class Coordinator:
                     and future.exception() is None
                     and isinstance(answer := future.result(), bytes)
                 ):
-                    self._settle(future, self._courier.loads(answer))
-        self._team.cancel(list(self._loans))
+                    self._settle(future, self._serialiser.loads(answer))
+        self._executor.cancel(list(self._loans))
         for future, loan in list(self._loans.items()):
             self._search.waiting.adopt(loan.subtrees)
             del self._loans[future]
@@ -120,14 +123,14 @@ class Coordinator:
 
     def cancel_overdue(self) -> None:
         if self._overdue:
-            self._team.cancel(list(self._overdue))
+            self._executor.cancel(list(self._overdue))
             self._overdue.clear()
 
     def close(self) -> None:
         self.cancel_overdue()
-        del workshop.at_home[self._job]
-        workshop.dismiss(self._job)
-        self._team.dismiss(self._job)
+        del tasks.at_home[self._job]
+        tasks.dismiss(self._job)
+        self._executor.dismiss(self._job)
 
     def _describe_job(self, hooks: frozenset[str]) -> Job:
         run, original = self._run, self._run.original
@@ -149,7 +152,7 @@ class Coordinator:
             checks_data=run.options.checkpoint is not None,
             wants_nodes=run.listener.wants_nodes,
             stats=run.stats,
-            trunk=Trunk.of(self._search),
+            trunk=RootSnapshot.of(self._search),
         )
 
     def _nodes_to_spare(self) -> float:
@@ -184,23 +187,23 @@ class Coordinator:
         try:
             loan = Loan(subtrees, most_nodes, self._packed(task), seconds < self._pacing.seconds)
             self._send(loan, with_setup=self._setups_sent < size)
-        except TeamFailure:
+        except ExecutorFailure:
             waiting.adopt(subtrees)
             raise
         self._note_loans()
 
     def _packed(self, message: Job | Task) -> bytes:
         try:
-            return self._courier.dumps(message)
+            return self._serialiser.dumps(message)
         except Exception as error:
-            raise TeamFailure(f"the application's data cannot be pickled: {error}") from None
+            raise ExecutorFailure(f"the application's data cannot be pickled: {error}") from None
 
     def _send(self, loan: Loan, with_setup: bool) -> None:
         loan.sent_at = time.perf_counter()
         try:
-            future = self._team.submit(self._job, self._setup if with_setup else None, loan.task)
+            future = self._executor.submit(self._job, self._setup if with_setup else None, loan.task)
         except Exception as error:
-            raise TeamFailure(f"the executor takes no task: {error}") from None
+            raise ExecutorFailure(f"the executor takes no task: {error}") from None
         self._loans[future] = loan
         self._setups_sent += with_setup
 
@@ -218,7 +221,7 @@ class Coordinator:
         loss = "it was cancelled" if future.cancelled() else future.exception()
         answer = None if loss is not None else future.result()
         if isinstance(answer, Unable):
-            raise TeamFailure(answer.reason)
+            raise ExecutorFailure(answer.reason)
         if isinstance(answer, Failure):
             if isinstance(error := self._error_of(answer), KeyboardInterrupt):
                 raise self._run.limits.stop(Status.INTERRUPTED)
@@ -226,13 +229,13 @@ class Coordinator:
         if answer is None:
             loan.losses += loss is not None
             if loan.losses > MOST_LOSSES:
-                raise TeamFailure(f"one subtree has been lost {loan.losses} times: {loss!r}")
+                raise ExecutorFailure(f"one subtree has been lost {loan.losses} times: {loss!r}")
             if loss is not None:
                 self._run.listener.note("Workers", "a task was lost, and is run again")
             self._send(loan, with_setup=True)
             del self._loans[future]
             return
-        report: Report = self._courier.loads(answer)
+        report: Report = self._serialiser.loads(answer)
         self._has_report = True
         if not loan.is_short:
             self._pacing.learn(len(loan.subtrees), report, time.perf_counter() - loan.sent_at)
@@ -276,6 +279,6 @@ class Coordinator:
     def _error_of(self, failure: Failure) -> BaseException:
         if failure.error is not None:
             with suppress(Exception):
-                error: BaseException = self._courier.loads(failure.error)
+                error: BaseException = self._serialiser.loads(failure.error)
                 return error
         return ApplicationError(f"on a worker: {failure.traceback.splitlines()[-1]}")

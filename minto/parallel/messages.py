@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from minto.arrays import Floats, Ints, where
-from minto.bnb.events import Fate
-from minto.bnb.features import Features
-from minto.bnb.ledger import Ledger
-from minto.branching.subtrees import Subtrees
-from minto.cuts.pool import GeneratedRow
+from minto.bnb.state.events import Fate
+from minto.bnb.state.features import Features
+from minto.bnb.state.ledger import Ledger
+from minto.bnb.tree.subtrees import Subtrees
+from minto.checkpoint.root_snapshot import RootSnapshot
+from minto.lp.rows import GeneratedRow
 from minto.model.model import Model
 from minto.model.result import Stats, Status
 from minto.options import Options
-from minto.parallel.trunk import Trunk
 
 
 class Sparse(NamedTuple):
@@ -56,7 +56,7 @@ class Job:
     checks_data: bool
     wants_nodes: bool
     stats: Stats
-    trunk: Trunk
+    trunk: RootSnapshot
 
 
 @dataclass(frozen=True, eq=False)

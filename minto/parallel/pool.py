@@ -14,15 +14,15 @@ from multiprocessing.context import SpawnContext, SpawnProcess
 from types import ModuleType
 from typing import Any
 
-from minto.parallel import workshop
-from minto.parallel.teams import Team
-from minto.parallel.workshop import Answer, Setup
+from minto.parallel import tasks
+from minto.parallel.executors import Executor
+from minto.parallel.tasks import Answer, Setup
 
 is_inside_worker = False  # where a solve starts no workers of its own
 _spawning = threading.Lock()
 
 
-class PoolTeam(Team):
+class PoolExecutor(Executor):
     """Processes are spawned, not forked: a fork of a process with threads, as the backends have, may hang."""
 
     runs_every_task = True
@@ -61,7 +61,7 @@ class PoolTeam(Team):
 
     def _start(self) -> None:
         self._executor = self._new_executor()
-        self._warming = [self._executor.submit(workshop.warm_up, self._backend) for _ in range(self._wanted)]
+        self._warming = [self._executor.submit(tasks.warm_up, self._backend) for _ in range(self._wanted)]
 
     def _new_executor(self) -> ProcessPoolExecutor:
         return ProcessPoolExecutor(self._wanted, self._context, _settle_in, (sys.stdout is sys.stderr,))

@@ -7,20 +7,20 @@ import time
 from collections.abc import Callable
 
 from minto.arrays import Floats
-from minto.bnb.active_rows import is_cut
-from minto.bnb.application import Application
-from minto.bnb.events import Fate, Listener
-from minto.bnb.hooks import Hooks
-from minto.bnb.ledger import Ledger
-from minto.bnb.original import Original
-from minto.bnb.run import Run
+from minto.bnb.callbacks.application import Application
+from minto.bnb.callbacks.hooks import Hooks
 from minto.bnb.settings import OptionGuard
-from minto.cuts.pool import GeneratedRow
+from minto.bnb.state.events import Fate, Listener
+from minto.bnb.state.ledger import Ledger
+from minto.bnb.state.original import Original
+from minto.bnb.state.run import Run
+from minto.checkpoint import json_data
+from minto.checkpoint.root_snapshot import learn_rows
+from minto.lp.active_rows import is_cut
+from minto.lp.rows import GeneratedRow
 from minto.model.limits import SearchStopped
 from minto.model.result import Status
-from minto.parallel import json_data
 from minto.parallel.messages import Job, Report, Sparse, Task
-from minto.parallel.trunk import learn_rows
 
 MOST_SHARED_CUTS = 50  # of one task
 

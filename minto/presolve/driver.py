@@ -13,7 +13,7 @@ from minto.model.model import Model
 from minto.model.numerics import INFINITE
 from minto.presolve.last_digits import with_doubtful_sides_widened
 from minto.presolve.postsolve import Postsolve
-from minto.presolve.schedule import REDUCTIONS, PresolveSettings, Schedule
+from minto.presolve.schedule import REDUCTIONS, PresolveSettings, ReductionSchedule
 from minto.presolve.tables import refresh_tables, renumbered_tables
 from minto.presolve.workspace import Workspace
 from minto.structure.structure import Structure
@@ -70,7 +70,7 @@ def presolve(
     # Cliques and cuts are read off the rows at any level, but a pure LP is left as it is.
     widened = with_doubtful_sides_widened(model) if settings.level > 0 or model.integer.any() else model
     w = Workspace(widened, settings.dual_reductions, settings.keep_indices, None if debug is None else debug.x)
-    Schedule(w, settings, should_stop, debug).run()
+    ReductionSchedule(w, settings, should_stop, debug).run()
     if w.infeasible:
         return _unreduced(Structure.bare(model), w, debug)
     if settings.level > 0:

@@ -10,22 +10,22 @@ import numpy as np
 
 from minto.errors import OptionError
 from minto.model.debug_solution import DebugSolution
-from minto.presolve.activity import drop_empty_rows, loosen_bounds, reduce_by_activity
-from minto.presolve.clique_merging import merge_cliques
-from minto.presolve.coefficients import divide_rows, magnify_small_rows, reduce_coefficients
-from minto.presolve.domination import fix_dominated_columns
-from minto.presolve.dual_bounds import apply_dual_bounds
-from minto.presolve.dual_fixing import fix_by_optimality
-from minto.presolve.implied_integers import mark_implied_integers
-from minto.presolve.integer_pairs import space_integer_pairs
-from minto.presolve.origins import move_origins
-from minto.presolve.parallel import merge_parallel_columns, merge_parallel_rows
-from minto.presolve.printed_fractions import restore_fractions
-from minto.presolve.probing import Prober
-from minto.presolve.single_lock import use_single_locks
-from minto.presolve.singletons import remove_singleton_columns
-from minto.presolve.substitution import substitute_doubletons, substitute_free_columns
-from minto.presolve.switched_rows import drop_switched_rows
+from minto.presolve.reductions.activity import drop_empty_rows, loosen_bounds, reduce_by_activity
+from minto.presolve.reductions.clique_merging import merge_cliques
+from minto.presolve.reductions.coefficients import divide_rows, magnify_small_rows, reduce_coefficients
+from minto.presolve.reductions.domination import fix_dominated_columns
+from minto.presolve.reductions.dual_bounds import apply_dual_bounds
+from minto.presolve.reductions.dual_fixing import fix_by_optimality
+from minto.presolve.reductions.implied_integers import mark_implied_integers
+from minto.presolve.reductions.integer_pairs import space_integer_pairs
+from minto.presolve.reductions.origins import move_origins
+from minto.presolve.reductions.parallel import merge_parallel_columns, merge_parallel_rows
+from minto.presolve.reductions.printed_fractions import restore_fractions
+from minto.presolve.reductions.probing import Prober
+from minto.presolve.reductions.single_lock import use_single_locks
+from minto.presolve.reductions.singletons import remove_singleton_columns
+from minto.presolve.reductions.substitution import substitute_doubletons, substitute_free_columns
+from minto.presolve.reductions.switched_rows import drop_switched_rows
 from minto.presolve.tables import refresh_tables
 from minto.presolve.workspace import Workspace
 
@@ -99,7 +99,7 @@ class PresolveSettings:
         )
 
 
-class Schedule:
+class ReductionSchedule:
     """One run of presolve on a workspace."""
 
     def __init__(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator, Mapping, Sequence
 
-from minto.bnb.ledger import Account, Ledger
+from minto.bnb.state.ledger import Account, Ledger
 from minto.model import numerics
 from minto.model.display import escaped, number
 from minto.model.result import Stats

@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from minto.bnb.ledger import Account
+from minto.bnb.state.ledger import Account
 from minto.report.tree_sample import TreeSample
 
 MOST_MOMENTS = 1000

@@ -5,8 +5,8 @@ from __future__ import annotations
 from contextlib import ExitStack
 from typing import TextIO
 
-from minto.bnb.events import Fate, Listener
-from minto.bnb.run import Run
+from minto.bnb.state.events import Fate, Listener
+from minto.bnb.state.run import Run
 from minto.model.result import Result
 from minto.presolve.driver import Presolved
 from minto.report.log import Log

@@ -8,8 +8,8 @@ from typing import TextIO
 
 import numpy as np
 
-from minto.bnb.events import Fate, Listener
-from minto.bnb.run import Run
+from minto.bnb.state.events import Fate, Listener
+from minto.bnb.state.run import Run
 from minto.model.classes import count_classes
 from minto.model.display import counts, number, percent, plural, printable, sizes, words
 from minto.model.result import Result

@@ -9,9 +9,9 @@ from hashlib import sha256
 
 import numpy as np
 
-from minto.bnb.events import Fate
-from minto.bnb.ledger import Ledger
-from minto.bnb.original import Original
+from minto.bnb.state.events import Fate
+from minto.bnb.state.ledger import Ledger
+from minto.bnb.state.original import Original
 from minto.model.display import Table, escaped, html_table, number, percent, sizes, words
 from minto.model.result import Result
 from minto.report import costs

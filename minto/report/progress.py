@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from minto.bnb.run import Run
+from minto.bnb.state.run import Run
 from minto.model.display import number, percent
 from minto.model.result import relative_gap
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import warnings
 
-from minto.bnb.events import Fate, Listener
-from minto.bnb.run import Run
+from minto.bnb.state.events import Fate, Listener
+from minto.bnb.state.run import Run
 from minto.errors import InputError, MintoWarning
 from minto.formats.files import write_lines
 from minto.model.display import sizes

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
-from minto.bnb.events import Fate
+from minto.bnb.state.events import Fate
 from minto.model.display import number
 from minto.report import svg
 from minto.report.tree_sample import TreeSample

@@ -6,7 +6,7 @@ from collections import Counter
 from random import Random
 from typing import NamedTuple
 
-from minto.bnb.events import Fate
+from minto.bnb.state.events import Fate
 
 MOST_NODES = 2400
 MOST_LEVELS = 512  # of the counts; in a deeper tree each level stands for several depths

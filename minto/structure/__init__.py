@@ -1,1 +1,1 @@
-"""What is known of a problem: domains, cliques, implications and variable bounds."""
+"""Facts about a model: cliques, implications, variable bounds, components, symmetry and the objective's step."""

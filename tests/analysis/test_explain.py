@@ -7,7 +7,7 @@ import pyscipopt
 import pytest
 
 import minto
-from minto.analysis import judges
+from minto.analysis import feasibility
 from minto.model.problem import to_model
 from tests import instances
 from tests.models import INF, dense_model, oracle
@@ -115,8 +115,8 @@ def test_conflicts_of_the_infeasible_netlib_lps_are_irreducible(row, tmp_path):
 
 
 def test_the_farkas_ray_spares_an_lp_for_each_innocent_row(monkeypatch):
-    size, questions, judge = 300, [], judges.LPJudge.judge
-    monkeypatch.setattr(judges.LPJudge, "judge", lambda *given: questions.append(1) or judge(*given))
+    size, questions, judge = 300, [], feasibility.LPTest.test
+    monkeypatch.setattr(feasibility.LPTest, "test", lambda *given: questions.append(1) or judge(*given))
     rows = np.eye(size) + np.eye(size, k=1)
     explanation = minto.explain(minto.Problem(np.ones(size), rows, [1] * 200 + [3] + [1] * 99, upper=1))
     assert [each.text for each in explanation.constraints] == ["x200 + x201 >= 3"]
@@ -178,7 +178,7 @@ def test_with_no_time_the_answer_is_unknown():
 
 @pytest.mark.parametrize("reason", ["time_limit", "interrupted"])
 def test_stopped_midway_it_gives_a_true_conflict_and_says_that_it_may_be_reducible(monkeypatch, reason):
-    judge = judges.SearchJudge.judge
+    judge = feasibility.SearchTest.test
 
     def judge_then_stop(self, chosen):
         verdict = judge(self, chosen)
@@ -186,7 +186,7 @@ def test_stopped_midway_it_gives_a_true_conflict_and_says_that_it_may_be_reducib
         self._outer.limits.interrupted = reason == "interrupted"
         return verdict
 
-    monkeypatch.setattr(judges.SearchJudge, "judge", judge_then_stop)
+    monkeypatch.setattr(feasibility.SearchTest, "test", judge_then_stop)
     explanation = minto.explain(parity())
     assert (explanation.status, explanation.irreducible, explanation.stopped_by) == ("infeasible", False, reason)
     assert not is_feasible(to_model(parity(), False), members(explanation))

@@ -8,7 +8,7 @@ def new_lp(request, monkeypatch, capfd):
     """Makes solvers on each backend, and on the routes for wheels without C symbols. None of them may print."""
     # Not at the top: this file can be loaded before the compiled modules have been rebuilt.
     from minto import backends
-    from minto.backends import clp_library, glpk_arrays
+    from minto.backends.bindings import clp_library, glpk_arrays
 
     name, _, plain = request.param.partition("-")
     if plain:

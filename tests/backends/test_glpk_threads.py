@@ -10,7 +10,8 @@ import swiglpk as glp
 
 import minto
 from minto import backends
-from minto.backends import LPStatus, glpk_arrays, glpk_problem
+from minto.backends import LPStatus
+from minto.backends.bindings import glpk_arrays, glpk_problem
 from tests.lps import assert_proven, assert_tableau_is_right, load_random, load_small
 from tests.models import oracle
 from tests.solving import assert_agrees, hard_knapsack, problem_of
@@ -98,8 +99,8 @@ def test_a_problem_is_not_freed_while_the_user_holds_its_handle(alive):
 
 
 def test_a_search_on_a_thread_pool_keeps_each_problem_to_its_thread(alive, monkeypatch):
-    monkeypatch.setattr("minto.parallel.crew.HEAD_START", 0.0)
-    monkeypatch.setattr("minto.parallel.crew.SLICE_SECONDS", 0.0)
+    monkeypatch.setattr("minto.parallel.dispatcher.HEAD_START", 0.0)
+    monkeypatch.setattr("minto.parallel.dispatcher.SLICE_SECONDS", 0.0)
     model = hard_knapsack(size=14)
     with ThreadPoolExecutor(2) as threads:
         assert_agrees(minto.solve(problem_of(model), "-s", backend="glpk", executor=threads), model, oracle(model))

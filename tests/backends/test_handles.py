@@ -10,9 +10,10 @@ import pytest
 import swiglpk as glp
 
 from minto import backends
-from minto.backends import LPControls, LPStatus, Method, SparseRows, clp_library, glpk_arrays
+from minto.backends import LPControls, LPStatus, Method, SparseRows
+from minto.backends.bindings import clp_library, glpk_arrays
+from minto.backends.bindings.isolation import run_isolated
 from minto.backends.choice import choose_backend
-from minto.backends.isolation import run_isolated
 from minto.errors import BackendError
 from tests.lps import assert_proven, assert_tableau_is_right, load_random, load_small
 

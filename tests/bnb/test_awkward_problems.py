@@ -10,7 +10,7 @@ from minto.backends.program import Certifier, Program
 from minto.bnb.components import with_components_solved
 from minto.heuristics.base import SubMIPOutcome
 from minto.presolve.driver import PresolveSettings, presolve
-from tests.applications.harness import application
+from tests.bnb.callbacks.harness import application
 from tests.bnb.test_shortcuts import side_by_side
 from tests.models import INF, dense_model, integer_points
 from tests.solving import hard_knapsack, problem_of

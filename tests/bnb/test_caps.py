@@ -7,7 +7,7 @@ import pytest
 
 import minto
 from minto import Column, Problem, Row
-from tests.applications.harness import application
+from tests.bnb.callbacks.harness import application
 from tests.models import oracle
 from tests.solving import assert_agrees, problem_of, random_model
 
@@ -30,7 +30,7 @@ def paths(count):
 
 
 def test_columns_that_differ_only_in_generated_rows_are_all_kept(monkeypatch):
-    monkeypatch.setattr("minto.bnb.pricing.MOST_IDLE_ROUNDS", 3)
+    monkeypatch.setattr("minto.bnb.pricing.generation.MOST_IDLE_ROUNDS", 3)
     result = minto.solve(Problem([10], [[1]], 110, 110), app=paths(120))
     assert (result.status, result.objective) == ("optimal", pytest.approx(330))
 
@@ -47,7 +47,7 @@ def test_bounded_columns_that_differ_only_in_name_are_all_kept(backend, at_once)
 
 
 def test_a_pricer_that_goes_round_in_circles_ends_unproven_and_is_told_why(monkeypatch):
-    monkeypatch.setattr("minto.bnb.pricing.MOST_IDLE_ROUNDS", 20)
+    monkeypatch.setattr("minto.bnb.pricing.generation.MOST_IDLE_ROUNDS", 20)
     numbers = itertools.count()
     app = application(price=lambda ctx: Column(3, {0: 1}, upper=1, data=next(numbers)))
     with pytest.warns(minto.MintoWarning, match="look-alikes of one column"):
@@ -73,7 +73,7 @@ def test_the_answers_stand_when_every_cap_is_reached_at_once(monkeypatch, size):
 
 
 def test_look_alikes_that_mend_an_infeasible_master_are_progress(monkeypatch):
-    monkeypatch.setattr("minto.bnb.pricing.MOST_IDLE_ROUNDS", 5)
+    monkeypatch.setattr("minto.bnb.pricing.generation.MOST_IDLE_ROUNDS", 5)
 
     def price(ctx):
         if ctx.lp.infeasible:

@@ -10,9 +10,9 @@ import minto
 from minto import backends
 from minto.backends import LPStatus
 from minto.backends.highs import HighsSolver
+from minto.lp import relaxation
 from minto.model.checker import worst_violation
-from minto.structure import relaxation
-from tests.applications.harness import FAVOURITE, Case, without_favourite
+from tests.bnb.callbacks.harness import FAVOURITE, Case, without_favourite
 from tests.faults import faulty_factory
 from tests.models import dense_model, oracle
 from tests.solving import assert_agrees, hard_knapsack, problem_of, random_flags, random_model

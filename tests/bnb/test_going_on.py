@@ -8,8 +8,8 @@ import pytest
 import minto
 from minto.backends.highs import HighsSolver
 from minto.bnb import driver
-from minto.bnb.gate import Gate
-from minto.bnb.run import running
+from minto.bnb.node.gate import Gate
+from minto.bnb.state.run import running
 from minto.heuristics.schedule import ALL
 from tests.bnb.test_shortcuts import side_by_side
 from tests.solving import hard_knapsack, problem_of

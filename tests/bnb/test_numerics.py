@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import minto
-from minto.bnb.gate import Gate
+from minto.bnb.node.gate import Gate
 from minto.model.checker import is_accurate, worst_violation
 from minto.model.problem import from_model
 from tests.models import dense_model, general_integer, integer_points, knapsack

@@ -7,19 +7,19 @@ import numpy as np
 import pytest
 
 import minto
-from minto.bnb import gate
-from minto.bnb.original import Original
-from minto.bnb.resolving import Resolved, resolve
-from minto.bnb.run import Run
+from minto.bnb.node import gate
+from minto.bnb.node.fresh_lp import Resolved, resolve
+from minto.bnb.state.original import Original
+from minto.bnb.state.run import Run
+from minto.lp.node_solution import NodeSolution
 from minto.model import numerics
 from minto.model.checker import missed_rows
 from minto.model.problem import from_model, to_model
 from minto.options import Options
-from minto.structure.domain import Domain
-from minto.structure.node_state import NodeState
-from minto.structure.reduced_costs import tighten_by_reduced_costs
+from minto.propagation.domain import Domain
+from minto.propagation.reduced_costs import tighten_by_reduced_costs
 from minto.structure.structure import Structure
-from tests.applications.harness import application
+from tests.bnb.callbacks.harness import application
 from tests.models import dense_model, general_integer, integer_points, knapsack
 
 NOW, BIG = 1_700_000_000, 2e9
@@ -246,7 +246,7 @@ def test_a_far_fixed_column_costs_a_small_one_in_its_row_no_digit():
 
 
 def test_the_last_digits_of_a_penalty_fix_no_column():
-    domain, solution = Domain(Structure.bare(dense_model([0.005], [[1]]))), NodeState()
+    domain, solution = Domain(Structure.bare(dense_model([0.005], [[1]]))), NodeSolution()
     solution.take(np.zeros(1), np.array([0.005]), np.zeros(1, np.int32))
     solution.objective = 1e13
     assert tighten_by_reduced_costs(domain, np.zeros(1, np.int32), solution, 1e13 + 2.0**-8) == 0

@@ -10,8 +10,8 @@ import pytest
 
 import minto
 from minto import classic as m
-from minto.bnb.application import overridden_hooks
-from minto.classic.adapter import Adapter
+from minto.bnb.callbacks.application import overridden_hooks
+from minto.classic.adapter import ClassicAdapter
 from minto.classic.session import Session
 from minto.classic.signatures import SIGNATURES
 from minto.cli import main
@@ -77,7 +77,9 @@ def test_the_docs_give_every_function_record_and_signature():
 
 def test_only_the_hooks_that_a_module_needs_are_overridden():
     def hooks(*names):
-        return overridden_hooks(Adapter(Session("", Options(), dict.fromkeys(names, lambda *_: 0))).application())
+        return overridden_hooks(
+            ClassicAdapter(Session("", Options(), dict.fromkeys(names, lambda *_: 0))).application()
+        )
 
     assert hooks("appl_mps") == set()
     assert hooks("appl_constraints", "appl_exit") == {"separate", "finish"}

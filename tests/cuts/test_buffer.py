@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from minto.cuts.buffer import CutBuffer
-from minto.cuts.relaxation import Relaxation
+from minto.cuts.separation_lp import SeparationLP
 from minto.structure.structure import Structure
 from tests import cutting, models
 from tests.models import INF, dense_model
@@ -11,7 +11,7 @@ from tests.models import INF, dense_model
 def cleaned(coefficients, rhs, x, lower=0, upper=1, integer=True):
     """The coefficients and then the right side, or None if the cut is refused."""
     model = dense_model(np.zeros(len(x)), [], lower=lower, upper=upper, integer=integer)
-    relaxation = Relaxation(Structure.bare(model), len(x))
+    relaxation = SeparationLP(Structure.bare(model), len(x))
     relaxation.load(cutting.loaded(model), np.array(x, float), model.lower, model.upper, np.zeros(0, bool), 0)
     buffer = CutBuffer(relaxation)
     for column, coefficient in enumerate(coefficients):

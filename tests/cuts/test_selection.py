@@ -1,7 +1,7 @@
 import numpy as np
 
-from minto.cuts.relaxation import Relaxation
 from minto.cuts.selection import Selection
+from minto.cuts.separation_lp import SeparationLP
 from minto.structure.structure import Structure
 from tests import cutting
 from tests.models import INF, dense_model
@@ -10,7 +10,7 @@ from tests.models import INF, dense_model
 def selected(rows, rhs, most_cuts=10, most_nonzeros=100, cost=(0, 0, 0, 0)):
     """At the point that is ½ everywhere."""
     model = dense_model(cost, [])
-    relaxation = Relaxation(Structure.bare(model), 4)
+    relaxation = SeparationLP(Structure.bare(model), 4)
     relaxation.load(cutting.loaded(model), np.full(4, 0.5), model.lower, model.upper, np.zeros(0, bool), 0)
     cuts = dense_model(cost, rows, -INF, rhs)
     return Selection(relaxation).select(cuts.matrix, cuts.row_upper, most_cuts, most_nonzeros).tolist()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import minto
-from minto.bnb.gate import Gate
+from minto.bnb.node.gate import Gate
 from minto.heuristics.schedule import HEURISTICS
 from tests.models import fixed_charge_flow, general_integer, integer_points, knapsack, set_packing
 from tests.solving import hard_knapsack, problem_of

@@ -14,11 +14,12 @@ import pytest
 
 import minto
 from minto import backends
-from minto.backends import LPStatus, Method, watcher
+from minto.backends import LPStatus, Method
+from minto.backends.bindings import watcher
 from minto.model import limits
 from minto.model.model import Model
 from minto.model.sparse import SparseRows
-from tests.applications.harness import POINTS, Case, application
+from tests.bnb.callbacks.harness import POINTS, Case, application
 from tests.solving import problem_of
 
 ENDING = pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["SIGINT", "SIGTERM"])

@@ -17,7 +17,7 @@ from distributed import Client, LocalCluster
 import minto
 from minto.cli import main
 from tests.models import oracle
-from tests.parallel.teams import Decisions, LazyRows, market_split
+from tests.parallel.executors import Decisions, LazyRows, market_split
 from tests.solving import assert_agrees, hard_knapsack, problem_of
 
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(minto.__file__).parent.parent)}

@@ -8,7 +8,7 @@ from distributed.core import Status
 
 import minto
 from tests.models import oracle
-from tests.parallel.teams import Inline
+from tests.parallel.executors import Inline
 from tests.solving import assert_agrees, hard_knapsack, problem_of
 
 pytestmark = pytest.mark.usefixtures("eager")
@@ -70,8 +70,8 @@ def test_workers_are_used_again_once_their_overdue_tasks_have_run():
 
 def test_a_dask_worker_that_is_paused_is_not_waited_for(monkeypatch, capsys):
     monkeypatch.setattr("minto.parallel.pacing.LEAST_PATIENCE", 1e6)
-    monkeypatch.setattr("minto.parallel.teams.HEADCOUNT_PERIOD", 0.05)
-    monkeypatch.setattr("minto.parallel.teams.PATIENCE", 60)
+    monkeypatch.setattr("minto.parallel.executors.HEADCOUNT_PERIOD", 0.05)
+    monkeypatch.setattr("minto.parallel.executors.PATIENCE", 60)
     settings = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard": False}}
     with LocalCluster(n_workers=1, processes=False, protocol="tcp", memory_limit=0, **settings) as cluster:
         with Client(cluster, set_as_default=False) as client:

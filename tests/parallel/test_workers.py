@@ -9,9 +9,9 @@ import pytest
 import minto
 from examples import tsp
 from minto import classic
-from minto.parallel import workshop
+from minto.parallel.tasks import _idle, at_home
 from tests.models import oracle
-from tests.parallel.teams import Decisions, Inline, LazyRows, market_split
+from tests.parallel.executors import Decisions, Inline, LazyRows, market_split
 from tests.solving import assert_agrees, hard_knapsack, problem_of, random_flags, random_model
 
 pytestmark = pytest.mark.usefixtures("eager")
@@ -28,7 +28,7 @@ def test_random_problems_reach_the_optimum_though_tasks_are_lost():
         assert all("has no effect" in warning for warning in result.warnings)  # of an idle flag
         tasks, lost = tasks + executor.tasks, lost + len(executor.lost)
     assert tasks > 300 and lost > 30
-    assert not workshop._idle and not workshop.at_home
+    assert not _idle and not at_home
 
 
 def test_threads_can_be_the_workers(backend):
@@ -87,8 +87,8 @@ def test_what_hooks_see_on_a_worker_is_of_the_whole_solve():
 
 
 def test_a_small_problem_is_done_before_any_worker_is_asked_for(monkeypatch):
-    monkeypatch.setattr("minto.parallel.crew.HEAD_START", 60.0)
-    monkeypatch.setattr("minto.parallel.pool.PoolTeam._start", lambda team: pytest.fail("a worker was started"))
+    monkeypatch.setattr("minto.parallel.dispatcher.HEAD_START", 60.0)
+    monkeypatch.setattr("minto.parallel.pool.PoolExecutor._start", lambda executor: pytest.fail("a worker was started"))
     problem = problem_of(hard_knapsack())
     assert minto.solve(problem, workers=2).stats.nodes == minto.solve(problem).stats.nodes > 1
 
@@ -259,8 +259,8 @@ def test_a_dask_scheduler_that_has_frozen_is_given_up(monkeypatch):
         def run(self, *arguments, on_error):
             thaw.wait()
 
-    monkeypatch.setattr("minto.parallel.teams.HEADCOUNT_PERIOD", 0.05)
-    monkeypatch.setattr("minto.parallel.teams.LONGEST_SILENCE", 0.1)
+    monkeypatch.setattr("minto.parallel.executors.HEADCOUNT_PERIOD", 0.05)
+    monkeypatch.setattr("minto.parallel.executors.LONGEST_SILENCE", 0.1)
     model = hard_knapsack(size=16)
     try:
         with pytest.warns(minto.MintoWarning, match="scheduler has not answered"):

@@ -58,7 +58,7 @@ def test_a_strengthened_row_replaces_the_given_one_when_indices_are_kept():
 @pytest.mark.parametrize("name", REDUCTIONS)
 def test_each_name_switches_off_its_reduction_and_no_other(monkeypatch, name):
     ran = set()
-    monkeypatch.setattr(schedule.Schedule, "_check", lambda _, step: ran.add(step))
+    monkeypatch.setattr(schedule.ReductionSchedule, "_check", lambda _, step: ran.add(step))
     problem = minto.Problem([-3, -4, -5, -6], [[2, 3, 4, 5], [5, 4, 3, 2]], row_upper=7, upper=1, integer=True)
     assert minto.solve(problem, disable=name).objective == -9
     assert set(REDUCTIONS) - ran == {name}

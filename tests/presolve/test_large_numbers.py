@@ -9,7 +9,7 @@ import pytest
 import minto
 from minto.model.debug_solution import DebugSolution
 from minto.presolve.driver import PresolveSettings, presolve
-from minto.presolve.dual_bounds import apply_dual_bounds
+from minto.presolve.reductions.dual_bounds import apply_dual_bounds
 from minto.presolve.workspace import Workspace
 from tests.models import INF, dense_model, integer_points
 from tests.presolve.planted import planted

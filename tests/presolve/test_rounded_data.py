@@ -8,9 +8,9 @@ import pytest
 import minto
 from minto.model.checker import is_accurate
 from minto.model.debug_solution import DebugSolution
-from minto.presolve.activity import reduce_by_activity
 from minto.presolve.driver import PresolveSettings, presolve
-from minto.presolve.printed_fractions import restore_fractions
+from minto.presolve.reductions.activity import reduce_by_activity
+from minto.presolve.reductions.printed_fractions import restore_fractions
 from minto.presolve.workspace import Workspace
 from tests.models import INF, dense_model, integer_points
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from minto.model.problem import Problem, to_model
 from minto.model.sparse import SparseRows
-from minto.presolve.clique_merging import merge_cliques
+from minto.presolve.reductions.clique_merging import merge_cliques
 from minto.presolve.tables import refresh_tables
 from minto.presolve.workspace import Workspace
 

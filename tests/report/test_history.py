@@ -4,8 +4,8 @@ from collections import Counter
 
 import pytest
 
-from minto.bnb.events import Fate
-from minto.bnb.ledger import Account, Ledger
+from minto.bnb.state.events import Fate
+from minto.bnb.state.ledger import Account, Ledger
 from minto.report.history import MOST_MOMENTS, History, Moment
 from minto.report.tree_chart import tree_chart
 from minto.report.tree_sample import MOST_LEVELS, SeenNode, TreeSample

@@ -161,7 +161,7 @@ class ProbeView(_TakesRows):
             self._of.add_row(row.terms, row.sense, row.rhs)
 
 
-class LPView(_View):
+class TranslatedLP(_View):
     __slots__ = ()
     BY_VARIABLE = ("x", "reduced_costs")
     BY_CONSTRAINT = ("duals", "activities", "slacks")
@@ -198,8 +198,8 @@ class ContextView(_View):
         return FormulationView(self._of.formulation, self._translation)
 
     @property
-    def lp(self) -> LPView:
-        return LPView(self._of.lp, self._translation)
+    def lp(self) -> TranslatedLP:
+        return TranslatedLP(self._of.lp, self._translation)
 
     @property
     def incumbent(self) -> minto.Solution | None:

@@ -1,0 +1,1 @@
+"""What it takes to call the LP solvers' native libraries quickly and safely."""

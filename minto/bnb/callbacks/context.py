@@ -1,0 +1,133 @@
+"""`ctx`: what a hook can see and ask for."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from minto.arrays import padded
+from minto.bnb.callbacks.formulation import Formulation, frozen
+from minto.bnb.callbacks.lp_view import LPView
+from minto.bnb.callbacks.requests import Bypass, Requests
+from minto.bnb.state.run import Run
+from minto.bnb.tree.node import Node
+from minto.model.result import Solution, Stats
+from minto.options import Options
+
+HOOKS_WITHOUT_A_NODE = frozenset({"start", "rank", "finish", "interrupted", None})
+
+
+class NodeView:
+    """A node of the tree."""
+
+    __slots__ = ("_node", "_sign")
+
+    def __init__(self, node: Node, sign: float) -> None:
+        self._node = node
+        self._sign = sign
+
+    @property
+    def depth(self) -> int:
+        """0 at the root."""
+        return self._node.depth
+
+    @property
+    def number(self) -> int:
+        """In the order of creation; 1 at the root."""
+        return self._node.number
+
+    @property
+    def bound(self) -> float:
+        """No solution in this subtree is better. It is the parent's until the node's own LP is priced out."""
+        return self._sign * self._node.bound
+
+    @property
+    def data(self) -> Any:
+        """That of the `Child` that this node is."""
+        return None if self._node.extras is None else self._node.extras.data
+
+    @property
+    def decisions(self) -> tuple[Any, ...]:
+        """The data of each `Child` that has any, from the root to here."""
+        lineage = (node.extras for node in self._node.lineage())
+        return tuple(extras.data for extras in lineage if extras is not None and extras.data is not None)
+
+    def __repr__(self) -> str:
+        return f"<node {self.number} at depth {self.depth}, bound {self.bound:.10g}>"
+
+
+class Context:
+    """Indices, values and signs are those of the user's problem. Arrays are read-only and never change later."""
+
+    __slots__ = ("_formulation", "_lp", "_requests", "_run")
+
+    def __init__(self, run: Run, requests: Requests) -> None:
+        self._run = run
+        self._requests = requests
+        self._formulation = Formulation(run, requests)
+        self._lp = LPView(run, requests, self._formulation)
+
+    @property
+    def formulation(self) -> Formulation:
+        """The current formulation: every variable, and the constraints that hold at this node."""
+        return self._formulation
+
+    @property
+    def lp(self) -> LPView:
+        """The active formulation, which is in the LP solver, and its last solution at this node."""
+        return self._lp
+
+    @property
+    def node(self) -> NodeView:
+        search = self._run.search
+        if search is not None and search.node is None and self._requests.hook == "new_solution":
+            return NodeView(search.space.root, self._run.original.sign)  # a worker has found it
+        if search is None or search.node is None:
+            raise self._requests.error("no node is being worked on, so there is no ctx.node")
+        return NodeView(search.node, self._run.original.sign)
+
+    @property
+    def incumbent(self) -> Solution | None:
+        """The best solution so far."""
+        if not self._run.primal.solutions:
+            return None
+        (objective, x), original = self._run.primal.solutions[0], self._run.original
+        return Solution(original.sign * objective, None if x is None else frozen(padded(x, original.num_columns)))
+
+    @property
+    def bound(self) -> float:
+        """No solution of the whole problem is better."""
+        return self._run.original.sign * self._run.bound()
+
+    @property
+    def stats(self) -> Stats:
+        """As of now."""
+        return self._run.refresh_stats().copy()
+
+    @property
+    def level(self) -> int:
+        """How many solves this one is nested in."""
+        return self._run.level
+
+    @property
+    def options(self) -> Options:
+        """The settings, under their keywords. Setting one when it is too late for that is an OptionError."""
+        return self._run.options
+
+    @property
+    def bypass(self) -> Bypass:
+        return self._run.bypass
+
+    def stop(self) -> None:
+        """End the solve, with status `stopped`, once this hook returns."""
+        self._requests.stop = True
+
+    def prune(self) -> None:
+        """Give up this node and all below it, once this hook returns. In `preprocess`, the problem is infeasible."""
+        search = self._run.search
+        if self._requests.hook in HOOKS_WITHOUT_A_NODE or (search is not None and search.node is None):
+            raise self._requests.error("no node is being worked on, so there is none to prune")
+        self._requests.prune = True
+
+    def rerank(self) -> None:
+        """Have `rank` called anew for every open node before the next one is chosen."""
+        self._requests.rerank = True

@@ -1,0 +1,266 @@
+"""`ctx.lp`: the active formulation, its solution, and a safe way to experiment on it."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from minto import formats
+from minto.arrays import Codes, Floats, padded
+from minto.backends import BasisStatus, LPSolver, LPStatus
+from minto.bnb.callbacks.formulation import Formulation, frozen
+from minto.bnb.callbacks.requests import Requests
+from minto.bnb.state.run import Run
+from minto.bnb.state.search_space import SearchSpace
+from minto.errors import ApplicationError, InputError
+from minto.lp.snapshot import LPSnapshot
+from minto.model import inputs
+from minto.model.inputs import Terms
+from minto.model.model import Model
+from minto.model.problem import from_model
+from minto.model.sparse import SparseRows
+
+
+class Basis(NamedTuple):
+    """A BasisStatus for each variable and each constraint. A constraint that is not in the LP counts as basic."""
+
+    variables: Codes
+    constraints: Codes
+
+
+class LPView:
+    """Arrays are indexed like `ctx.formulation`. They describe the last LP solved at this node."""
+
+    def __init__(self, run: Run, requests: Requests, formulation: Formulation) -> None:
+        self._run = run
+        self._requests = requests
+        self._formulation = formulation
+        self._sign = run.original.sign
+        self._probes = 0
+
+    @property
+    def solved(self) -> bool:
+        """Whether this node has an LP solution yet. It has none in `enter_node` and `propagate`."""
+        return self._formulation._space() is not None and self._maybe_state() is not None
+
+    @property
+    def infeasible(self) -> bool:
+        """Only `price` ever sees True."""
+        return self._state().infeasible
+
+    @property
+    def objective(self) -> float:
+        return self._sign * self._state().objective
+
+    @property
+    def x(self) -> Floats:
+        return frozen(padded(self._state().x, self._run.original.num_columns))
+
+    @property
+    def duals(self) -> Floats:
+        """0 for a constraint that is not in the LP. If the LP is infeasible, a Farkas ray."""
+        state = self._state()
+        duals = np.zeros(len(self._formulation.constraints) + 1)  # rows that are no constraint land in the last place
+        if state.duals is not None:
+            duals[self._formulation._indices_of(state.rows)] = self._sign * state.duals + 0.0
+        return frozen(duals[:-1])
+
+    @property
+    def reduced_costs(self) -> Floats:
+        """c - A.T @ duals, with c taken as 0 if the LP is infeasible."""
+        cost = 0.0 if self.infeasible else self._formulation.c
+        return frozen(cost - self._formulation._matrix().transposed_dot(self.duals))
+
+    @property
+    def activities(self) -> Floats:
+        return frozen(self._formulation._matrix().dot(self.x))
+
+    @property
+    def slacks(self) -> Floats:
+        """The distance of each constraint's activity from its nearer side."""
+        activities = self.activities
+        return frozen(np.minimum(self._formulation.row_upper - activities, activities - self._formulation.row_lower))
+
+    @property
+    def basis(self) -> Basis | None:
+        """None if the LP is infeasible, was bypassed, or was solved by the barrier without crossover."""
+        state = self._state()
+        if state.basis is None:
+            return None
+        indices = self._formulation._indices_of(state.rows)
+        known = len(state.basis) - len(indices)
+        variables = np.full(self._run.original.num_columns, BasisStatus.AT_LOWER, np.int8)
+        variables[:known] = state.basis[:known]
+        constraints = np.full(len(self._formulation.constraints), BasisStatus.BASIC, np.int8)
+        constraints[indices[indices >= 0]] = state.basis[known:][indices >= 0]
+        return Basis(frozen(variables), frozen(constraints))
+
+    @property
+    def num_rows(self) -> int:
+        return self._solver().num_rows
+
+    @property
+    def num_columns(self) -> int:
+        return self._solver().num_columns
+
+    @property
+    def backend(self) -> str:
+        return self._run.backend
+
+    @property
+    def handle(self) -> Any:
+        """The backend's own live object. It has no offset, and always minimises: a maximisation's costs are negated."""
+        self._requests.handle_is_lent = True
+        return self._solver().handle
+
+    def column_of(self, variable: int | str) -> int | None:
+        """A variable's place in the handle, counted from 0; None if it is not there."""
+        self._solver()
+        places = np.flatnonzero(self._space().relaxation.columns() == self._formulation.variables.index(variable))
+        return int(places[0]) if len(places) else None
+
+    def row_of(self, constraint: int | str) -> int | None:
+        """A constraint's place in the handle, counted from 0; None if it is not there."""
+        self._solver()
+        place = int(self._formulation._lp_places()[self._formulation.constraints.index(constraint)])
+        return place if place >= 0 else None
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """The active formulation, in the problem's own sense and with its names."""
+        lp, space, original = self._solver(), self._space(), self._run.original
+        columns = space.relaxation.columns()
+        arrays = (space.relaxation.cost[columns], lp.rows, lp.row_lower, lp.row_upper, lp.lower, lp.upper)
+        model = Model(*arrays, original.model.integer[columns], space.relaxation.offset)
+        names: dict[str, None] = {}
+        for i in self._formulation._indices_of(space.rows.in_lp).tolist():
+            name = self._formulation.constraints[i].name if i >= 0 else "dropped"
+            names[name if name not in names else f"{name}#{len(names)}"] = None
+        variables = [original.variable_names[j] for j in columns.tolist()]
+        formats.write(from_model(model, variables, list(names), self._sign < 0, original.name), path)
+
+    @contextmanager
+    def probe(self) -> Iterator[Probe]:
+        """Change bounds, add rows and re-solve, through the Probe or on the handle. All is put back on the way out."""
+        lp = self._solver()
+        rows, everything = lp.num_rows, np.arange(lp.num_columns, dtype=np.int32)
+        lower, upper = lp.lower.copy(), lp.upper.copy()
+        basis = lp.get_basis() if lp.has_basis else None
+        self._probes += 1
+        try:
+            yield Probe(self, lp)
+        finally:
+            self._probes -= 1
+            if self._requests.handle_is_lent:
+                lp.resync()
+            lp.delete_rows(np.arange(rows, lp.num_rows, dtype=np.int32))
+            moved = everything[(lp.lower != lower) | (lp.upper != upper)]
+            lp.set_bounds(moved, lower[moved], upper[moved])
+            if basis is not None:
+                lp.set_basis(basis)
+            if self.solved:
+                self._space().relaxation.solve_as_it_is()
+
+    def _space(self) -> SearchSpace:
+        space = self._formulation._space()
+        if space is None:
+            raise self._requests.error("there is no LP outside the search, so no ctx.lp")
+        return space
+
+    def _maybe_state(self) -> LPSnapshot | None:
+        assert self._run.search is not None
+        return self._run.search.evaluator.lp.state
+
+    def _state(self) -> LPSnapshot:
+        self._space()
+        state = self._maybe_state()
+        if state is None:
+            raise self._requests.error("the LP of this node has not been solved yet; see ctx.lp.solved")
+        return state
+
+    def _solver(self) -> LPSolver:
+        space = self._space()
+        if self._maybe_state() is None and not self._probes:
+            space.rows.flush()
+            space.relaxation.push_bounds()
+        return space.relaxation.lp
+
+    def _check_handle(self, hook: str) -> None:
+        space = self._formulation._space()
+        if space is not None and not space.relaxation.lp.matches_handle():
+            raise ApplicationError(
+                f"{hook}: rows, columns, bounds or costs of ctx.lp.handle were changed behind the engine's back. "
+                "Make such changes inside `with ctx.lp.probe():`, or hand in a Row, Column or Bound"
+            )
+
+
+class Probe:
+    """The LP for the length of a `with ctx.lp.probe()`, in the user's indices and signs and on any backend."""
+
+    def __init__(self, view: LPView, lp: LPSolver) -> None:
+        self._view = view
+        self._lp = lp
+        self._relaxation = view._space().relaxation
+        self._depth = view._probes
+        self._status: LPStatus | None = None
+
+    def set_bounds(self, variable: int | str, lower: float | None = None, upper: float | None = None) -> None:
+        """None leaves a bound as it is."""
+        with self._checking():
+            j = self._view.column_of(variable)
+            if j is None:
+                raise InputError(f"variable {variable!r} has been dropped from the LP")
+            lower = self._lp.lower[j] if lower is None else inputs.parse_bound(lower, "lower", -math.inf)
+            upper = self._lp.upper[j] if upper is None else inputs.parse_bound(upper, "upper", math.inf)
+        self._lp.set_bound(j, lower, upper)
+
+    def add_row(self, terms: Terms, sense: str, rhs: float) -> None:
+        size = len(self._relaxation.cost)
+        with self._checking():
+            row, (lower, upper) = inputs.parse_terms(terms, size), inputs.parse_sense(sense, rhs)
+        self._relaxation.add_rows(SparseRows.from_rows([row], size), np.array([lower]), np.array([upper]))
+
+    def solve(self, iteration_limit: int | None = None) -> LPStatus:
+        with self._checking():
+            self._status = self._relaxation.solve_as_it_is(
+                math.inf, math.inf if iteration_limit is None else iteration_limit
+            )
+        return self._status
+
+    @property
+    def infeasible(self) -> bool:
+        return self._solved() is LPStatus.INFEASIBLE
+
+    @property
+    def objective(self) -> float:
+        """The optimum; the worst infinity if infeasible; after an iteration limit, the best bound so far."""
+        status, relaxation = self._solved(), self._relaxation
+        if status is LPStatus.OPTIMAL:
+            return self._view._sign * relaxation.objective()
+        if status is LPStatus.ITERATION_LIMIT:
+            return self._view._sign * relaxation.dual_bound()
+        return self._view._sign * (math.inf if status is LPStatus.INFEASIBLE else -math.inf)
+
+    @property
+    def x(self) -> Floats:
+        self._solved()
+        return frozen(self._relaxation.values())
+
+    def _solved(self) -> LPStatus:
+        with self._checking():
+            if self._status is None:
+                raise InputError("call solve() on the probe first")
+        return self._status
+
+    @contextmanager
+    def _checking(self) -> Iterator[None]:
+        if self._view._probes < self._depth:
+            raise self._view._requests.error("a probe can be used only inside its `with` block")
+        try:
+            yield
+        except InputError as error:
+            raise self._view._requests.error(str(error)) from None

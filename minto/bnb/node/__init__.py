@@ -1,0 +1,1 @@
+"""The work at one node: its LP, cuts, bounds, candidate solutions and children."""

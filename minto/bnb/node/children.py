@@ -1,0 +1,123 @@
+"""Turning a split, MINTO's or an application's, into nodes."""
+
+from __future__ import annotations
+
+import math
+import zlib
+
+import cython
+import numpy as np
+
+from minto.bnb.state.lazy_rows import LazyRows
+from minto.bnb.state.run import Run
+from minto.bnb.tree.node import Cause
+from minto.branching.base import Change, Part, Split
+from minto.errors import ApplicationError
+
+if not cython.compiled:
+    from math import fabs
+
+    from numpy import rint
+
+    from minto.arrays import Bool, Int
+    from minto.bnb.state.search_space import SearchSpace
+    from minto.bnb.tree.node import Node
+
+# Children that differ only in their data may change the LP some levels further down, but not this many.
+MOST_IDLE_GENERATIONS = 50
+
+
+class Children:
+    def __init__(self, run: Run, space: SearchSpace, user_rows: LazyRows | None) -> None:
+        self._run = run
+        self._space = space
+        self._user_rows = user_rows
+        self.last_number = 1
+
+    def of_split(self, node: Node, split: Split, bounds_hold: Bool) -> list[Node]:
+        pseudocosts, here = self._space.pseudocosts, self._space.here
+        children = self._make(node, len(split.parts))
+        for k in range(len(children)):
+            child: Node = children[k]
+            part = split.parts[k]
+            if len(part.changes) == 1:
+                child.column, child.is_upper, child.value = part.changes[0]
+                value: float = here.values[child.column]
+                child.distance = max(value - child.value if child.is_upper else child.value - value, 0.0)
+                child.estimate += child.distance * pseudocosts.unit_gain(child.column, not child.is_upper)
+                child.estimate -= pseudocosts.least_gain(child.column, value)
+            else:
+                _record(child, part.changes)
+            if bounds_hold and part.bound > child.bound:
+                child.bound = part.bound
+                child.estimate = max(child.estimate, child.bound)
+        return children
+
+    def of_application(self, node: Node) -> list[Node]:
+        """Empty if `branch` declines."""
+        assert self._run.hooks is not None and self._user_rows is not None
+        parts = self._run.hooks.branch()
+        if not parts:
+            return []
+        self._count_idle_generations(node)
+        lower, upper = self._space.domain.lower, self._space.domain.upper
+        children = self._make(node, len(parts))
+        for number, (child, (changes, rows, data)) in enumerate(zip(children, parts, strict=True), 1):
+            self._run.check_data("branch", [data, *[row.source.data for row in rows]])
+            self._user_rows.complete(rows)
+            tightens = any(bound < upper[j] if is_upper else bound > lower[j] for j, is_upper, bound in changes)
+            if not tightens and data is None and all(map(self._user_rows.holds_here, rows)):
+                raise ApplicationError(
+                    f"branch: child {number} has no tighter bound, no new row and no data, so it is its parent over "
+                    "again and the branching would repeat forever"
+                )
+            _record(child, changes)
+            extras = child.with_extras()
+            extras.rows, extras.data = rows, data
+        return children
+
+    def _count_idle_generations(self, node: Node) -> None:
+        domain, extras = self._space.domain, node.with_extras()
+        extras.state = zlib.crc32(np.concatenate((domain.lower, domain.upper, self._space.here.x.round(9))).tobytes())
+        above = node.parent.extras if node.parent is not None else None
+        extras.repeats = above.repeats + 1 if above is not None and above.state == extras.state else 0
+        if extras.repeats >= MOST_IDLE_GENERATIONS:
+            raise ApplicationError(
+                f"branch: {extras.repeats} generations of children have moved no bound and not the LP point, so the "
+                "branching would repeat forever. A child's data does nothing until `propagate` or `price` acts on it"
+            )
+
+    def _make(self, node: Node, count: Int) -> list[Node]:
+        here = self._space.here
+        estimate: float = here.objective + self._space.pseudocosts.cost_of_rounding(here)
+        infeasibility: float = 0.0
+        for k in range(here.count):
+            infeasibility += fabs(here.values[here.candidates[k]] - rint(here.values[here.candidates[k]]))
+        children = []
+        for _ in range(count):
+            self.last_number += 1
+            child = Node(node, self.last_number)
+            child.estimate, child.infeasibility = estimate, infeasibility
+            children.append(child)
+        node.basis = self._space.rows.save_basis()
+        node.children_to_come = count
+        return children
+
+
+def _record(child: Node, changes: list[Change]) -> None:
+    for column, is_upper, bound in changes:
+        child.record(column, is_upper, bound, Cause.BRANCHING)
+
+
+def split_on_unfixed(space: SearchSpace) -> Split | None:
+    """Part an integral point from its neighbours, on the open integer column furthest from being exactly integral."""
+    x, lower, upper, integers = space.here.x, space.domain.lower, space.domain.upper, space.relaxation.integers
+    unfixed = integers[lower[integers] < upper[integers]]
+    if len(unfixed) == 0:
+        return None
+    j = int(unfixed[np.abs(x[unfixed] - np.round(x[unfixed])).argmax()])
+    value = min(max(float(round(x[j])), lower[j]), upper[j])
+    goes_down = value == upper[j] or (x[j] < value and value > lower[j])
+    below = float(math.ceil(value - 1) if goes_down else math.floor(value))
+    down, up = Part([(j, True, below)]), Part([(j, False, below + 1)])
+    return Split([down, up] if goes_down else [up, down])

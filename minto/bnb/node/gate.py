@@ -1,0 +1,127 @@
+"""The one gate through which every candidate solution passes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from enum import Enum, auto
+
+import numpy as np
+
+from minto.arrays import Floats
+from minto.bnb.node.fresh_lp import resolve
+from minto.bnb.state.lazy_rows import LazyRows
+from minto.bnb.state.run import Run
+from minto.model.checker import Infeasibility, flaw, is_accurate, missed_rows, worst_violation
+from minto.model.model import Model
+from minto.model.numerics import FEASIBILITY, sum_error
+
+NODE_LP = "lp"  # the source of a point that is the optimum of a node's LP
+
+
+class Verdict(Enum):
+    ACCEPTED = auto()
+    NO_BETTER = auto()
+    BROKEN = auto()  # it violates the original problem
+    CUT_OFF = auto()  # by an application's row
+    REFUSED = auto()  # by is_feasible
+
+
+class Gate:
+    """Round, check against the original problem, then ask `separate` and `is_feasible`."""
+
+    def __init__(self, run: Run, user_rows: LazyRows | None = None) -> None:
+        self._run = run
+        self._user_rows = user_rows
+        self.objective = math.inf  # of the last candidate
+        self.has_repaired = False
+        self.violation: Infeasibility | None = None  # and why it was BROKEN
+
+    def submit(self, x: Floats, source: str, is_excused: Callable[[], bool] | None = None) -> Verdict:
+        """`x` is in the original columns. If it is not accurate once rounded, its continuous part is solved again.
+
+        The search's own points come with `is_excused`, which tells whether branching could not make one more accurate.
+        Any other point is the user's, and is refined only if it looks like a solution with some digits missing.
+        """
+        run, model = self._run, self._run.original.model
+        self.objective, self.has_repaired = math.inf, False
+        if is_excused is None and worst_violation(model, x) is not None:
+            self.violation = flaw(model, x)
+            return Verdict.BROKEN
+        usable = self._usable(model, np.where(model.integer, np.round(x), x) + 0.0, is_excused)
+        if usable is None:
+            return Verdict.BROKEN
+        x = usable
+        # One that could not be refined is only for a node that has nothing else to offer. A warning will name its rows.
+        if source != NODE_LP and missed_rows(model, x):
+            return Verdict.BROKEN
+        self.objective = model.objective(x)
+        if not run.primal.is_improved_by(self.objective):
+            if not run.features.gated:
+                run.primal.remember(self.objective, x)
+            return Verdict.NO_BETTER
+        if verdict := self.objection(x):
+            return verdict
+        run.improve(self.objective, x, source)
+        return Verdict.ACCEPTED
+
+    def submit_start(self, x: Floats) -> None:
+        verdict = self.submit(x, "start")
+        if verdict is Verdict.BROKEN:
+            self._run.warn(f"the start solution is not used: {self.explain()}")
+        elif verdict in (Verdict.CUT_OFF, Verdict.REFUSED):
+            self._run.warn("the start solution is not used: the application rules it out")
+
+    def objection(self, x: Floats) -> Verdict | None:
+        """The application's, if it has one."""
+        run = self._run
+        if not run.features.gated:
+            return None
+        assert self._user_rows is not None and run.hooks is not None
+        if self._user_rows.rule_out(x):
+            return Verdict.CUT_OFF
+        return Verdict.REFUSED if "is_feasible" in run.overridden and not run.hooks.is_feasible(x) else None
+
+    def explain(self) -> str:
+        """Why the last candidate was BROKEN."""
+        assert self.violation is not None
+        return self._run.original.describe(self.violation)
+
+    def _usable(self, model: Model, x: Floats, is_excused: Callable[[], bool] | None) -> Floats | None:
+        """The most accurate form of the point that can be had; None if that is not good enough."""
+        if not np.isfinite(x).all():
+            self.violation = flaw(model, x)
+            return None
+        if is_accurate(model, tidied := _tidied(model, x)):
+            return tidied
+        forms = _tolerated_forms(model, x) if is_excused is None or is_excused() else []
+        if (held := _first_held(model, forms)) is not None:
+            return held
+        self.violation = flaw(model, x)
+        # The LP layer has already done its best for the optimum of a pure LP.
+        repaired = self._repaired(model, x) if is_excused is None or model.integer.any() else []
+        self.has_repaired = bool(repaired)
+        held = _first_held(model, repaired)
+        return next(iter(repaired + forms), None) if held is None else held
+
+    def _repaired(self, model: Model, x: Floats) -> list[Floats]:
+        if model.integer.all():
+            return []
+        lower, upper = np.where(model.integer, x, model.lower), np.where(model.integer, x, model.upper)
+        repaired = resolve(self._run, model, lower, upper).x
+        return [] if repaired is None else _tolerated_forms(model, repaired)
+
+
+def _tolerated_forms(model: Model, x: Floats) -> list[Floats]:
+    return [form for form in (_tidied(model, x), x) if worst_violation(model, form) is None]
+
+
+def _first_held(model: Model, forms: list[Floats]) -> Floats | None:
+    return next((form for form in forms if not missed_rows(model, form)), None)
+
+
+def _tidied(model: Model, x: Floats) -> Floats:
+    """Within the bounds, and whole where only last digits are in the way: a large cost would magnify those."""
+    whole = np.round(x)
+    x = np.where(np.abs(x - whole) <= np.minimum(sum_error(np.abs(x)), FEASIBILITY), whole, x)
+    return np.where(model.integer, x, np.clip(x, model.lower, model.upper))

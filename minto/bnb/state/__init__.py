@@ -1,0 +1,1 @@
+"""What the parts of the search share: the `Run` of a solve, and the `SearchSpace` of one tree."""

@@ -1,0 +1,31 @@
+from libc.math cimport INFINITY as inf
+
+from minto.arrays cimport Bool
+from minto.backends.program cimport Certifier
+from minto.lp.active_rows cimport ActiveRows
+from minto.bnb.tree.node cimport Node
+from minto.propagation.domain cimport Domain
+from minto.propagation.dual_proofs cimport DualProofs
+from minto.lp.node_solution cimport NodeSolution
+from minto.branching.pseudocosts cimport Pseudocosts
+from minto.lp.relaxation cimport Relaxation
+
+cdef class SearchSpace:
+    cdef readonly object presolved, structure, path, step, global_lower, global_upper, source_rows, source_columns
+    cdef readonly Bool propagates
+    cdef readonly Domain domain
+    cdef readonly Relaxation relaxation
+    cdef readonly ActiveRows rows
+    cdef readonly Node root
+    cdef readonly NodeSolution here
+    cdef readonly Pseudocosts pseudocosts
+    cdef DualProofs proofs
+    cdef object _run, _primal, _bypass
+    cdef Bool _asks_to_fathom, _wants_duals
+    cdef double _cutoff, _cutoff_is_for
+
+    cpdef double improving_cutoff(self) except? -1
+    cpdef double cutoff(self) except? -1
+    cpdef void fathom(self, Node node) except *
+    cpdef Bool propagate(self) except -1
+    cdef void learn_from_closing(self, Bool is_infeasible) except *

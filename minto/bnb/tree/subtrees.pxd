@@ -1,0 +1,2 @@
+from minto.arrays cimport Floats, Int
+from minto.bnb.tree.node cimport Node

@@ -1,4 +1,0 @@
-from libc.math cimport INFINITY as inf
-
-from minto.arrays cimport Bool, Int
-from minto.branching.node cimport Node

@@ -1,2 +1,0 @@
-from minto.arrays cimport Floats, Int
-from minto.branching.node cimport Node

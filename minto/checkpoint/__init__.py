@@ -1,0 +1,1 @@
+"""Saving a search and resuming it. `archive` is the format, and `identity` and `consistency` check a file."""

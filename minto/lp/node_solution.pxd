@@ -1,0 +1,15 @@
+from libc.math cimport fabs, rint
+
+from minto.arrays cimport Floats, Int, Ints
+
+cdef class NodeSolution:
+    cdef readonly object x
+    cdef Floats values, reduced_costs, scores
+    cdef Ints candidates
+    cdef public Int count
+    cdef public double objective, cutoff
+    cdef public Int depth
+
+    cpdef void take(self, Floats values, Floats reduced_costs, Ints integers) except *
+    cdef Int next_best(self) noexcept
+    cdef void round_strays(self, Floats lower, Floats upper) noexcept

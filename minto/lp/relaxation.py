@@ -1,0 +1,197 @@
+"""The LP relaxation under the bounds of a domain."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from time import perf_counter
+
+import cython
+import numpy as np
+from numpy.typing import NDArray
+
+from minto import backends
+from minto.arrays import where
+from minto.backends import LPSolver, LPStatus, Method
+from minto.errors import BackendError
+from minto.model import numerics
+from minto.model.limits import Limits
+from minto.model.model import Model
+from minto.model.result import Stats, Status
+from minto.model.sparse import SparseRows
+
+if not cython.compiled:
+    from math import fabs, inf
+
+    from numpy import rint
+
+    from minto.arrays import Int, Ints
+    from minto.backends.program import Certifier, Program
+    from minto.lp.node_solution import NodeSolution
+    from minto.propagation.domain import Domain
+
+INTEGRALITY = cython.declare(cython.double, numerics.INTEGRALITY)
+OPTIMALITY = cython.declare(cython.double, numerics.OPTIMALITY)
+SOLVE_OVERHEAD = 10  # what starting a solve costs, in iterations
+FALLBACKS = ("highs", "clp", "glpk")
+DUAL, OPTIMAL, TIME_LIMIT = Method.DUAL, LPStatus.OPTIMAL, LPStatus.TIME_LIMIT
+
+
+class Relaxation:
+    """An LP that follows a domain: each solve first pushes the bounds that have moved.
+
+    Objective values, `cutoff` among them, include the model's offset.
+    """
+
+    def __init__(self, lp: LPSolver, model: Model, domain: Domain, limits: Limits, stats: Stats) -> None:
+        self.lp = lp
+        self.domain = domain
+        self.set_columns(model.cost, model.integer)
+        self.offset = model.offset
+        self.effort: Int = 0  # in iterations
+        self.effort_limit = inf  # of a sub-MIP
+        self._model = model
+        self._limits = limits
+        self._stats = stats
+        lp.must_stop, lp.accepts_close = limits.need_attention, True
+        lp.load(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper)
+
+    def set_columns(self, cost: NDArray[np.float64], integer: NDArray[np.bool_]) -> None:
+        self.cost = cost
+        self.integer = integer
+        self.integers = where(integer)
+        self.integer_columns: Ints = self.integers
+
+    def model(self) -> Model:
+        """The rows that every solution must satisfy: the LP's, less the generated ones."""
+        return self._model
+
+    def as_model(self) -> Model:
+        """The LP as it stands, generated rows included, with the domain's bounds."""
+        lp, domain = self.lp, self.domain
+        return replace(
+            self._model,
+            matrix=lp.rows,
+            row_lower=lp.row_lower.copy(),
+            row_upper=lp.row_upper.copy(),
+            lower=domain.lower.copy(),
+            upper=domain.upper.copy(),
+        )
+
+    def solve(self, cutoff: float = inf, iteration_limit: float = inf, method: Method = DUAL) -> LPStatus:
+        """Never returns TIME_LIMIT: a solve that runs out of time raises SearchStopped."""
+        self.push_bounds()
+        return self.solve_as_it_is(cutoff, iteration_limit, method)
+
+    def solve_as_it_is(self, cutoff: float = inf, iteration_limit: float = inf, method: Method = DUAL) -> LPStatus:
+        if self.effort > self.effort_limit:
+            raise self._limits.stop(Status.NODE_LIMIT)
+        iterations = None if iteration_limit == inf else int(iteration_limit)
+        while True:
+            seconds = self._limits.remaining()
+            started = perf_counter()
+            status = self.lp.solve(method, iterations, seconds, cutoff - self.offset)
+            self._count_solve(started)
+            if self.lp.is_unrefined and status is OPTIMAL and self.count_fractional() == 0:
+                return self._solve_closely(cutoff, iteration_limit)
+            if status is not TIME_LIMIT:
+                return status
+            if seconds == inf and not self.lp.was_stopped:
+                return LPStatus.FAILED
+
+    def _solve_closely(self, cutoff: float, iteration_limit: float) -> LPStatus:
+        """An integral point may close its node, so it must leave nothing to gain. Any other only gives a bound."""
+        self.lp.accepts_close = False
+        try:
+            return self.solve_as_it_is(cutoff, iteration_limit)
+        finally:
+            self.lp.accepts_close = True
+
+    def solve_elsewhere(self, cutoff: float) -> LPStatus:
+        """The last resort after FAILED: each other backend that is installed, in turn."""
+        lp, status = self.lp, LPStatus.FAILED
+        for name in FALLBACKS:
+            if status is not LPStatus.FAILED or name == lp.name:
+                continue
+            try:
+                other = backends.create(name)
+            except BackendError:
+                continue
+            other.warn = lp.warn
+            try:
+                status = TIME_LIMIT
+                while status is TIME_LIMIT:
+                    seconds, started = self._limits.remaining(), perf_counter()
+                    status = lp.solve_on(other, seconds, cutoff - self.offset)
+                    self._count_solve(started)
+            finally:
+                other.close()
+            if status is not LPStatus.FAILED:
+                lp.warn(f"{lp.name} could not solve an LP; each such LP is solved on another backend")
+        return status
+
+    def _count_solve(self, started: float) -> None:
+        stats, iterations = self._stats, self.lp.iterations
+        stats.lp_seconds += perf_counter() - started
+        stats.lp_solves += 1
+        stats.lp_iterations += iterations
+        self.effort += iterations + SOLVE_OVERHEAD
+
+    def push_bounds(self) -> None:
+        program: Program = self.lp._lp
+        domain = self.domain
+        while domain.num_changed > 0:
+            column = domain.pop_changed()
+            program.set_bound(column, domain.lb[column], domain.ub[column])
+
+    def set_bounds(self, columns: NDArray[np.int32], lower: NDArray[np.float64], upper: NDArray[np.float64]) -> None:
+        """Give the LP other bounds than the domain's, until those next move."""
+        self.lp.set_bounds(columns, lower, upper)
+
+    def add_rows(self, rows: SparseRows, lower: NDArray[np.float64], upper: NDArray[np.float64]) -> None:
+        self.lp.add_rows(rows, lower, upper)
+
+    def objective(self) -> float:
+        """What an optimal solve has proven: the point's value if its duals bear that out, and else their bound."""
+        answer: Certifier = self.lp._answer
+        is_borne_out = fabs(answer.objective - answer.bound) <= OPTIMALITY / 2
+        return (answer.objective if is_borne_out else answer.bound) + self.offset
+
+    def dual_bound(self) -> float:
+        return self.lp.dual_bound() + self.offset
+
+    def describe(self, node: NodeSolution) -> None:
+        """Copy the optimum into `node`."""
+        answer: Certifier = self.lp._answer
+        node.take(answer.x, answer.reduced, self.integer_columns)
+        node.objective = self.objective()
+
+    def values(self) -> NDArray[np.float64]:
+        return self.spread(self.lp.values())
+
+    def reduced_costs(self) -> NDArray[np.float64]:
+        return self.spread(self.lp.reduced_costs())
+
+    def columns(self) -> NDArray[np.int32]:
+        """For each column of the LP, the domain's column that it is."""
+        return np.arange(self.lp.num_columns, dtype=np.int32)
+
+    def get_basis(self) -> NDArray[np.int8]:
+        """The statuses of the domain's columns, then of the LP's rows."""
+        return self.lp.get_basis()
+
+    def set_basis(self, statuses: NDArray[np.int8]) -> None:
+        self.lp.set_basis(statuses)
+
+    def spread(self, of_lp_columns: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Numbers for the LP's columns as numbers for the domain's."""
+        return of_lp_columns
+
+    def count_fractional(self) -> Int:
+        """How many integer columns the optimum leaves fractional."""
+        answer: Certifier = self.lp._answer
+        count: Int = 0
+        for k in range(len(self.integer_columns)):
+            value = answer.x[self.integer_columns[k]]
+            if value != 0 and fabs(value - rint(value)) > INTEGRALITY:
+                count += 1
+        return count

@@ -1,0 +1,18 @@
+"""A node's LP solution as the hooks see it: unlike the LP solver's own, it outlasts dives and probes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from minto.arrays import Codes, Floats
+from minto.lp.rows import GeneratedRow
+
+
+@dataclass(slots=True)
+class LPSnapshot:
+    x: Floats
+    objective: float
+    infeasible: bool = False  # then `duals` is a Farkas ray
+    duals: Floats | None = None
+    basis: Codes | None = None
+    rows: tuple[GeneratedRow, ...] = ()

@@ -1,0 +1,131 @@
+"""When a search goes to the workers, and what becomes of it when they cannot help."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from minto import backends
+from minto.bnb.callbacks.application import Application
+from minto.bnb.search import Ending, Search
+from minto.bnb.state.features import OUTSIDE_THE_SEARCH
+from minto.bnb.state.run import Run
+from minto.bnb.tree.subtrees import Subtrees
+from minto.errors import OptionError
+from minto.model.limits import SearchStopped
+from minto.model.result import Status
+from minto.parallel import pool
+from minto.parallel.coordinator import Coordinator, ExecutorFailure
+from minto.parallel.executors import Executor, given_executor
+from minto.parallel.serialiser import UserCode
+
+HEAD_START = 0.5  # seconds in the tree; a problem that is done by then is not worth starting a worker for
+SLICE_SECONDS = 0.05  # of searching alone, between looks at whether workers are there
+AT_THE_COORDINATOR = OUTSIDE_THE_SEARCH | {"new_solution"}
+
+
+class Dispatcher:
+    """This process searches by itself whenever there is no worker: at the start, during a pause, after a failure."""
+
+    def __init__(self, run: Run, app: Application | None) -> None:
+        if run.features.priced:
+            raise OptionError(
+                "an application that prices cannot have workers: each would number the new variables in its own way, "
+                "and the bounds, rows and solutions of one would mean something else to the others"
+            )
+        self._run = run
+        self._hooks = run.overridden - AT_THE_COORDINATOR
+        self._app = app if self._hooks else None
+        try:
+            self._user_code()
+        except ExecutorFailure as failure:
+            raise OptionError(f"workers: {failure}") from None
+        self._executor: Executor | None = given_executor(run.options)
+        if self._executor is None and not pool.is_inside_worker:
+            self._executor = pool.PoolExecutor(run.options.workers or 1, run.backend)
+        self._coordinator: Coordinator | None = None
+        self._seconds_in_tree = 0.0
+        self._size = 0
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """On the way out, all open nodes are the search's own again."""
+        is_patient = False
+        try:
+            yield
+        except SearchStopped as stopped:
+            is_patient = stopped.status in (Status.TIME_LIMIT, Status.INTERRUPTED)
+            raise
+        finally:
+            self._end_coordination(is_patient)
+
+    def advance(self, search: Search, seconds: float) -> Ending:
+        """Go on for a moment, and for no more than about `seconds`."""
+        if self._executor is None:
+            return search.explore_for(seconds)
+        try:
+            size = self._headcount(self._executor) if self._is_ripe(search) else 0
+            if size:
+                if self._coordinator is None:
+                    self._coordinator = Coordinator(self._run, search, self._executor, self._user_code(), self._hooks)
+                if usable := self._coordinator.usable(size):
+                    return self._coordinator.advance(usable)
+        except ExecutorFailure as failure:
+            self._run.warn(f"the workers cannot go on, so this process searches alone: {failure}")
+            self._end_coordination(False)
+            self.close()
+            return Ending.PAUSED
+        if self._coordinator is not None:
+            self._coordinator.recall()
+        is_in_tree, started = not search.is_at_root(), self._run.limits.seconds()
+        ending = search.explore_for(min(seconds, SLICE_SECONDS))
+        self._seconds_in_tree += is_in_tree * (self._run.limits.seconds() - started)
+        return ending
+
+    def lent(self) -> list[Subtrees]:
+        return [] if self._coordinator is None else self._coordinator.lent()
+
+    def close(self) -> None:
+        if self._executor is not None:
+            self._executor.close()
+        self._executor = None
+
+    def _is_ripe(self, search: Search) -> bool:
+        """An unbounded LP is handled by the state of one search, which is why that search stays here."""
+        if self._coordinator is not None:
+            return True
+        has_waited = self._seconds_in_tree >= HEAD_START and not search.is_at_root()
+        return has_waited and search.open_nodes() > 1 and search.bound() > -math.inf
+
+    def _headcount(self, executor: Executor) -> int:
+        try:
+            size = executor.size()
+        except Exception as error:
+            raise ExecutorFailure(f"{type(error).__name__}: {error}") from None
+        if size < self._size and self._coordinator is not None:  # a paused worker holds on to its task
+            self._coordinator.recall()
+            self._coordinator.cancel_overdue()
+        if size != self._size:
+            self._run.listener.note("Workers", f"{size} at work" if size else "none left, so this process searches")
+            self._size = size
+        return size
+
+    def _user_code(self) -> UserCode:
+        try:
+            return UserCode(self._app, backends._registered_factory(self._run.backend))
+        except OptionError:
+            raise
+        except Exception as error:
+            raise ExecutorFailure(
+                f"each worker needs a copy of the application, which cannot be pickled: {error}. Leave such members "
+                "out in __getstate__, and make them anew where they are needed"
+            ) from None
+
+    def _end_coordination(self, is_patient: bool) -> None:
+        coordinator, self._coordinator = self._coordinator, None
+        if coordinator is not None:
+            try:
+                coordinator.recall(is_patient)
+            finally:
+                coordinator.close()

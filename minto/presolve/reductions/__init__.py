@@ -1,0 +1,1 @@
+"""One kind of reduction a file. `schedule` lists them."""

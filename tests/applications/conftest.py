@@ -1,8 +1,0 @@
-import pytest
-
-from tests.applications.harness import Case
-
-
-@pytest.fixture(params=[1, -1], ids=["min", "max"])
-def case(request, backend):
-    return Case(backend, request.param)
