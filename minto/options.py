@@ -114,9 +114,6 @@ class Settable(Enum):
     NEVER = auto()
 
 
-ALWAYS, EARLY, FIXED = Settable
-
-
 @dataclass(frozen=True)
 class Entry:
     kind: Kind
@@ -134,12 +131,12 @@ def _option(
     flag: str = "",
     env: tuple[str, ...] = (),
     plain: Any = None,
-    settable: Settable = ALWAYS,
+    settable: Settable = Settable.ALWAYS,
 ) -> _T:
     return field(default=default, metadata={"entry": Entry(kind, help, flag, env, plain, settable)})
 
 
-def _function(help: str, flag: str = "", settable: Settable = ALWAYS) -> bool:
+def _function(help: str, flag: str = "", settable: Settable = Settable.ALWAYS) -> bool:
     """A system function: on unless its flag, or -s, turns it off."""
     return _option(True, SWITCH, help, flag, plain=False, settable=settable)
 
@@ -150,14 +147,14 @@ class Options:
     """The settings of one solve. Each is checked as it is set. None leaves the choice to the solver."""
 
     # The manual's Table 1.
-    maximize: bool = _option(False, SWITCH, "maximise, whatever the problem says", "x", settable=FIXED)
+    maximize: bool = _option(False, SWITCH, "maximise, whatever the problem says", "x", settable=Settable.NEVER)
     output: int = _option(0, _level(4), "none, brief (the command's default), normal or extensive output", "o")
     node_limit: float = _option(1_000_000, _number(0, whole=True, endless=True), "most nodes to evaluate", "m")
     cpu_limit: float = _option(1e6, SECONDS, "most CPU seconds", "t")
     bound_improvement: bool = _function("reduced-cost fixing", "b")
     branching: int = _option(4, _level(6, BRANCHING_RULES), "branching rule: " + ", ".join(BRANCHING_RULES), "e", plain=3)
     node_selection: int = _option(4, _level(5, NODE_RULES), "node rule: " + ", ".join(NODE_RULES), "E", plain=0)
-    presolve: int = _option(2, _level(4), "none, preprocessing, limited probing too, extensive probing", "p", plain=0, settable=EARLY)
+    presolve: int = _option(2, _level(4), "none, preprocessing, limited probing too, extensive probing", "p", plain=0, settable=Settable.BEFORE_THE_SEARCH)
     heuristics: bool = _function("primal heuristics", "h")
     clique_cuts: bool = _function("clique cuts", "c")
     implication_cuts: bool = _function("implication cuts", "i")
@@ -172,29 +169,29 @@ class Options:
     advanced_basis: bool = _option(False, SWITCH, "always start a node from its parent's basis", "a")
 
     # The run.
-    backend: str | None = _option(None, Kind("NAME", "a name", _text), "LP solver: highs, clp (default) or glpk", "L", ("MINTO_BACKEND",), settable=FIXED)
+    backend: str | None = _option(None, Kind("NAME", "a name", _text), "LP solver: highs, clp (default) or glpk", "L", ("MINTO_BACKEND",), settable=Settable.NEVER)
     time_limit: float = _option(math.inf, SECONDS, "most seconds of wall clock")
     memory_limit: float = _option(math.inf, _number(0, endless=True), "most megabytes that the process may hold")
     gap: float = _option(0.0, _number(0), "relative gap at which a solution counts as optimal")
     absolute_gap: float = _option(0.0, _number(0), "the same, in the objective's units")
-    cutoff: float | None = _option(None, Kind("X", "a finite number", _finite), "look only for solutions at least this good", settable=EARLY)
-    priorities: Any = _option(None, FILE_OR_OBJECT, "a number for each variable: the highest are branched on first", settable=FIXED)
+    cutoff: float | None = _option(None, Kind("X", "a finite number", _finite), "look only for solutions at least this good", settable=Settable.BEFORE_THE_SEARCH)
+    priorities: Any = _option(None, FILE_OR_OBJECT, "a number for each variable: the highest are branched on first", settable=Settable.NEVER)
     pool_size: int = _option(10, _number(1, whole=True), "most solutions to keep")
-    seed: int = _option(0, _number(0, whole=True), "seed of all random choices", settable=EARLY)
+    seed: int = _option(0, _number(0, whole=True), "seed of all random choices", settable=Settable.BEFORE_THE_SEARCH)
     solution: str | None = _option(None, FILE, "write the best solution to this file")
-    report: str | None = _option(None, FILE, "write a page on the search to this HTML file", settable=FIXED)
-    start: Any = _option(None, FILE_OR_OBJECT, "a whole or partial solution to start from", settable=FIXED)
-    app: Any = _option(None, FILE_OR_OBJECT, "the application: FILE.py:CLASS, or FILE.py for a classic module", settable=FIXED)
-    debug_solution: Any = _option(None, FILE_OR_OBJECT, "a known optimum: name the first step that loses it", settable=FIXED)
+    report: str | None = _option(None, FILE, "write a page on the search to this HTML file", settable=Settable.NEVER)
+    start: Any = _option(None, FILE_OR_OBJECT, "a whole or partial solution to start from", settable=Settable.NEVER)
+    app: Any = _option(None, FILE_OR_OBJECT, "the application: FILE.py:CLASS, or FILE.py for a classic module", settable=Settable.NEVER)
+    debug_solution: Any = _option(None, FILE_OR_OBJECT, "a known optimum: name the first step that loses it", settable=Settable.NEVER)
 
     # More cores, more sittings, more nodes.
-    workers: int | None = _option(None, _number(1, whole=True), "processes that search the tree", settable=FIXED)
-    executor: Any = _option(None, EXECUTOR, "what runs the workers, in place of a pool of MINTO's own", settable=FIXED)
-    scheduler: str | None = _option(None, Kind("ADDRESS", "an address", _text), "search on the workers of this Dask scheduler; Python also takes an executor", settable=FIXED)
+    workers: int | None = _option(None, _number(1, whole=True), "processes that search the tree", settable=Settable.NEVER)
+    executor: Any = _option(None, EXECUTOR, "what runs the workers, in place of a pool of MINTO's own", settable=Settable.NEVER)
+    scheduler: str | None = _option(None, Kind("ADDRESS", "an address", _text), "search on the workers of this Dask scheduler; Python also takes an executor", settable=Settable.NEVER)
     checkpoint: str | None = _option(None, FILE, "save the search to this file as it goes, and when it ends")
     checkpoint_every: float = _option(60.0, SECONDS, "seconds between checkpoints")
-    resume: str | None = _option(None, FILE, "go on from this checkpoint", settable=FIXED)
-    node_storage: str | None = _option(None, Kind("DIR", "a folder, 0 or 1", _storage), "keep the colder open nodes in this folder; 1 is the temporary one", env=("MIOSTORAGE",), settable=EARLY)
+    resume: str | None = _option(None, FILE, "go on from this checkpoint", settable=Settable.NEVER)
+    node_storage: str | None = _option(None, Kind("DIR", "a folder, 0 or 1", _storage), "keep the colder open nodes in this folder; 1 is the temporary one", env=("MIOSTORAGE",), settable=Settable.BEFORE_THE_SEARCH)
 
     # Row management and frequencies.
     cut_pool_size: int | None = _option(None, _number(0, whole=True), "most idle cuts to keep", env=("MIOCUTPOOLSZ",))
@@ -206,12 +203,12 @@ class Options:
     mir_cuts: bool = _function("mixed-integer rounding cuts")
     gomory_cuts: bool = _function("Gomory mixed-integer cuts")
     zero_half_cuts: bool = _function("zero-half cuts")
-    propagation: bool = _function("bound propagation at each node", settable=EARLY)
+    propagation: bool = _function("bound propagation at each node", settable=Settable.BEFORE_THE_SEARCH)
     dual_proofs: bool = _function("closing nodes by the reasons that closed others")
-    components: bool = _function("solving independent parts of the problem apart", settable=EARLY)
-    symmetry: bool = _function("rows that rule out mirror images of solutions", settable=EARLY)
-    objective_rounding: bool = _function("pruning by the step between possible objective values", settable=EARLY)
-    disable: frozenset[str] = _option(frozenset(), Kind("A,B", "names", _words), "single reductions and heuristics to leave out", settable=EARLY)
+    components: bool = _function("solving independent parts of the problem apart", settable=Settable.BEFORE_THE_SEARCH)
+    symmetry: bool = _function("rows that rule out mirror images of solutions", settable=Settable.BEFORE_THE_SEARCH)
+    objective_rounding: bool = _function("pruning by the step between possible objective values", settable=Settable.BEFORE_THE_SEARCH)
+    disable: frozenset[str] = _option(frozenset(), Kind("A,B", "names", _words), "single reductions and heuristics to leave out", settable=Settable.BEFORE_THE_SEARCH)
 
     # The LP solver: the manual's sections 7.7 to 7.13.
     lp_method: str = _option("auto", _word(LP_METHODS), "for node LPs: " + ", ".join(LP_METHODS))

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, suppress
-from typing import Any, TextIO
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, suppress
+from typing import TYPE_CHECKING, Any, TextIO
 
 from numpy.random import default_rng
 
@@ -14,15 +14,17 @@ from minto import formats, starts
 from minto.app_loader import load_application
 from minto.arrays import Floats, padded
 from minto.backends.choice import choose_backend
-from minto.bnb import settings
+from minto.bnb.callbacks.adapters import attach
 from minto.bnb.callbacks.application import Application, misspelt_hooks, overridden_hooks
-from minto.bnb.callbacks.hooks import Hooks
-from minto.bnb.driver import Controller, optimise
+from minto.bnb.driver import Driver
+from minto.bnb.search import Search
+from minto.bnb.settings import SettingsCheck, check_disabled
+from minto.bnb.state.events import Listener
 from minto.bnb.state.original import Original
-from minto.bnb.state.run import Run, running
+from minto.bnb.state.run import Run, as_running, new_run, running
 from minto.errors import InputError, OptionError
 from minto.formats.files import check_writable
-from minto.formats.solution import write_solution
+from minto.formats.solution import save_solution
 from minto.model.checker import missed_rows
 from minto.model.debug_solution import DebugSolution
 from minto.model.display import plural
@@ -30,7 +32,10 @@ from minto.model.problem import Problem, to_model
 from minto.model.ranges import range_warnings
 from minto.model.result import Result, Solution, Status
 from minto.options import Options, resolve
-from minto.report.listeners import listener_for
+from minto.report.log import Log
+
+if TYPE_CHECKING:
+    from minto.parallel.controller import Controller
 
 MOST_NAMED = 20  # rows that a solution misses
 
@@ -65,99 +70,96 @@ def solve_with(
     start = None if options.start is None else starts.given_values(options.start, problem, "start")
     debug = options.debug_solution
     debug = None if debug is None else starts.given_values(debug, problem, "debug_solution")
-    run = _new_run(problem, options, app)
-    if options.priorities is not None:
-        run.priorities = starts.priorities(options.priorities, problem, run.original.num_columns)
-    run.listener = listener_for(run, screen, log_file)
+    run, names = _run_of(problem, options), overridden_hooks(app)
+    driver = Driver(run)
+    run.listeners += _reporters(driver, screen, log_file)
+    hooks = attach(app, names, driver) if app is not None and names else None
+    if hooks is None:
+        run.original.magnify_small_costs()
+    settings = SettingsCheck(driver, hooks)
+    if (controller := _controller(driver, app)) is not None:
+        run.listeners.insert(0, controller)
 
     def prepare() -> DebugSolution | None:
-        run.listener.started()
-        for remark in remarks:
-            run.listener.warning(remark)
-        names = problem.variable_names, problem.constraint_names
-        for message, is_extreme in () if run.level else range_warnings(run.original.model, *names):
-            run.warn(message, quietly=not is_extreme)
-        for message in misspelt_hooks(app):
-            run.warn(message)
-        if run.hooks is not None:
-            run.hooks.prepare()
-        _settle_options(run, app)
-        controller.resume()
+        _introduce(run, problem, remarks, app)
+        if hooks is not None:
+            hooks.prepare()
+            run.random = default_rng(options.seed)
+        _settle_options(driver)
+        settings.before_search()
+        if controller is not None:
+            controller.resume()
         if start is not None:
-            starts.use_start(run, start)
+            starts.use_start(run, start, driver.features.gated)
         return None if debug is None else starts.debug_solution(run, debug)
 
+    def search() -> Status:
+        try:
+            status = driver.optimise(prepare, Search.explore if controller is None else controller.explore)
+            if controller is not None:
+                controller.finish(status)
+        except KeyboardInterrupt:  # a second Ctrl-C, which may leave the tree in no state to be saved
+            if run.level:
+                raise
+            return Status.INTERRUPTED
+        if status is Status.INFEASIBLE and run.primal.cutoff < math.inf:
+            run.warn(f"no solution is as good as the cutoff, {options.cutoff:.12g}; worse ones may exist")
+        settings.after_search()
+        for message in _missed_row_warnings(run):
+            run.warn(message)
+        return status
+
     with ExitStack() as stack:
-        stack.callback(run.close)
-        stack.enter_context(run.as_running())
-        controller = stack.enter_context(closing(_controller(run, app)))
-        stack.callback(run.listener.close)
+        stack.callback(driver.close)
+        stack.enter_context(as_running(run))
+        for listener in run.listeners:
+            stack.callback(listener.close)
         try:
             with run.limits.catching_signals():
-                status = _search(run, prepare, controller)
+                status = search()
         except Exception:
             with suppress(InputError):  # the first error is the one to tell
                 if options.solution is not None and run.primal.solutions:
-                    _save_solution(options.solution, _result(run, Status.STOPPED, problem.num_variables))
+                    save_solution(options.solution, _result(driver, Status.STOPPED, problem.num_variables))
             raise
-        result = _result(run, status, problem.num_variables)
-        if options.solution is not None and result.x is None and os.path.isfile(options.solution):
-            run.listener.warning(f"there is no solution to write, so {options.solution} is left as it was")
-        try:
-            run.listener.finished(result)
-        finally:
-            if options.solution is not None:
-                _save_solution(options.solution, result)
-        if run.hooks is not None:
-            run.hooks.finish(result)
+        result = _result(driver, status, problem.num_variables)
+        _publish(run, result)
+        if hooks is not None:
+            hooks.finish(result)
         return result
 
 
-def _settle_options(run: Run, app: Application | None) -> None:
+def _introduce(run: Run, problem: Problem, remarks: Sequence[str], app: Application | None) -> None:
+    for listener in run.listeners:
+        listener.started()
+        for remark in remarks:
+            listener.warning(remark)
+    names = problem.variable_names, problem.constraint_names
+    for message, is_extreme in () if run.level else range_warnings(run.original.model, *names):
+        run.warn(message, quietly=not is_extreme)
+    for message in misspelt_hooks(app):
+        run.warn(message)
+
+
+def _settle_options(driver: Driver) -> None:
     """Only now, as the application's `start` and `preprocess` may have changed them, and the problem."""
-    options = run.options
-    if run.hooks is not None:
-        run.random = default_rng(options.seed)
-        run.features = run.choose_features(app is not None and app.complete)
+    run, options = driver.run, driver.run.options
     if options.cutoff is not None:
         run.primal.set_cutoff(options.cutoff / run.original.sign, run.original.model.offset)
-    for line in run.features.left_out(options):
-        run.listener.note("Left out", line)
-    settings.warn_of_idle_settings(run)
+    for line in driver.features.left_out(options):
+        run.note("Left out", line)
 
 
-def _save_solution(path: str, result: Result) -> None:
-    """If the path has become unwritable during the search, the error names a copy in the temporary folder."""
-    if result.x is None or result.objective is None:
-        return
+def _publish(run: Run, result: Result) -> None:
+    path = run.options.solution
     try:
-        write_solution(path, result.variable_names, result.x, result.objective)
-    except InputError as error:
-        import tempfile  # here, so that a plain solve does not pay for the import
-
-        try:
-            descriptor, spare = tempfile.mkstemp(".sol", "minto-")
-            os.close(descriptor)
-            write_solution(spare, result.variable_names, result.x, result.objective)
-        except (InputError, OSError):
-            raise error from None
-        raise InputError(f"{error.cause}; the solution is in {spare} instead", path) from None
-
-
-def _search(run: Run, prepare: Callable[[], DebugSolution | None], controller: Controller) -> Status:
-    try:
-        status = optimise(run, prepare, controller)
-        controller.finish(status)
-    except KeyboardInterrupt:  # a second Ctrl-C, which may leave the tree in no state to be saved
-        if run.level:
-            raise
-        return Status.INTERRUPTED
-    if status is Status.INFEASIBLE and run.primal.cutoff < math.inf:
-        run.warn(f"no solution is as good as the cutoff, {run.options.cutoff:.12g}; worse ones may exist")
-    settings.warn_of_what_never_acted(run)
-    for message in _missed_row_warnings(run):
-        run.warn(message)
-    return status
+        for listener in run.listeners:
+            if path is not None and result.x is None and os.path.isfile(path):
+                listener.warning(f"there is no solution to write, so {path} is left as it was")
+            listener.finished(result)
+    finally:
+        if path is not None:
+            save_solution(path, result)
 
 
 def _missed_row_warnings(run: Run) -> Iterator[str]:
@@ -169,20 +171,25 @@ def _missed_row_warnings(run: Run) -> Iterator[str]:
         yield f"it misses {plural(len(misses) - MOST_NAMED, 'more row')} by less"
 
 
-def _controller(run: Run, app: Application | None) -> Controller:
-    options = run.options
-    if all(
-        each is None
-        for each in (options.workers, options.executor, options.scheduler, options.checkpoint, options.resume)
-    ):
-        return Controller()
-    from minto.parallel.supervisor import Supervisor  # here, so that a plain solve does not pay for the import
+def _reporters(driver: Driver, screen: TextIO | None, log_file: TextIO | None) -> list[Listener]:
+    if driver.run.options.report is None:
+        return [Log(driver, screen, log_file)]
+    from minto.report.recorder import Recorder  # here, as below, so that a plain solve does not pay for the import
 
-    return Supervisor(run, app)
+    return [Recorder(driver, driver.run.options.report), Log(driver, screen, log_file)]
+
+
+def _controller(driver: Driver, app: Application | None) -> Controller | None:
+    names = "workers", "executor", "scheduler", "checkpoint", "resume"
+    if all(getattr(driver.run.options, name) is None for name in names):
+        return None
+    from minto.parallel.controller import Controller
+
+    return Controller(driver, app)
 
 
 def _check(problem: Problem, options: Options, app: Application | None) -> None:
-    settings.check_disabled(options.disable)
+    check_disabled(options.disable)
     hooks = overridden_hooks(app)
     if hooks and problem.semicontinuous.any():
         raise InputError("an application cannot be attached to a problem with semi-continuous variables")
@@ -201,20 +208,15 @@ def _check(problem: Problem, options: Options, app: Application | None) -> None:
         check_writable(os.path.join(options.node_storage, "nodes"))
 
 
-def _new_run(problem: Problem, options: Options, app: Application | None) -> Run:
+def _run_of(problem: Problem, options: Options) -> Run:
     backend = choose_backend(options.backend)
     maximize = options.maximize or problem.maximize
     model = to_model(problem, maximize)
     original = Original(model, maximize, problem.name, problem.variable_names, problem.constraint_names)
-    run = Run(original, options, backend, running.get())
-    run.overridden = overridden_hooks(app)
-    if app is not None and run.overridden:
-        run.features = run.choose_features(app.complete)
-        run.hooks = Hooks(app, run)
-        options._set_guard(settings.OptionGuard(run))
-    else:
-        original.magnify_small_costs()
-    return run
+    priorities = (
+        None if options.priorities is None else starts.priorities(options.priorities, problem, model.num_columns)
+    )
+    return new_run(original, options, backend, running.get(), priorities=priorities)
 
 
 def _worth_returning(run: Run) -> Iterator[tuple[float, Floats | None]]:
@@ -225,19 +227,19 @@ def _worth_returning(run: Run) -> Iterator[tuple[float, Floats | None]]:
             yield objective, x
 
 
-def _result(run: Run, status: Status, num_stated: int) -> Result:
-    original, sign = run.original, run.original.sign
+def _result(driver: Driver, status: Status, num_stated: int) -> Result:
+    run, original, sign = driver.run, driver.run.original, driver.run.original.sign
     size = num_stated + len(original.priced)
 
     def shown(x: Floats | None) -> Floats | None:
         return None if x is None else padded(x, original.num_columns)[:size]
 
-    stats = run.refresh_stats()
+    stats = driver.refresh_stats()
     solutions = [Solution(sign * objective + 0.0, shown(x)) for objective, x in _worth_returning(run)]
-    bound = run.bound()
+    bound = driver.bound()
     if status is Status.UNBOUNDED:
         solutions, bound, stats.gap = [], -math.inf, math.inf
-    duals = run.primal.duals if status is Status.OPTIMAL and original.is_lp() else None
+    duals = run.primal.duals if status is Status.OPTIMAL else None
     return Result(
         status=status,
         objective=solutions[0].objective if solutions else None,

@@ -94,7 +94,7 @@ def priorities(given: Any, problem: Problem, num_columns: int) -> Floats:
     return padded(values, num_columns)
 
 
-def use_start(run: Run, values: Floats) -> None:
+def use_start(run: Run, values: Floats, is_gated: bool) -> None:
     """What is missing is first taken as 0, as solution files mean it, and then left for a short search to fill in."""
     model = run.original.model
     values = np.append(values, np.full(model.num_columns - len(values), np.nan))
@@ -110,11 +110,11 @@ def use_start(run: Run, values: Floats) -> None:
                 break
     if violation and not candidates:
         run.warn(f"the start solution is not used: {run.original.describe(violation)}, and it cannot be completed")
-    if candidates and not any(run.primal.is_improved_by(model.objective(x)) for x in candidates):
-        if not run.primal.solutions:
-            run.warn("the start solution is not used: it is worse than the cutoff")
-    if run.features.gated:
-        run.starts = candidates
+    is_wanted = run.primal.solutions or any(run.primal.is_improved_by(model.objective(x)) for x in candidates)
+    if candidates and not is_wanted:
+        run.warn("the start solution is not used: it is worse than the cutoff")
+    if is_gated:
+        run.starts = candidates  # the handlers' rows need an LP, so these wait for the root
         return
     for x in candidates:
         Gate(run).submit_start(x)

@@ -14,7 +14,7 @@ from minto.analysis.iis import DeletionFilter
 from minto.arrays import Flags, where
 from minto.backends.choice import choose_backend
 from minto.bnb.state.original import Original
-from minto.bnb.state.run import Run
+from minto.bnb.state.run import new_run
 from minto.errors import OptionError
 from minto.model.display import Block, Table, linear_sum, plural, within, words
 from minto.model.limits import SearchStopped
@@ -113,7 +113,7 @@ def explain_with(problem: Problem, options: Options) -> Explanation:
             raise OptionError(f"{name} cannot be used with explain, which looks at the problem as it is stated")
     options.output = 1  # with nobody listening: the many small solves have nothing to say, not even as warnings
     conditions = Conditions(*as_stated(problem))
-    run = Run(Original(conditions.model), options, choose_backend(options.backend))
+    run = new_run(Original(conditions.model), options, choose_backend(options.backend))
     search = DeletionFilter(conditions, run)
     stopped_by = None
     try:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+from contextlib import closing
 from dataclasses import replace
 from enum import Enum, auto
 from typing import Protocol
@@ -13,9 +14,9 @@ import numpy as np
 from minto.analysis.conditions import Conditions, part_of, with_zero_allowed
 from minto.arrays import Flags, Floats, Ints, where
 from minto.backends import LPStatus
-from minto.bnb.driver import optimise
+from minto.bnb.driver import Driver
 from minto.bnb.state.original import Original
-from minto.bnb.state.run import Run
+from minto.bnb.state.run import Run, new_run
 from minto.errors import InputError
 from minto.model.model import Model
 from minto.model.numerics import FEASIBILITY, ROUNDING
@@ -170,11 +171,9 @@ class SearchTest:
         options = copy.copy(outer.options)
         options.node_limit = self.budget
         options.time_limit = options.cpu_limit = options.memory_limit = math.inf  # the outer limits hold
-        run = Run(Original(model), options, outer.backend, outer)
-        try:
-            status = optimise(run)
-        finally:
-            run.close()
+        run = new_run(Original(model), options, outer.backend, outer)
+        with closing(Driver(run)) as driver:
+            status = driver.optimise()
         self.nodes = run.stats.nodes
         x = run.primal.best_point(model.num_columns)
         if x is not None:

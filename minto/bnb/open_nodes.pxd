@@ -5,11 +5,12 @@ from minto.bnb.state.search_space cimport SearchSpace
 from minto.bnb.tree.node cimport Node
 
 cdef class OpenNodes:
-    cdef object _run, _options, _watch, _rule, _queue, _store
+    cdef object _run, _options, _steering, _watch, _rule, _queue, _store
     cdef SearchSpace _space
     cdef Int _rule_number
     cdef list _passed_by
     cdef public Bool ranked
+    cdef Bool _is_steered
     cdef readonly object progress
     cdef public double bound_elsewhere
     cdef public Int count_elsewhere

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import cython
 
-from minto.bnb.state.debug_watch import DebugWatch
-from minto.bnb.state.run import Run
 from minto.bnb.tree.queue import NodeQueue
-from minto.bnb.tree.selection import NODE_RULES, TreeProgress
+from minto.bnb.tree.selection import SELECTION_RULES, TreeProgress
 from minto.bnb.tree.subtrees import Subtrees, pack, release, unpack
 
 if not cython.compiled:
@@ -20,24 +19,26 @@ if not cython.compiled:
     from minto.bnb.tree.node import Node
 
 LARGEST_PACK = 10_000  # nodes, so that packing them all takes little memory
+SAVED_PROGRESS = ("root_infeasibility", "effort_per_node")
 
 
 class OpenNodes:
     """Nodes that another process holds are known only by their count and their least bound."""
 
-    def __init__(self, run: Run, space: SearchSpace, watch: DebugWatch | None) -> None:
-        self._run = run
+    def __init__(self, space: SearchSpace) -> None:
+        self._run = run = space.run
         self._options = run.options
         self._space = space
-        self._watch = watch
+        self._watch = space.watch
+        self._steering, self._is_steered = space.steering, bool(space.steering.hooks)
         self._queue = NodeQueue()
         self._store = None
-        if run.options.node_storage is not None and not run.nesting:
+        if run.options.node_storage is not None and not run.is_sub_mip:
             from minto.bnb.tree.store import NodeStore  # here, as SQLite takes long to import
 
             self._store = NodeStore(run.options.node_storage, run.warn)
         self._rule_number = run.options.node_selection
-        self._rule = NODE_RULES[self._rule_number]()
+        self._rule = SELECTION_RULES[self._rule_number]()
         self._passed_by: list[Node] = []  # the children that the present plunge has left in the queue
         self.progress = TreeProgress(incumbent=run.primal.to_beat)
         self.ranked = False  # by the application
@@ -54,19 +55,19 @@ class OpenNodes:
 
     def follow(self, children: list[Node]) -> Node | None:
         """Take in a node's children, and give the node to work on next."""
-        hooks, queue = self._run.hooks, self._queue
-        if hooks is not None and self._options.node_selection != self._rule_number:
+        queue = self._queue
+        if self._is_steered and self._options.node_selection != self._rule_number:
             self._rule_number = self._options.node_selection
-            self._rule = NODE_RULES[self._rule_number]()
+            self._rule = SELECTION_RULES[self._rule_number]()
             self._reorder()
         children = self.worth_keeping(children)
         for child in children:
             self._rank(child)
-        if hooks is not None and hooks.requests.rerank:
+        if self._is_steered and self._steering.wants_rerank:
             for child in children:
                 self._rank(child)
             self._reorder()
-            hooks.requests.rerank = False
+            self._steering.wants_rerank = False
         following: Node | None = None
         if children and not self.ranked:
             self.progress.bound = min(self.least_bound(), children[0].bound)
@@ -146,6 +147,14 @@ class OpenNodes:
         if self._store is not None:
             self._store.close()
 
+    def export_state(self) -> dict[str, Any]:
+        return {"ranked": self.ranked} | {name: getattr(self.progress, name) for name in SAVED_PROGRESS}
+
+    def restore_state(self, state: dict[str, Any]) -> None:
+        self.ranked, self.progress.root_bound = state["ranked"], self._space.root.bound
+        for name in SAVED_PROGRESS:
+            setattr(self.progress, name, state[name])
+
     def _take_in(self, subtrees: Subtrees) -> None:
         """An application's ranks are kept. The rule's keys are made anew, as it may have been another rule."""
         rows = self._space.rows
@@ -162,8 +171,7 @@ class OpenNodes:
             self._store.relieve(self._queue, self._rule.heeds_bound and not self.ranked)
 
     def _rank(self, node: Node) -> None:
-        hooks = self._run.hooks
-        rank = hooks.rank(node) if hooks is not None and "rank" in self._run.overridden else None
+        rank = self._steering.rank(node) if self._is_steered else None
         self.ranked = rank is not None
         node.key = self._rule.key(node, self.progress) if rank is None else -rank
 

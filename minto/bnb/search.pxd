@@ -12,6 +12,7 @@ cdef class Search:
     cdef readonly NodeEvaluator evaluator
     cdef readonly OpenNodes waiting
     cdef public Node node
-    cdef public Int nodes_before
+    cdef Int _nodes_before
 
+    cpdef bint has_new_incumbent(self) except -1
     cpdef void check_limits(self) except *

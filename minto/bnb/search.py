@@ -5,20 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable
 from enum import Enum, auto
 from time import perf_counter
+from typing import Any
 
 import cython
 
+from minto.bnb.pricing.pricer import Pricer
 from minto.bnb.state.events import Fate, NodeClosed
-from minto.bnb.state.run import Run
 from minto.heuristics.base import SubMIPSolver
-from minto.model.debug_solution import DebugSolution
+from minto.lp.columns import NewColumn
 from minto.model.result import Status
 
 if not cython.compiled:
     from math import inf
 
     from minto.arrays import Int
+    from minto.bnb.node.cutting import Cutting
     from minto.bnb.node.evaluator import NodeEvaluator
+    from minto.bnb.node.tightening import Tightening
     from minto.bnb.open_nodes import OpenNodes
     from minto.bnb.state.search_space import SearchSpace
     from minto.bnb.tree.node import Node
@@ -36,17 +39,17 @@ class Ending(Enum):
 
 
 class Search:
-    def __init__(self, run: Run, space: SearchSpace, debug: DebugSolution | None, solve_sub_mip: SubMIPSolver) -> None:
-        self._run = run
+    def __init__(self, space: SearchSpace, pricer: Pricer | None, solve_sub_mip: SubMIPSolver) -> None:
+        self._run = run = space.run
         self._options = run.options
         self._stats = run.stats
         self.space = space
-        self.evaluator = NodeEvaluator(run, space, debug, solve_sub_mip)
-        self.waiting = OpenNodes(run, space, self.evaluator.watch)
+        self.evaluator = NodeEvaluator(space, pricer, solve_sub_mip)
+        self.waiting = OpenNodes(space)
         self.node: Node | None = space.root  # the one at hand, which is open until its children are
-        space.root.bound = run.proven_bound
+        space.root.bound = run.dual.proven
         self._progress = self.waiting.progress
-        self.nodes_before = run.stats.nodes  # in the trees before this one
+        self._nodes_before = run.stats.nodes  # in the trees before this one
 
     def bound(self) -> float:
         return self.space.step.round_up(min(self.waiting.least_bound(), inf if self.node is None else self.node.bound))
@@ -75,9 +78,10 @@ class Search:
                 stats.max_open_nodes = max(stats.max_open_nodes, waiting)
                 stats.average_open_nodes += (waiting - stats.average_open_nodes) / max(stats.nodes, 1)
                 parent_number: Int = 0 if node.parent is None else node.parent.number
-                run.listener.node_done(node.number, parent_number, node.depth, node.bound, evaluator.fate)
-            if run.primal.to_beat < self._progress.incumbent:
-                if self.use_new_incumbent():
+                for listener in run.listeners:
+                    listener.node_done(node.number, parent_number, node.depth, node.bound, evaluator.fate)
+            if self.has_new_incumbent():
+                if self.use_new_incumbent() is Ending.RESTART:
                     return Ending.RESTART
                 if self.node is None:
                     self.node = self.waiting.pop()
@@ -101,32 +105,55 @@ class Search:
 
     def check_limits(self) -> None:
         run, options = self._run, self._options
-        if (options.gap or options.absolute_gap) and run.is_within_gap():
+        if (options.gap or options.absolute_gap) and run.is_within_gap(self.bound()):
             raise run.limits.stop(Status.OPTIMAL)
         is_counted = self.node is not self.space.root or not self._stats.restarts
         if is_counted and self._stats.nodes - run.nodes_resumed >= options.node_limit:
             raise run.limits.stop(Status.NODE_LIMIT)
         run.limits.remaining()
 
-    def use_new_incumbent(self) -> bool:
-        """Prune, and fix what now can be fixed for good. Returns whether that calls for a restart."""
+    def has_new_incumbent(self) -> bool:
+        return self._run.primal.to_beat < self._progress.incumbent
+
+    def use_new_incumbent(self) -> Ending:
+        """Prune, and fix what now can be fixed for good. That may call for a restart."""
         run = self._run
         self.waiting.prune()
         if self.node is not None and not self.waiting.worth_keeping([self.node]):
             self.node = None
-        if self.open_nodes() == 0 or run.features.priced:
-            return False
+        if self.open_nodes() == 0 or self.space.features.priced:
+            return Ending.PAUSED
         try:
             self.evaluator.tightening.revisit_root()
         except NodeClosed:
             self.waiting.clear()
             self.node = None
-            return False
-        is_young = run.stats.nodes - self.nodes_before < YOUNG_TREE
+            return Ending.PAUSED
+        is_young = run.stats.nodes - self._nodes_before < YOUNG_TREE
         if is_young and self.evaluator.may_restart() and self.space.fixed_share() >= TREE_RESTART_SHARE:
-            run.proven_bound = max(run.proven_bound, self.bound())
-            return True
-        return False
+            run.dual.proven = max(run.dual.proven, self.bound())
+            return Ending.RESTART
+        return Ending.PAUSED
+
+    def export_state(self) -> dict[str, Any]:
+        """The root snapshot: all that the open nodes share. Its rows are the search's own, to be copied before use."""
+        state = {"nodes_before": self._nodes_before}
+        for owner in self._owners():
+            state |= owner.export_state()
+        return state
+
+    def restore_state(self, state: dict[str, Any], priced: list[NewColumn]) -> None:
+        """Into a new search, which is left with no open nodes."""
+        self._nodes_before = state["nodes_before"]
+        if self.evaluator.lp.pricing is not None:
+            self.evaluator.lp.pricing.restore(priced)
+        for owner in self._owners():
+            owner.restore_state(state)
+        self.node = None
+
+    def _owners(self) -> tuple[SearchSpace, Cutting, Tightening, OpenNodes]:
+        """Of the state that checkpoints and workers need, in the order in which it is restored."""
+        return self.space, self.evaluator.cutting, self.evaluator.tightening, self.waiting
 
     def close(self) -> None:
         self.space.relaxation.lp.close()
@@ -137,4 +164,4 @@ class Search:
             self._progress.root_bound = self.space.root.bound
             self._progress.root_infeasibility = children[0].infeasibility or 1.0
         elif self.evaluator.fate is not Fate.UNSETTLED:
-            self._run.note_root_bound(self._run.primal.to_beat)
+            self.space.note_root_bound(self._run.primal.to_beat)

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from minto.bnb.state.features import SWITCHES, Feature
+from minto.bnb.callbacks.hooks import Hooks
+from minto.bnb.driver import Driver
+from minto.bnb.state.features import OUTSIDE_THE_SEARCH, SWITCHES, Feature
 from minto.bnb.state.run import Run
 from minto.errors import OptionError
 from minto.heuristics.schedule import HEURISTICS
@@ -30,70 +32,52 @@ def check_disabled(names: frozenset[str]) -> None:
         raise OptionError(f"disable: {name!r} is none of {', '.join(known)}{suggest(name, known)}")
 
 
-def warn_of_idle_settings(run: Run) -> None:
-    """Once the features are settled."""
-    for name in sorted(run.options._given):
-        _warn_if_ruled_out(run, name, getattr(run.options, name))
-    if not run.features.watched:  # or a hook may yet turn on what is needed
-        _warn_of_unmet_needs(run)
-    if run.hooks is not None and not run.features.priced:
-        smoothing = ["dual_smoothing"] if run.hooks.dual_smoothing else []
-        for name in (*sorted(run.overridden & PRICING_HOOKS), *smoothing):
-            run.warn(f"{name} has no effect: the application does not override price")
+class SettingsCheck:
+    """With hooks, it stands between them and the options."""
 
-
-def warn_of_what_never_acted(run: Run) -> None:
-    """After the search."""
-    _warn_of_unmet_needs(run)
-    if (reason := _why_branch_never_ran(run)) is not None:
-        run.warn(f"branch was never called, as {reason}")
-
-
-def _warn_of_unmet_needs(run: Run) -> None:
-    options = run.options
-    was_on = run.once_on | _needed_and_on(options)
-    lacking = {name: f"{need} is off" for name, need in NEEDS.items() if need not in was_on}
-    if "separate" not in run.overridden and was_on.isdisjoint(SWITCHES[Feature.CUTS]):
-        lacking["cut_frequency"] = "all cuts are off"
-    for name in sorted(options._given.intersection(lacking)):
-        if (value := getattr(options, name)) is not None:
-            run.warn(f"{name}={value!r} has no effect: {lacking[name]}")
-
-
-def _needed_and_on(options: Options) -> set[str]:
-    return {name for name in (*NEEDS.values(), *SWITCHES[Feature.CUTS]) if getattr(options, name)}
-
-
-def _warn_if_ruled_out(run: Run, name: str, value: Any) -> None:
-    """Not for an LP, which has no use for any of these. The log says so."""
-    if not run.features.is_lp and (reason := run.features.objection_to(name, value)) is not None:
-        run.warn(f"{name}={value!r} has no effect: {reason}", f"idle {name}")
-
-
-def _why_branch_never_ran(run: Run) -> str | None:
-    """If the reason is a likely mistake. Most often it is columns that nobody has called integer."""
-    original, x = run.original, run.primal.best_point(run.original.num_columns)
-    if "branch" not in run.overridden or "is_feasible" in run.overridden or "branch" in run.ledger.hooks or x is None:
-        return None
-    priced = list(original.priced)
-    if priced and not original.model.integer[priced].any():
-        is_suspect = original.is_lp() or not numerics.is_whole(x[priced]).all()
-        return "no priced column is integer; a Column needs integer=True for that" if is_suspect else None
-    return None if original.model.integer.any() else "no variable is integer and is_feasible is not overridden"
-
-
-class OptionGuard:
-    """Stands between the hooks and the options."""
-
-    def __init__(self, run: Run, is_worker: bool = False) -> None:
-        self._run = run
+    def __init__(self, driver: Driver, hooks: Hooks | None, is_worker: bool = False) -> None:
+        self._driver, self._run, self._options, self._hooks = driver, driver.run, driver.run.options, hooks
         self._is_worker = is_worker
-        self._is_saving = run.options.checkpoint is not None
+        self._is_saving = self._options.checkpoint is not None
+        self._once_on: set[str] = set()  # options that others need, and that a hook may have turned off since
+        if hooks is not None:
+            self._options._set_guard(self._before_change)
 
-    def __call__(self, options: Options, name: str, value: Any) -> None:
-        """Before the option is set. Raises OptionError if it is too late for it."""
-        run = self._run
-        hook = None if run.hooks is None else run.hooks.requests.hook
+    def before_search(self) -> None:
+        """Once the features are settled."""
+        hooks = self._hooks
+        for name in sorted(self._options._given):
+            self._warn_if_ruled_out(name, getattr(self._options, name))
+        if self._driver.steering.hooks <= OUTSIDE_THE_SEARCH:  # or a hook may yet turn on what is needed
+            self._warn_of_unmet_needs()
+        if hooks is not None and self._driver.pricer is None:
+            smoothing = ["dual_smoothing"] if hooks.app.dual_smoothing else []
+            for name in (*sorted(hooks.names & PRICING_HOOKS), *smoothing):
+                self._run.warn(f"{name} has no effect: the application does not override price")
+
+    def after_search(self) -> None:
+        self._warn_of_unmet_needs()
+        if (reason := _why_branch_never_ran(self._run, self._driver.steering.hooks)) is not None:
+            self._run.warn(f"branch was never called, as {reason}")
+
+    def _warn_of_unmet_needs(self) -> None:
+        was_on = self._once_on | _needed_and_on(self._options)
+        lacking = {name: f"{need} is off" for name, need in NEEDS.items() if need not in was_on}
+        if "separate" not in self._driver.steering.hooks and was_on.isdisjoint(SWITCHES[Feature.CUTS]):
+            lacking["cut_frequency"] = "all cuts are off"
+        for name in sorted(self._options._given.intersection(lacking)):
+            if (value := getattr(self._options, name)) is not None:
+                self._run.warn(f"{name}={value!r} has no effect: {lacking[name]}")
+
+    def _warn_if_ruled_out(self, name: str, value: Any) -> None:
+        """Not for an LP, which has no use for any of these. The log says so."""
+        features = self._driver.features
+        if not features.is_lp and (reason := features.objection_to(name, value)) is not None:
+            self._run.warn(f"{name}={value!r} has no effect: {reason}", f"idle {name}")
+
+    def _before_change(self, options: Options, name: str, value: Any) -> None:
+        """Raises OptionError if it is too late for the option."""
+        hook = None if self._hooks is None else self._hooks.requests.hook
         if hook is None:
             return
         if name == "disable":
@@ -102,8 +86,8 @@ class OptionGuard:
             self._check_timing(hook, name)
         options._note_given(name)
         if hook not in BEFORE_THE_SEARCH:
-            run.once_on.update(_needed_and_on(options))
-            _warn_if_ruled_out(run, name, value)
+            self._once_on.update(_needed_and_on(options))
+            self._warn_if_ruled_out(name, value)
 
     def _check_timing(self, hook: str, name: str) -> None:
         run, is_late = self._run, hook not in BEFORE_THE_SEARCH
@@ -122,3 +106,19 @@ class OptionGuard:
     def _changes(self, options: Options, name: str, value: Any) -> bool:
         now = {"maximize": self._run.original.sign < 0, "backend": self._run.backend}.get(name, getattr(options, name))
         return value is not now and not (isinstance(value, str | int | float | frozenset) and value == now)
+
+
+def _needed_and_on(options: Options) -> set[str]:
+    return {name for name in (*NEEDS.values(), *SWITCHES[Feature.CUTS]) if getattr(options, name)}
+
+
+def _why_branch_never_ran(run: Run, hooks: frozenset[str]) -> str | None:
+    """If the reason is a likely mistake. Most often it is columns that nobody has called integer."""
+    original, x = run.original, run.primal.best_point(run.original.num_columns)
+    if "branch" not in hooks or "is_feasible" in hooks or "branch" in run.ledger.hooks or x is None:
+        return None
+    priced = list(original.priced)
+    if priced and not original.model.integer[priced].any():
+        is_suspect = original.is_lp() or not numerics.is_whole(x[priced]).all()
+        return "no priced column is integer; a Column needs integer=True for that" if is_suspect else None
+    return None if original.model.integer.any() else "no variable is integer and is_feasible is not overridden"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import TypeAlias
 
 from minto.arrays import Floats
@@ -17,6 +18,14 @@ Change: TypeAlias = tuple[int, bool, float]  # column, is_upper, bound
 UP_FROM = 0.3  # the fractional part from which the upper child is tried first
 
 
+class Cause(IntEnum):
+    """Who changed a bound."""
+
+    BRANCHING = 0
+    MINTO = 1
+    APPLICATION = 2
+
+
 @dataclass(slots=True)
 class Part:
     """One child: its new bounds, and an LP bound for it if the rule found one."""
@@ -27,11 +36,15 @@ class Part:
 
 @dataclass(slots=True)
 class Split:
-    """Children, the most promising first; or, in their place, bounds that hold for the node itself."""
+    """Children, the most promising first; or, in their place, bounds that hold for the node itself.
+
+    With neither, the node holds no solution.
+    """
 
     parts: list[Part]
     deduced: list[Change] = field(default_factory=list)
     solutions: list[Floats] = field(default_factory=list)  # integral points met on the way
+    origin: str | None = None  # who to blame if it loses the debug solution
 
 
 class BranchingRule(ABC):

@@ -18,11 +18,10 @@ from numpy.typing import NDArray
 from minto.arrays import Floats
 from minto.bnb.tree.node import Extras
 from minto.bnb.tree.subtrees import Subtrees
-from minto.checkpoint.json_data import decode, encode
 from minto.checkpoint.records import ColumnRecord, RowRecord
-from minto.checkpoint.root_snapshot import RootSnapshot
 from minto.errors import InputError
 from minto.formats.files import replace_atomically
+from minto.formats.json_data import decode, encode
 from minto.lp.rows import GeneratedRow
 from minto.model.model import Model
 from minto.model.sparse import SparseRows
@@ -33,11 +32,11 @@ MANIFEST = "manifest.json"
 # These names are the format's: a field that is renamed keeps its name here.
 MODEL_ARRAYS = dict.fromkeys(("cost", "row_lower", "row_upper", "lower", "upper"), "f8") | {"integer": "?"}
 MATRIX_ARRAYS = {"start": "i4", "index": "i4", "value": "f8"}
-TRUNK_ARRAYS = dict.fromkeys(("source_columns", "source_rows", "clique_ends", "clique_literals"), "i4") | dict.fromkeys(
+ROOT_ARRAYS = dict.fromkeys(("source_columns", "source_rows", "clique_ends", "clique_literals"), "i4") | dict.fromkeys(
     "resting postsolve_steps postsolve_terms implications bounds root_changes root_solution pseudocosts".split(), "f8"
 )
-TRUNK_ROWS = ("active_rows", "idle_rows", "shelved_cuts", "root_rows")
-TRUNK_NUMBERS: dict[str, type] = {
+ROOT_ROWS = ("active_rows", "idle_rows", "shelved_cuts", "root_rows")
+ROOT_NUMBERS: dict[str, type] = {
     **dict.fromkeys(("root_objective", "root_bound", "root_infeasibility", "shelved_until", "effort_per_node"), float),
     "cuts_in_tree": bool,
     "ranked": bool,
@@ -67,7 +66,7 @@ class Checkpoint:
     counts: dict[str, Any]
     solutions: list[tuple[float, Floats | None]]
     columns: list[ColumnRecord]
-    trunk: RootSnapshot | None
+    root: dict[str, Any] | None  # the root snapshot, which the format calls the trunk
     blocks: Iterable[Subtrees]  # of open nodes, one in memory at a time
 
 
@@ -89,13 +88,13 @@ def write(path: str, checkpoint: Checkpoint) -> None:
         zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as file,
     ):
         archive = _Archive(file)
-        manifest: dict[str, Any] = {"format": FORMAT, "version": VERSION} | _plain(checkpoint, HEADER)
+        manifest: dict[str, Any] = {"format": FORMAT, "version": VERSION} | _plain(vars(checkpoint), HEADER)
         manifest["solutions"] = [[_number(value), x is not None] for value, x in checkpoint.solutions]
         for number, (_, x) in enumerate(checkpoint.solutions):
             if x is not None:
                 archive.put_array(f"solutions/{number}", x, "f8")
         archive.put_json("columns.json", _plain_records(checkpoint.columns))
-        manifest["trunk"] = None if checkpoint.trunk is None else _write_trunk(archive, checkpoint.trunk)
+        manifest["trunk"] = None if checkpoint.root is None else _write_root(archive, checkpoint.root)
         manifest["blocks"] = 0
         for block in checkpoint.blocks:
             _write_block(archive, f"nodes/{manifest['blocks']}/", block)
@@ -127,7 +126,7 @@ def read(path: str) -> Iterator[Checkpoint]:
                     for number, (value, has_point) in enumerate(manifest["solutions"])
                 ],
                 columns=_columns(archive.json("columns.json")),
-                trunk=None if manifest["trunk"] is None else _read_trunk(archive, manifest["trunk"]),
+                root=None if manifest["trunk"] is None else _read_root(archive, manifest["trunk"]),
                 blocks=_read_blocks(archive, int(manifest["blocks"]), path),
             )
         yield checkpoint
@@ -172,33 +171,35 @@ class _Archive:
         array = np.lib.format.read_array(io.BytesIO(self._file.read(f"{name}.npy")), allow_pickle=False)
         return np.ascontiguousarray(array.astype(kind, casting="equiv"))
 
-    def put_arrays(self, folder: str, owner: object, kinds: dict[str, str]) -> None:
+    def put_arrays(self, folder: str, fields: dict[str, Any], kinds: dict[str, str]) -> None:
         for name, kind in kinds.items():
-            self.put_array(folder + name, getattr(owner, name), kind)
+            self.put_array(folder + name, fields[name], kind)
 
     def arrays(self, folder: str, kinds: dict[str, str]) -> dict[str, Any]:
         return {name: self.array(folder + name, kind) for name, kind in kinds.items()}
 
 
-def _write_trunk(archive: _Archive, trunk: RootSnapshot) -> dict[str, Any]:
-    archive.put_arrays("model/", trunk.model, MODEL_ARRAYS)
-    archive.put_arrays("model/", trunk.model.matrix, MATRIX_ARRAYS)
-    archive.put_arrays("trunk/", trunk, TRUNK_ARRAYS)
-    archive.put_json("trunk/rows.json", {name: _plain_rows(getattr(trunk, name)) for name in TRUNK_ROWS})
-    return _plain(trunk, TRUNK_NUMBERS) | {"offset": trunk.model.offset}
+def _write_root(archive: _Archive, root: dict[str, Any]) -> dict[str, Any]:
+    model = root["model"]
+    if unknown := root.keys() - {"model", *ROOT_ARRAYS, *ROOT_ROWS, *ROOT_NUMBERS}:
+        raise NotImplementedError(f"the checkpoint format has no place for {sorted(unknown)}")
+    archive.put_arrays("model/", vars(model), MODEL_ARRAYS)
+    archive.put_arrays("model/", vars(model.matrix), MATRIX_ARRAYS)
+    archive.put_arrays("trunk/", root, ROOT_ARRAYS)
+    archive.put_json("trunk/rows.json", {name: _plain_rows(root[name]) for name in ROOT_ROWS})
+    return _plain(root, ROOT_NUMBERS) | {"offset": model.offset}
 
 
-def _read_trunk(archive: _Archive, numbers: dict[str, Any]) -> RootSnapshot:
+def _read_root(archive: _Archive, numbers: dict[str, Any]) -> dict[str, Any]:
     arrays, rows = archive.arrays("model/", MODEL_ARRAYS), archive.json("trunk/rows.json")
     matrix = SparseRows(**archive.arrays("model/", MATRIX_ARRAYS), width=len(arrays["cost"]))
-    fields = archive.arrays("trunk/", TRUNK_ARRAYS)
-    fields |= {name: _rows(rows[name]) for name in TRUNK_ROWS}
-    fields |= {name: kind(numbers[name]) for name, kind in TRUNK_NUMBERS.items()}
-    return RootSnapshot(model=Model(**arrays, matrix=matrix, offset=float(numbers["offset"])), **fields)
+    root = archive.arrays("trunk/", ROOT_ARRAYS) | {name: _rows(rows[name]) for name in ROOT_ROWS}
+    root |= {name: kind(numbers[name]) for name, kind in ROOT_NUMBERS.items()}
+    return root | {"model": Model(**arrays, matrix=matrix, offset=float(numbers["offset"]))}
 
 
 def _write_block(archive: _Archive, folder: str, block: Subtrees) -> None:
-    archive.put_arrays(folder, block, BLOCK_ARRAYS)
+    archive.put_arrays(folder, vars(block), BLOCK_ARRAYS)
     extras = [[step, _plain_rows(each.rows), encode(each.data)] for step, each in block.extras.items()]
     archive.put_json(f"{folder}extras.json", extras)
 
@@ -237,8 +238,8 @@ def _columns(entries: list[list[Any]]) -> list[ColumnRecord]:
     ]
 
 
-def _plain(owner: object, kinds: dict[str, Any]) -> dict[str, Any]:
-    return {name: (_number if kind is float else kind)(getattr(owner, name)) for name, kind in kinds.items()}
+def _plain(fields: dict[str, Any], kinds: dict[str, Any]) -> dict[str, Any]:
+    return {name: (_number if kind is float else kind)(fields[name]) for name, kind in kinds.items()}
 
 
 def _number(value: float) -> float | str:

@@ -10,28 +10,28 @@ from itertools import chain
 
 from minto.arrays import padded
 from minto.bnb.callbacks.application import Application
-from minto.bnb.pricing.generation import name_for
+from minto.bnb.driver import Driver
 from minto.bnb.search import Search
 from minto.bnb.state.features import OUTSIDE_THE_SEARCH
-from minto.bnb.state.run import Run
 from minto.bnb.tree.subtrees import Subtrees, pack
 from minto.checkpoint import archive, consistency, counts, identity
 from minto.checkpoint.archive import Checkpoint
 from minto.checkpoint.records import ColumnRecord
-from minto.checkpoint.root_snapshot import RootSnapshot
 from minto.errors import InputError
 from minto.formats.files import check_writable
 from minto.model.checker import worst_violation
 from minto.model.result import Status
+from minto.presolve.driver import Presolved
 
 
 class Checkpoints:
-    def __init__(self, run: Run, app: Application | None) -> None:
-        self._run = run
-        self._hooks = sorted(run.overridden - OUTSIDE_THE_SEARCH)
+    def __init__(self, driver: Driver, app: Application | None) -> None:
+        self._driver = driver
+        self._run = run = driver.run
+        self._hooks = sorted(driver.steering.hooks - OUTSIDE_THE_SEARCH)
         self._application = type(app).__name__ if self._hooks else None
-        self._complete = app is not None and bool(self._hooks) and bool(app.complete)
         self._app = app if self._hooks else None
+        self._complete = self._app is not None and bool(self._app.complete)
         self._attributes = {} if self._app is None else identity.attribute_digests(self._app)
         self._fingerprint: str | None = None  # set once there is something of this run's to save
         self._last_saved = 0.0
@@ -52,14 +52,14 @@ class Checkpoints:
         if self._app is not None and self._app.checkpoint_key is not None:  # `start` may have set it
             self._attributes = identity.attribute_digests(self._app)
         if path is not None and self._is_in_place and not _is_there(path):
-            run.listener.note("Checkpoint", f"there is no {path} yet, so the search starts afresh")
+            run.note("Checkpoint", f"there is no {path} yet, so the search starts afresh")
         elif path is not None:
             with archive.read(path) as checkpoint:
                 self._check_problem(checkpoint, own, path)
                 self._check_application(checkpoint, path)
                 self._check_cutoff(checkpoint, path)
                 self._restore(checkpoint, path)
-            run.listener.note("Resumed", f"{path}: {run.stats.nodes} nodes done, {run.open_nodes()} open")
+            run.note("Resumed", f"{path}: {run.stats.nodes} nodes done, {self._driver.open_nodes()} open")
         self._fingerprint = own
 
     def seconds_until_due(self) -> float:
@@ -79,7 +79,7 @@ class Checkpoints:
         try:
             if self._is_in_the_way:
                 shutil.copyfile(path, f"{path}.old")
-                run.listener.note("Checkpoint", f"the unfinished search that was in {path} is kept as {path}.old")
+                run.note("Checkpoint", f"the unfinished search that was in {path} is kept as {path}.old")
                 self._is_in_the_way = False
             archive.write(path, self._checkpoint(self._fingerprint, lent, status))
         except (InputError, OSError) as error:
@@ -89,15 +89,15 @@ class Checkpoints:
         self._last_saved = run.limits.seconds()
 
     def _checkpoint(self, fingerprint: str, lent: Iterable[Subtrees], status: Status | None) -> Checkpoint:
-        run, search, bound = self._run, self._run.search, self._run.proven_bound
+        run, search, bound = self._run, self._driver.search, self._run.dual.proven
         solutions, columns = run.primal.solutions, [ColumnRecord.of(each) for each in run.original.priced.values()]
         # A ray and an LP's duals are not saved, so these answers are found again.
         is_lp = run.original.is_lp() and run.stats.max_depth == 0
         if status is Status.UNBOUNDED or (bound == math.inf and is_lp):
             search, bound, solutions, columns = None, -math.inf, [], []
-        trunk, blocks = None, lent
+        root, blocks = None, lent
         if search is not None and bound < math.inf:
-            trunk = RootSnapshot.of(search)
+            root = search.export_state()
             blocks = chain([] if search.node is None else [pack([search.node])], search.waiting.packed(), lent)
         return Checkpoint(
             fingerprint=fingerprint,
@@ -109,11 +109,11 @@ class Checkpoints:
             attributes=self._constant_attributes(),
             cutoff=run.primal.cutoff,
             bound=bound,
-            unsettled_bound=run.unsettled_bound,
+            unsettled_bound=run.dual.unsettled,
             counts=counts.of(run.stats),
             solutions=solutions,
             columns=columns,
-            trunk=trunk,
+            root=root,
             blocks=blocks,
         )
 
@@ -158,25 +158,26 @@ class Checkpoints:
             raise InputError("this cutoff would erase the solutions that are saved; give another checkpoint", path)
 
     def _restore(self, checkpoint: Checkpoint, path: str) -> None:
-        run, original, trunk = self._run, self._run.original, checkpoint.trunk
+        run, original, root, features = self._run, self._run.original, checkpoint.root, self._driver.features
         with archive.refusing_damage(path):
-            consistency.check_columns(checkpoint.columns, original.model, run.features.priced)
+            consistency.check_columns(checkpoint.columns, original.model, features.priced)
             columns = [record.column(original.sign) for record in checkpoint.columns]
-            if trunk is not None:
-                consistency.check_trunk(trunk, original.model, len(columns), run.features.watched)
+            if root is not None:
+                consistency.check_root(root, original.model, len(columns), features.keeps_indices)
             counts.restore(run.stats, checkpoint.counts)
-        run.nodes_resumed, run.proven_bound = run.stats.nodes, checkpoint.bound
+        run.nodes_resumed, run.dual.proven = run.stats.nodes, checkpoint.bound
         if checkpoint.unsettled_bound < math.inf:
             run.leave_unsettled(checkpoint.unsettled_bound, "before the checkpoint, a node could not be settled")
-        if trunk is None:
-            names = set(original.variable_names)
+        if root is None:
             for column in columns:
-                original.add_column(column, name_for(column, original.num_columns, names))
+                original.add_column(column)
         else:
-            trunk.plant(run, columns).waiting.bound_elsewhere = -math.inf  # should the solve end before all are in
+            search = self._driver.new_search(Presolved.from_state(root))
+            search.waiting.bound_elsewhere = -math.inf  # should the solve end before all the nodes are in
+            search.restore_state(root, columns)
         self._restore_solutions(checkpoint, path)
-        if run.search is not None:
-            self._restore_nodes(run.search, checkpoint, path)
+        if self._driver.search is not None:
+            self._restore_nodes(self._driver.search, checkpoint, path)
 
     def _restore_solutions(self, checkpoint: Checkpoint, path: str) -> None:
         model = self._run.original.model
@@ -184,12 +185,12 @@ class Checkpoints:
             with archive.refusing_damage(path):
                 if x is not None and worst_violation(model, padded(x, model.num_columns)):
                     raise ValueError("a solution in it is not feasible")
-            self._run.inherit(objective, x)
+            self._run.add_solution(objective, x)
 
     def _restore_nodes(self, search: Search, checkpoint: Checkpoint, path: str) -> None:
         for block in checkpoint.blocks:
             with archive.refusing_damage(path):
-                consistency.check_block(block, len(search.space.domain.lower), self._run.features.watched)
+                consistency.check_block(block, len(search.space.domain.lower), self._driver.features.keeps_indices)
             search.waiting.adopt(block)
         search.waiting.bound_elsewhere = math.inf
         search.node = search.waiting.pop()

@@ -8,10 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minto.arrays import Floats, Ints
-from minto.bnb.callbacks.intake import NewColumn
-from minto.bnb.state.lazy_rows import label_of
-from minto.lp.active_rows import is_cut
-from minto.lp.rows import GeneratedRow
+from minto.lp.columns import NewColumn
+from minto.lp.rows import GeneratedRow, is_cut, label_of
 from minto.model.generated import Column, Row
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
@@ -16,6 +17,7 @@ from minto.formats.spelling import lp_spelling, mps_spelling, number_text, writt
 from minto.formats.text import Fault, error_at, quoted, to_finite
 from minto.model.inputs import parse_numbers, suggest
 from minto.model.problem import Problem
+from minto.model.result import Result
 
 if TYPE_CHECKING:
     from minto.formats.solution_dialects import SolutionEntry
@@ -33,6 +35,24 @@ def write_solution(path: PathLike, names: Sequence[str], x: ArrayLike, objective
         return
     entries = (f"{_written(name)} {number_text(value)}" for name, value in zip(names, values, strict=True))
     write_lines(path, chain([f"=obj= {number_text(float(objective))}"], entries))
+
+
+def save_solution(path: str, result: Result) -> None:
+    """If the path has become unwritable during the search, the error names a copy in the temporary folder."""
+    if result.x is None or result.objective is None:
+        return
+    try:
+        write_solution(path, result.variable_names, result.x, result.objective)
+    except InputError as error:
+        import tempfile  # here, so that a plain solve does not pay for the import
+
+        try:
+            descriptor, spare = tempfile.mkstemp(".sol", "minto-")
+            os.close(descriptor)
+            write_solution(spare, result.variable_names, result.x, result.objective)
+        except (InputError, OSError):
+            raise error from None
+        raise InputError(f"{error.cause}; the solution is in {spare} instead", path) from None
 
 
 def read_solution(path: PathLike, problem: Problem) -> dict[int, float]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from minto.arrays import Flags, Floats
 from minto.branching.pseudocosts import Pseudocosts
+from minto.constraints.base import Locks
 from minto.heuristics.point import Point
 from minto.lp.node_solution import NodeSolution
 from minto.lp.relaxation import Relaxation
@@ -33,10 +34,11 @@ SubMIPSolver: TypeAlias = Callable[[Model, float, int, float], SubMIPOutcome]
 
 
 class ColumnView:
-    """A model by columns. A column's lock is a row that moving it that way could violate."""
+    """A model by columns. A column's lock is a row or a handler that moving it that way could violate."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, other_locks: list[Locks]) -> None:
         self.model = model
+        self._other_locks = other_locks
 
     @cached_property
     def columns(self) -> SparseRows:
@@ -48,16 +50,17 @@ class ColumnView:
 
     @cached_property
     def up_locks(self) -> Floats:
-        return self._locks(self.model.matrix.value > 0)
+        return self._locks(self.model.matrix.value > 0, [j for locks in self._other_locks for j in locks.up])
 
     @cached_property
     def down_locks(self) -> Floats:
-        return self._locks(self.model.matrix.value < 0)
+        return self._locks(self.model.matrix.value < 0, [j for locks in self._other_locks for j in locks.down])
 
-    def _locks(self, raises_activity: Flags) -> Floats:
+    def _locks(self, raises_activity: Flags, others: list[int]) -> Floats:
         model, rows = self.model, self.model.matrix.entry_rows()
         locked = np.isfinite(np.where(raises_activity, model.row_upper[rows], model.row_lower[rows]))
-        return np.bincount(model.matrix.index[locked], minlength=model.num_columns).astype(np.float64)
+        columns = np.append(model.matrix.index[locked], np.array(others, np.int32))
+        return np.bincount(columns, minlength=model.num_columns).astype(np.float64)
 
 
 @dataclass
@@ -68,6 +71,7 @@ class Tools:
     incumbent: Callable[[], Floats | None]
     strengthened_model: Callable[[], Model]  # with the global bounds and the generated rows worth having
     solve_sub_mip: SubMIPSolver
+    handler_locks: list[Locks]
     other_effort: int = 0  # spent outside the relaxation, in LP iterations or their equivalent
     _view: ColumnView | None = field(default=None, repr=False)
 
@@ -75,7 +79,7 @@ class Tools:
     def view(self) -> ColumnView:
         model = self.relaxation.model()
         if self._view is None or self._view.model is not model:
-            self._view = ColumnView(model)
+            self._view = ColumnView(model, self.handler_locks)
         return self._view
 
     @property

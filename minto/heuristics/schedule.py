@@ -68,7 +68,7 @@ class HeuristicSchedule:
         tools: Tools,
         options: Options,
         stats: Stats,
-        nesting: int,
+        is_sub_mip: bool,
         charge: Callable[[str, float, bool], None] = lambda name, seconds, found: None,
         note_failure: Callable[[str, Exception], None] = lambda name, error: None,
     ) -> None:
@@ -78,10 +78,10 @@ class HeuristicSchedule:
         self._options = options
         self._stats = stats
         self._records = {kind.name: _Record(kind(tools)) for kind in ALL}
-        self._rescuers = self._group(() if nesting else RESCUERS, DIVE_SHARE)
+        self._rescuers = self._group(() if is_sub_mip else RESCUERS, DIVE_SHARE)
         self._quick = self._group(QUICK, QUICK_SHARE)
         self._dives = self._group(DIVES, DIVE_SHARE)
-        self._sub_mips = self._group(() if nesting else SUB_MIPS, SUB_MIP_SHARE)
+        self._sub_mips = self._group(() if is_sub_mip else SUB_MIPS, SUB_MIP_SHARE)
         self._spent = self._root_rounds = 0
 
     def _group(self, kinds: tuple[type[Heuristic], ...], share: float) -> _Group:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from minto.arrays import where
 from minto.backends import BasisStatus
-from minto.lp.rows import APPLICATION, BRANCHING, GeneratedRow, RowPool
+from minto.lp.rows import GeneratedRow, RowPool, is_cut
 from minto.model import numerics
 from minto.model.result import Stats
 from minto.model.sparse import SparseRows
@@ -41,7 +41,7 @@ SavedBasis: TypeAlias = tuple[bytes, bool, tuple[GeneratedRow, ...]]
 class ActiveRows:
     """The LP holds the model's rows, then `in_lp`. Changes wait for `flush`, so that the last solution stays readable.
 
-    An idle cut goes to the pool, which forgets the oldest. An application's rows may be constraints of the problem,
+    An idle cut goes to the pool, which forgets the oldest. A handler's rows may be constraints of the problem,
     so its global ones stay in `declared` whether they are in the LP or not.
     """
 
@@ -134,13 +134,22 @@ class ActiveRows:
                 self._stats.rows_deactivated += 1
                 if is_cut(row):
                     self.pool.add(row)
-        self.trim_pool()
+        self._trim_pool()
 
-    def trim_pool(self) -> None:
+    def learn_cuts(self, cuts: list[GeneratedRow]) -> None:
+        """Take in cuts from elsewhere, to enter the LP when they are violated."""
+        known = {row.key for row in (*self.in_lp, *self.pool.members())} if cuts else set()
+        for row in cuts:
+            if row.key not in known:
+                known.add(row.key)
+                self.pool.add(row)
+        self._trim_pool()
+
+    def _trim_pool(self) -> None:
         self.pool.shrink_to(POOL_SIZE if self._options.cut_pool_size is None else self._options.cut_pool_size)
 
     def needed(self) -> list[bool]:
-        """For each generated row in the LP: whether it is the application's, or had a dual in the last node LP."""
+        """For each generated row in the LP: whether it is no cut, or had a dual in the last node LP."""
         return [not is_cut(row) or self._ages[k] == 0 for k, row in enumerate(self.in_lp)]
 
     def discard_cuts(self) -> None:
@@ -155,7 +164,7 @@ class ActiveRows:
         return self.recall(self.pool.violated(x, LEAST_DISTANCE)[:MOST_RETURNING]) if len(self.pool) else 0
 
     def recall_declared(self, x: NDArray[np.float64]) -> int:
-        """Bring back the application's rows that `x` violates."""
+        """Bring back the handlers' rows that `x` violates."""
         return self.recall(self.declared.violated(x)) if len(self.declared) else 0
 
     def recall(self, rows: Iterable[GeneratedRow]) -> int:
@@ -189,8 +198,3 @@ class ActiveRows:
             statuses = np.concatenate((statuses[:generated], now))
         self._relaxation.set_basis(statuses)
         self._stats.bases_loaded += 1
-
-
-def is_cut(row: GeneratedRow) -> bool:
-    """Whether MINTO generated it."""
-    return row.family != APPLICATION and row.family != BRANCHING

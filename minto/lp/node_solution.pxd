@@ -1,6 +1,6 @@
 from libc.math cimport fabs, rint
 
-from minto.arrays cimport Floats, Int, Ints
+from minto.arrays cimport Bool, Floats, Int, Ints
 
 cdef class NodeSolution:
     cdef readonly object x
@@ -9,6 +9,7 @@ cdef class NodeSolution:
     cdef public Int count
     cdef public double objective, cutoff
     cdef public Int depth
+    cdef public Bool is_boxed
 
     cpdef void take(self, Floats values, Floats reduced_costs, Ints integers) except *
     cdef Int next_best(self) noexcept

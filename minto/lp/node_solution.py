@@ -31,6 +31,7 @@ class NodeSolution:
         self.objective = 0.0
         self.cutoff = 0.0  # only what lies below it is of interest
         self.depth = 0
+        self.is_boxed = False  # the LP is unbounded, and this is its optimum within a box
 
     def _make_room(self, size: int) -> None:
         self.x: NDArray[np.float64] = np.zeros(size)

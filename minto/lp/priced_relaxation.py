@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from minto.arrays import Codes, Flags, Floats, Ints
 from minto.backends import BasisStatus, LPSolver
-from minto.bnb.state.original import Original
 from minto.lp.node_solution import NodeSolution
 from minto.lp.relaxation import Relaxation
 from minto.model.limits import Limits
@@ -20,19 +20,22 @@ from minto.propagation.domain import Domain
 
 
 class PricedRelaxation(Relaxation):
-    """The domain has every column that was ever priced. One that is not in the LP stands at 0."""
+    """The domain has every column that was ever priced. One that is not in the LP stands at 0.
 
-    def __init__(self, lp: LPSolver, original: Original, domain: Domain, limits: Limits, stats: Stats) -> None:
+    `model` gives the problem with the columns priced so far.
+    """
+
+    def __init__(self, lp: LPSolver, model: Callable[[], Model], domain: Domain, limits: Limits, stats: Stats) -> None:
         # The domain has rounded the integers' bounds, and tells the LP only of what moves from there.
-        rounded = replace(original.model, lower=domain.lower.copy(), upper=domain.upper.copy())
+        rounded = replace(model(), lower=domain.lower.copy(), upper=domain.upper.copy())
         super().__init__(lp, rounded, domain, limits, stats)
-        self._original = original
-        self._columns = np.arange(original.num_columns, dtype=np.int32)
+        self._current_model = model
+        self._columns = np.arange(rounded.num_columns, dtype=np.int32)
         self.places = self._columns.copy()  # of each of the domain's columns in the LP, or -1
         self._is_in_order = True  # the LP has all the domain's columns, each at its own index
 
     def model(self) -> Model:
-        return self._original.model
+        return self._current_model()
 
     def as_model(self) -> Model:
         lp, present = self.lp, self.places >= 0

@@ -156,6 +156,11 @@ class Relaxation:
         is_borne_out = fabs(answer.objective - answer.bound) <= OPTIMALITY / 2
         return (answer.objective if is_borne_out else answer.bound) + self.offset
 
+    def bound_error(self, size: float) -> float:
+        """The rounding error of the last bound, whose terms have this size. A penalty's huge duals make it larger."""
+        is_coarse = self.lp.status is not None and np.abs(self.lp.duals()).max(initial=0.0) > numerics.LARGEST_DERIVED
+        return numerics.sum_error(size) if is_coarse else numerics.last_digits(size)
+
     def dual_bound(self) -> float:
         return self.lp.dual_bound() + self.offset
 

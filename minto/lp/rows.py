@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import zlib
+from collections.abc import Hashable
 from typing import Any
 
 import cython
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from minto.arrays import grown
 from minto.model import numerics
+from minto.model.generated import Row
 
 if not cython.compiled:
     from math import fabs, sqrt
@@ -20,12 +22,13 @@ if not cython.compiled:
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 DRIFT = cython.declare(cython.double, numerics.DRIFT)
 
+HANDLER = "handler"
 APPLICATION = "application"
 BRANCHING = "branching"
 
 
 class GeneratedRow:
-    """lower ≤ value · x[index] ≤ upper. `family` is a cut family, APPLICATION or BRANCHING."""
+    """lower ≤ value · x[index] ≤ upper. `family` is a cut family, HANDLER, APPLICATION or BRANCHING."""
 
     __slots__ = (
         "_key",
@@ -43,7 +46,7 @@ class GeneratedRow:
     )
 
     def __init__(
-        self, index: NDArray[np.int32], value: NDArray[np.float64], lower: float, upper: float, family: str
+        self, index: NDArray[np.int32], value: NDArray[np.float64], lower: float, upper: float, family: str = HANDLER
     ) -> None:
         self.index = index
         self.value = value
@@ -64,6 +67,27 @@ class GeneratedRow:
         if self._key is None:
             self._key = zlib.crc32(np.concatenate((self.index, self.value, [self.lower, self.upper])).tobytes())
         return self._key
+
+    def extend(self, entries: dict[int, float]) -> None:
+        """With those of priced columns."""
+        entries = {j: value for j, value in entries.items() if value}
+        if entries:
+            self.index = np.concatenate((self.index, np.fromiter(entries, np.int32)))
+            self.value = np.concatenate((self.value, np.fromiter(entries.values(), np.float64)))
+
+
+def is_cut(row: GeneratedRow) -> bool:
+    """Whether the problem would be the same without it."""
+    return row.family != APPLICATION and row.family != BRANCHING and row.family != HANDLER
+
+
+def label_of(source: Row) -> Hashable:
+    data = source.data
+    try:
+        hash(data)
+    except TypeError:
+        data = data.tobytes() if isinstance(data, np.ndarray) else repr(data)
+    return source.name, data
 
 
 @cython.final

@@ -1,4 +1,4 @@
-"""A node's LP solution as the hooks see it: unlike the LP solver's own, it outlasts dives and probes."""
+"""A node's LP solution as hooks and pricers see it: unlike the LP solver's own, it outlasts dives and probes."""
 
 from __future__ import annotations
 
@@ -13,6 +13,6 @@ class LPSnapshot:
     x: Floats
     objective: float
     infeasible: bool = False  # then `duals` is a Farkas ray
-    duals: Floats | None = None
+    duals: Floats | None = None  # of the model's rows, and then of `rows`
     basis: Codes | None = None
     rows: tuple[GeneratedRow, ...] = ()

@@ -15,12 +15,12 @@ from collections import deque
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 
+from minto.bnb.driver import Driver
 from minto.bnb.search import Ending, Search
-from minto.bnb.state.run import Run
 from minto.bnb.tree.subtrees import Subtrees
 from minto.checkpoint import counts
-from minto.checkpoint.root_snapshot import RootSnapshot, learn_rows
 from minto.errors import ApplicationError
 from minto.lp.rows import GeneratedRow
 from minto.model.limits import SearchStopped
@@ -58,9 +58,10 @@ class Loan:
 
 class Coordinator:
     def __init__(
-        self, run: Run, search: Search, executor: Executor, user_code: UserCode, hooks: frozenset[str]
+        self, driver: Driver, search: Search, executor: Executor, user_code: UserCode, hooks: frozenset[str]
     ) -> None:
-        self._run = run
+        self._driver = driver
+        self._run = run = driver.run
         self._search = search
         self._executor = executor
         self._serialiser = user_code.serialiser
@@ -87,12 +88,12 @@ class Coordinator:
         """Keep `size` workers busy, and wait a moment for their reports. Raises ExecutorFailure."""
         run, search = self._run, self._search
         search.set_aside()
-        if run.primal.to_beat < search.waiting.progress.incumbent and search.use_new_incumbent():
+        if search.has_new_incumbent() and search.use_new_incumbent() is Ending.RESTART:
             return Ending.RESTART
         if search.open_nodes() == 0:
             return Ending.EXHAUSTED
         search.check_limits()
-        if run.refresh_stats().cpu_seconds >= run.options.cpu_limit:
+        if self._driver.refresh_stats().cpu_seconds >= run.options.cpu_limit:
             raise run.limits.stop(Status.TIME_LIMIT)
         while len(self._loans) < size and search.waiting.count() and self._nodes_to_spare() > 0:
             self._lend(size)
@@ -117,9 +118,9 @@ class Coordinator:
             self._search.waiting.adopt(loan.subtrees)
             del self._loans[future]
         self._note_loans()
-        while self._run.unannounced:
-            with suppress(SearchStopped):  # the solve is ending as it is
-                self._run.announce_solutions()
+        while True:
+            with suppress(SearchStopped):  # the solve is ending as it is, and the other solutions are still told of
+                return self._driver.steering.announce_solutions()
 
     def cancel_overdue(self) -> None:
         if self._overdue:
@@ -133,26 +134,25 @@ class Coordinator:
         self._executor.dismiss(self._job)
 
     def _describe_job(self, hooks: frozenset[str]) -> Job:
-        run, original = self._run, self._run.original
+        run, original, features = self._run, self._run.original, self._driver.features
         options = copy.copy(run.options)
         options.app = options.start = options.priorities = options.executor = None
         return Job(
             model=original.model,
             sign=original.sign,
             name=original.name,
-            variable_names=original.variable_names if hooks else [],
-            constraint_names=original.constraint_names if hooks else [],
+            variable_names=original.variable_names if features.keeps_indices else [],
+            constraint_names=original.constraint_names if features.keeps_indices else [],
             edited_bounds=original.edited_bounds,
             options=options,
             backend=run.backend,
             level=run.level,
             hooks=hooks,
-            features=run.features,
+            features=features,
             priorities=run.priorities,
-            checks_data=run.options.checkpoint is not None,
-            wants_nodes=run.listener.wants_nodes,
+            wants_nodes=any(listener.wants_nodes for listener in run.listeners),
             stats=run.stats,
-            trunk=RootSnapshot.of(self._search),
+            root=self._search.export_state(),
         )
 
     def _nodes_to_spare(self) -> float:
@@ -163,12 +163,12 @@ class Coordinator:
         return run.options.node_limit - (run.stats.nodes - run.nodes_resumed) - promised
 
     def _lend(self, size: int) -> None:
-        run, waiting, numbering = self._run, self._search.waiting, self._search.evaluator.children
+        run, waiting, space = self._run, self._search.waiting, self._search.space
         idle, time_left = size - len(self._loans), run.limits.remaining()
         count, seconds = self._pacing.next_task(waiting.count(), idle, size)
         most_nodes = math.ceil(min(self._nodes_to_spare() / idle, NUMBERS_PER_TASK // 100))
-        first_number = numbering.last_number // NUMBERS_PER_TASK * NUMBERS_PER_TASK + NUMBERS_PER_TASK
-        numbering.last_number = first_number + NUMBERS_PER_TASK - 1
+        first_number = space.last_number // NUMBERS_PER_TASK * NUMBERS_PER_TASK + NUMBERS_PER_TASK
+        space.last_number = first_number + NUMBERS_PER_TASK - 1
         waiting.bound_elsewhere = bound = waiting.least_bound()  # so the bound holds while the nodes are on their way
         subtrees = waiting.hand_over(count)
         task = Task(
@@ -178,10 +178,10 @@ class Coordinator:
             time_left=time_left,
             first_number=first_number,
             nodes_done=run.stats.nodes,
-            bound=min(bound, run.unsettled_bound),
+            bound=min(bound, run.dual.unsettled),
             to_beat=run.primal.to_beat,
             best=[(objective, None if x is None else Sparse.of(x)) for objective, x in run.primal.solutions[:1]],
-            pseudocosts=Sparse.of(self._search.space.pseudocosts.table()),
+            pseudocosts=Sparse.of(space.pseudocosts.table()),
             rows=[row for rows in self._news for row in rows],
         )
         try:
@@ -213,7 +213,7 @@ class Coordinator:
                 self._search.waiting.adopt(loan.subtrees)
                 self._overdue[future] = self._loans.pop(future).sent_at
                 self._note_loans()
-                self._run.listener.note("Workers", "a task is overdue, so its nodes are searched without it")
+                self._run.note("Workers", "a task is overdue, so its nodes are searched without it")
 
     def _receive(self, future: Future[Answer], size: int) -> None:
         loan = self._loans[future]
@@ -231,7 +231,7 @@ class Coordinator:
             if loan.losses > MOST_LOSSES:
                 raise ExecutorFailure(f"one subtree has been lost {loan.losses} times: {loss!r}")
             if loss is not None:
-                self._run.listener.note("Workers", "a task was lost, and is run again")
+                self._run.note("Workers", "a task was lost, and is run again")
             self._send(loan, with_setup=True)
             del self._loans[future]
             return
@@ -243,7 +243,7 @@ class Coordinator:
         while len(self._news) > 2 * size:  # enough for most workers to see them; one that does not finds them itself
             self._news.popleft()
         self._settle(future, report)
-        self._run.announce_solutions()
+        self._driver.steering.announce_solutions()
         if report.status is not None and report.status is not Status.TIME_LIMIT:  # the clock here decides that
             raise self._run.limits.stop(report.status)
 
@@ -253,12 +253,11 @@ class Coordinator:
         counts.add_difference(run.stats, *report.stats)
         run.ledger.merge(report.ledger)
         run.cpu_seconds_elsewhere += report.cpu_seconds
-        run.unsettled_bound = min(run.unsettled_bound, report.unsettled_bound)
-        run.loose_bound = min(run.loose_bound, report.loose_bound)
+        run.dual.merge(report.dual)
         for objective, x, source in report.solutions:
-            run.inherit(objective, x, source)
+            run.add_solution(objective, x, source)
         search.space.pseudocosts.set_table(search.space.pseudocosts.table() + report.pseudocosts.dense())
-        learn_rows(search, report.rows)
+        search.space.learn_rows(report.rows)
         search.waiting.ranked = report.ranked
         search.waiting.adopt(report.subtrees)
         del self._loans[future]
@@ -266,8 +265,8 @@ class Coordinator:
         stats, evaluated = run.stats, report.stats[1].nodes - report.stats[0].nodes
         stats.max_open_nodes = max(stats.max_open_nodes, search.open_nodes())
         stats.average_open_nodes += (search.open_nodes() - stats.average_open_nodes) * evaluated / max(stats.nodes, 1)
-        for node in report.nodes:
-            run.listener.node_done(*node)
+        for node, listener in product(report.nodes, run.listeners):
+            listener.node_done(*node)
         for topic, message in report.warnings.items():
             run.warn(message, topic)
 

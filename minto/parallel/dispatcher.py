@@ -8,9 +8,9 @@ from contextlib import contextmanager
 
 from minto import backends
 from minto.bnb.callbacks.application import Application
+from minto.bnb.driver import Driver
 from minto.bnb.search import Ending, Search
 from minto.bnb.state.features import OUTSIDE_THE_SEARCH
-from minto.bnb.state.run import Run
 from minto.bnb.tree.subtrees import Subtrees
 from minto.errors import OptionError
 from minto.model.limits import SearchStopped
@@ -28,14 +28,15 @@ AT_THE_COORDINATOR = OUTSIDE_THE_SEARCH | {"new_solution"}
 class Dispatcher:
     """This process searches by itself whenever there is no worker: at the start, during a pause, after a failure."""
 
-    def __init__(self, run: Run, app: Application | None) -> None:
-        if run.features.priced:
+    def __init__(self, driver: Driver, app: Application | None) -> None:
+        if driver.pricer is not None:
             raise OptionError(
                 "an application that prices cannot have workers: each would number the new variables in its own way, "
                 "and the bounds, rows and solutions of one would mean something else to the others"
             )
-        self._run = run
-        self._hooks = run.overridden - AT_THE_COORDINATOR
+        self._driver = driver
+        self._run = run = driver.run
+        self._hooks = driver.steering.hooks - AT_THE_COORDINATOR
         self._app = app if self._hooks else None
         try:
             self._user_code()
@@ -68,7 +69,9 @@ class Dispatcher:
             size = self._headcount(self._executor) if self._is_ripe(search) else 0
             if size:
                 if self._coordinator is None:
-                    self._coordinator = Coordinator(self._run, search, self._executor, self._user_code(), self._hooks)
+                    self._coordinator = Coordinator(
+                        self._driver, search, self._executor, self._user_code(), self._hooks
+                    )
                 if usable := self._coordinator.usable(size):
                     return self._coordinator.advance(usable)
         except ExecutorFailure as failure:
@@ -107,7 +110,7 @@ class Dispatcher:
             self._coordinator.recall()
             self._coordinator.cancel_overdue()
         if size != self._size:
-            self._run.listener.note("Workers", f"{size} at work" if size else "none left, so this process searches")
+            self._run.note("Workers", f"{size} at work" if size else "none left, so this process searches")
             self._size = size
         return size
 

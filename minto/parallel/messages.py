@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,8 @@ from minto.arrays import Floats, Ints, where
 from minto.bnb.state.events import Fate
 from minto.bnb.state.features import Features
 from minto.bnb.state.ledger import Ledger
+from minto.bnb.state.run import DualBound
 from minto.bnb.tree.subtrees import Subtrees
-from minto.checkpoint.root_snapshot import RootSnapshot
 from minto.lp.rows import GeneratedRow
 from minto.model.model import Model
 from minto.model.result import Stats, Status
@@ -53,10 +53,9 @@ class Job:
     hooks: frozenset[str]
     features: Features
     priorities: Floats | None
-    checks_data: bool
     wants_nodes: bool
     stats: Stats
-    trunk: RootSnapshot
+    root: dict[str, Any]  # the root snapshot
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +83,7 @@ class Report:
     stats: tuple[Stats, Stats]  # before and after
     ledger: Ledger
     warnings: dict[str, str]
-    unsettled_bound: float
-    loose_bound: float
+    dual: DualBound
     ranked: bool
     untouched: int  # how many of the task's nodes it did not come to
     seconds: float

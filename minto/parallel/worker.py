@@ -7,20 +7,19 @@ import time
 from collections.abc import Callable
 
 from minto.arrays import Floats
+from minto.bnb.callbacks.adapters import attach
 from minto.bnb.callbacks.application import Application
-from minto.bnb.callbacks.hooks import Hooks
-from minto.bnb.settings import OptionGuard
+from minto.bnb.driver import Driver
+from minto.bnb.settings import SettingsCheck
 from minto.bnb.state.events import Fate, Listener
 from minto.bnb.state.ledger import Ledger
 from minto.bnb.state.original import Original
-from minto.bnb.state.run import Run
-from minto.checkpoint import json_data
-from minto.checkpoint.root_snapshot import learn_rows
-from minto.lp.active_rows import is_cut
-from minto.lp.rows import GeneratedRow
+from minto.bnb.state.run import as_running, new_run
+from minto.lp.rows import GeneratedRow, is_cut
 from minto.model.limits import SearchStopped
 from minto.model.result import Status
 from minto.parallel.messages import Job, Report, Sparse, Task
+from minto.presolve.driver import Presolved
 
 MOST_SHARED_CUTS = 50  # of one task
 
@@ -30,9 +29,11 @@ class Worker(Listener):
 
     def __init__(self, job: Job, app: Application | None) -> None:
         self._wants_nodes = job.wants_nodes
-        self._run = run = _run_of(job, app)
-        run.listener = self
-        self._search = job.trunk.plant(run, [])
+        self._driver = _driver_of(job, app)
+        self._run = self._driver.run
+        self._run.listeners.append(self)
+        self._search = self._driver.new_search(Presolved.from_state(job.root))
+        self._search.restore_state(job.root, [])
         self._shared: set[GeneratedRow] = set(self._search.space.rows.current())  # rows that are no news to others
         self._solutions: list[tuple[float, Floats | None, str]] = []
         self._latest: list[tuple[float, Floats | None, str]] = []
@@ -52,9 +53,9 @@ class Worker(Listener):
 
         status: Status | None = None
         try:
-            with run.as_running():
+            with as_running(run):
                 search.waiting.adopt(task.subtrees)
-                if run.primal.to_beat < search.waiting.progress.incumbent:
+                if search.has_new_incumbent():
                     search.use_new_incumbent()
                 search.explore(should_pause)
         except SearchStopped as stopped:
@@ -72,8 +73,7 @@ class Worker(Listener):
             stats=(before, run.stats.copy()),
             ledger=run.ledger,
             warnings=run.warnings,
-            unsettled_bound=run.unsettled_bound,
-            loose_bound=run.loose_bound,
+            dual=run.dual,
             ranked=search.waiting.ranked,
             untouched=int((left.numbers() < task.first_number).sum()),
             seconds=time.perf_counter() - started,
@@ -82,7 +82,7 @@ class Worker(Listener):
         )
 
     def close(self) -> None:
-        self._run.close()
+        self._driver.close()
 
     def node_done(self, number: int, parent_number: int, depth: int, bound: float, fate: Fate) -> None:
         if not self._wants_nodes:
@@ -104,13 +104,13 @@ class Worker(Listener):
                 run.primal.add(objective, None if x is None else x.dense())
         run.primal.restrict_to(task.to_beat)
         search.waiting.bound_elsewhere = task.bound
-        search.evaluator.children.last_number = task.first_number
+        search.space.last_number = task.first_number
         search.space.pseudocosts.set_table(task.pseudocosts.dense())
-        learn_rows(search, task.rows)
+        search.space.learn_rows(task.rows)
         self._shared.update(task.rows)
 
     def _new_rows(self) -> list[GeneratedRow]:
-        """The application's global rows, and the cuts that had a dual in the last LP."""
+        """The global lazy rows, and the cuts that had a dual in the last LP."""
         rows = self._search.space.rows
         cuts = [row for row, needed in zip(rows.in_lp, rows.needed(), strict=True) if needed and is_cut(row)]
         new_cuts = [row for row in cuts if row not in self._shared][:MOST_SHARED_CUTS]
@@ -119,7 +119,7 @@ class Worker(Listener):
         return new
 
 
-def _run_of(job: Job, app: Application | None) -> Run:
+def _driver_of(job: Job, app: Application | None) -> Driver:
     original = Original(job.model, False, job.name, job.variable_names, job.constraint_names)
     original.sign, original.edited_bounds = job.sign, job.edited_bounds
     options = job.options
@@ -127,12 +127,10 @@ def _run_of(job: Job, app: Application | None) -> Run:
     options.gap = options.absolute_gap = 0.0
     options.restarts, options.node_storage = False, None
     options.node_limit = options.time_limit = options.cpu_limit = math.inf
-    run = Run(original, options, job.backend)
-    run.level, run.stats, run.priorities = job.level, job.stats, job.priorities
-    run.overridden, run.features = job.hooks, job.features
-    if job.checks_data:
-        run.check_data = json_data.check
-    if job.features.watched:
-        run.hooks = Hooks(Application() if app is None else app, run)
-        options._set_guard(OptionGuard(run, is_worker=True))
-    return run
+    driver = Driver(
+        new_run(original, options, job.backend, level=job.level, stats=job.stats, priorities=job.priorities)
+    )
+    driver.features = job.features
+    if app is not None:
+        SettingsCheck(driver, attach(app, job.hooks, driver), is_worker=True)
+    return driver

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -58,6 +60,32 @@ class Presolved:
         resting[source] = self.resting
         both = Postsolve.from_tables(np.vstack((first_steps, steps)), np.vstack((first_terms, terms)))
         return replace(self, source_columns=source[self.source_columns], resting=resting, steps=both)
+
+    def export_state(self) -> dict[str, Any]:
+        structure, (steps, terms) = self.structure, self.steps.tables()
+        cliques = [structure.cliques.members(clique) for clique in range(structure.cliques.num_cliques)]
+        return {
+            "model": structure.model,
+            "source_columns": self.source_columns,
+            "source_rows": self.source_rows,
+            "resting": self.resting,
+            "postsolve_steps": steps,
+            "postsolve_terms": terms,
+            "clique_ends": np.cumsum([len(members) for members in cliques], dtype=np.int32),
+            "clique_literals": np.array([literal for members in cliques for literal in members], np.int32),
+            "implications": np.array(structure.implications.entries(), np.float64).reshape(-1, 4),
+        }
+
+    @staticmethod
+    def from_state(state: dict[str, Any]) -> Presolved:
+        structure = Structure.bare(state["model"])
+        for start, end in pairwise([0, *state["clique_ends"].tolist()]):
+            structure.cliques.add(state["clique_literals"][start:end], end - start)
+        for literal, column, is_upper, bound in state["implications"].tolist():
+            structure.implications.add(int(literal), int(column), bool(is_upper), bound)
+        steps = Postsolve.from_tables(state["postsolve_steps"], state["postsolve_terms"])
+        sources = state["source_columns"], state["source_rows"]
+        return Presolved(False, structure, *sources, {}, None, state["resting"], steps)
 
 
 def presolve(

@@ -1,7 +1,8 @@
 from libc.math cimport fabs, floor
 
-from minto.arrays cimport Int, Ints
+from minto.arrays cimport Floats, Int, Ints
 from minto.propagation.domain cimport Domain
-from minto.lp.node_solution cimport NodeSolution
 
-cpdef Int tighten_by_reduced_costs(Domain domain, Ints integers, NodeSolution solution, double cutoff) except -1
+cpdef Int tighten_by_reduced_costs(
+    Domain domain, Ints integers, Floats x, Floats reduced_costs, double objective, double cutoff
+) except -1

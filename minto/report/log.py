@@ -8,8 +8,8 @@ from typing import TextIO
 
 import numpy as np
 
+from minto.bnb.driver import Driver
 from minto.bnb.state.events import Fate, Listener
-from minto.bnb.state.run import Run
 from minto.model.classes import count_classes
 from minto.model.display import counts, number, percent, plural, printable, sizes, words
 from minto.model.result import Result
@@ -25,8 +25,9 @@ SECONDS_BETWEEN_LINES = {BRIEF: 5.0, NORMAL: 1.0}
 class Log(Listener):
     """The screen gets what the output level says, a file the normal level at least, and a logger what it takes."""
 
-    def __init__(self, run: Run, screen: TextIO | None = None, file: TextIO | None = None) -> None:
-        self._run = run
+    def __init__(self, driver: Driver, screen: TextIO | None = None, file: TextIO | None = None) -> None:
+        self._driver = driver
+        self._run = run = driver.run
         options = run.options
         self._terminal: Terminal | None = None
         if options.output and is_terminal(screen or sys.stdout):
@@ -118,7 +119,7 @@ class Log(Listener):
     def _tabulate(self, level: int, note: str, tone: Tone = Tone.PLAIN) -> None:
         if level > self._level():
             return
-        now = progress_of(self._run)
+        now = progress_of(self._driver)
         self._last_line.update((each, now.seconds) for each in self._last_line if each >= level)
         self._make_way_for_logging(level)
         for outlet in self._outlets:
@@ -126,7 +127,7 @@ class Log(Listener):
 
     def _refresh_live_line(self) -> None:
         if self._terminal is not None and self._terminal.is_due(self._run.limits.seconds()):
-            self._terminal.draw(progress_of(self._run))
+            self._terminal.draw(progress_of(self._driver))
 
     def finished(self, result: Result) -> None:
         self.close()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from minto.bnb.state.run import Run
+from minto.bnb.driver import Driver
 from minto.model.display import number, percent
 from minto.model.result import relative_gap
 
@@ -26,9 +26,15 @@ class Progress(NamedTuple):
     gap: float
 
 
-def progress_of(run: Run) -> Progress:
-    sign, stats, bound, best = run.original.sign, run.stats, run.bound(), run.primal.best
-    counts = stats.nodes, run.open_nodes(), stats.lp_iterations, run.lp_rows()
+def progress_of(driver: Driver) -> Progress:
+    run, search = driver.run, driver.search
+    sign, stats, bound, best = run.original.sign, run.stats, driver.bound(), run.primal.best
+    counts = (
+        stats.nodes,
+        driver.open_nodes(),
+        stats.lp_iterations,
+        0 if search is None else search.space.relaxation.lp.num_rows,
+    )
     return Progress(run.limits.seconds(), *counts, sign * bound, sign * best, relative_gap(best, bound))
 
 

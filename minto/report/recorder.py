@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import warnings
 
+from minto.bnb.driver import Driver
 from minto.bnb.state.events import Fate, Listener
-from minto.bnb.state.run import Run
 from minto.errors import InputError, MintoWarning
 from minto.formats.files import write_lines
 from minto.model.display import sizes
@@ -21,8 +21,9 @@ ABANDONED_TREE = 200  # nodes kept of a tree that a restart has ended
 class Recorder(Listener):
     wants_nodes = True
 
-    def __init__(self, run: Run, path: str) -> None:
-        self._run = run
+    def __init__(self, driver: Driver, path: str) -> None:
+        self._driver = driver
+        self._run = driver.run
         self._path = path
         self._result: Result | None = None
         self.history = History()
@@ -33,7 +34,7 @@ class Recorder(Listener):
             history.notes["After presolve"] = sizes(presolved.structure.model)
         if run.stats.restarts > len(history.restarts):
             if not history.trees[-1].nodes:  # a root that asks for a restart is not told as done
-                history.trees[-1].add(1, SeenNode(0, 0, run.bound(), Fate.RESTARTED))
+                history.trees[-1].add(1, SeenNode(0, 0, self._driver.bound(), Fate.RESTARTED))
             history.trees[-1].thin(ABANDONED_TREE)
             history.trees.append(TreeSample())
             history.restarts.append(run.limits.seconds() - seconds)
@@ -72,4 +73,4 @@ class Recorder(Listener):
 
     def _note_bound(self) -> None:
         run = self._run
-        self.history.add_bound(Moment(run.limits.seconds(), run.stats.nodes, run.bound()))
+        self.history.add_bound(Moment(run.limits.seconds(), run.stats.nodes, self._driver.bound()))

@@ -11,7 +11,8 @@ import pytest
 
 import minto
 from examples import benders, bin_packing, tsp
-from minto.checkpoint import archive, json_data
+from minto.checkpoint import archive
+from minto.formats import json_data
 from tests.bnb import withholding
 from tests.bnb.test_withheld_models import FORMS
 from tests.models import oracle

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from minto.arrays import padded
-from minto.bnb.callbacks.formulation import Formulation, frozen
+from minto.bnb.callbacks.formulation import Formulation
 from minto.bnb.callbacks.lp_view import LPView
-from minto.bnb.callbacks.requests import Bypass, Requests
-from minto.bnb.state.run import Run
+from minto.bnb.callbacks.user_space import UserSpace, frozen
+from minto.bnb.state.steering import Bypass
 from minto.bnb.tree.node import Node
 from minto.model.result import Solution, Stats
 from minto.options import Options
@@ -58,13 +58,12 @@ class NodeView:
 class Context:
     """Indices, values and signs are those of the user's problem. Arrays are read-only and never change later."""
 
-    __slots__ = ("_formulation", "_lp", "_requests", "_run")
+    __slots__ = ("_driver", "_formulation", "_lp", "_requests", "_run")
 
-    def __init__(self, run: Run, requests: Requests) -> None:
-        self._run = run
-        self._requests = requests
-        self._formulation = Formulation(run, requests)
-        self._lp = LPView(run, requests, self._formulation)
+    def __init__(self, user: UserSpace) -> None:
+        self._driver, self._run, self._requests = user.driver, user.driver.run, user.requests
+        self._formulation = Formulation(user)
+        self._lp = LPView(user, self._formulation)
 
     @property
     def formulation(self) -> Formulation:
@@ -78,7 +77,7 @@ class Context:
 
     @property
     def node(self) -> NodeView:
-        search = self._run.search
+        search = self._driver.search
         if search is not None and search.node is None and self._requests.hook == "new_solution":
             return NodeView(search.space.root, self._run.original.sign)  # a worker has found it
         if search is None or search.node is None:
@@ -96,12 +95,12 @@ class Context:
     @property
     def bound(self) -> float:
         """No solution of the whole problem is better."""
-        return self._run.original.sign * self._run.bound()
+        return self._run.original.sign * self._driver.bound()
 
     @property
     def stats(self) -> Stats:
         """As of now."""
-        return self._run.refresh_stats().copy()
+        return self._driver.refresh_stats().copy()
 
     @property
     def level(self) -> int:
@@ -115,7 +114,7 @@ class Context:
 
     @property
     def bypass(self) -> Bypass:
-        return self._run.bypass
+        return self._driver.steering.bypass
 
     def stop(self) -> None:
         """End the solve, with status `stopped`, once this hook returns."""
@@ -123,11 +122,11 @@ class Context:
 
     def prune(self) -> None:
         """Give up this node and all below it, once this hook returns. In `preprocess`, the problem is infeasible."""
-        search = self._run.search
+        search = self._driver.search
         if self._requests.hook in HOOKS_WITHOUT_A_NODE or (search is not None and search.node is None):
             raise self._requests.error("no node is being worked on, so there is none to prune")
         self._requests.prune = True
 
     def rerank(self) -> None:
         """Have `rank` called anew for every open node before the next one is chosen."""
-        self._requests.rerank = True
+        self._driver.steering.wants_rerank = True

@@ -1,54 +1,26 @@
-"""Priced columns, and the quick way in for the plain columns and bounds that an application gives by thousands.
+"""The quick way in for the plain columns and bounds that an application gives by thousands.
 
-A quick function gives up on anything unusual or wrong, which then takes the careful way in `hooks`.
+A quick function gives up on anything unusual or wrong, which then takes the careful way in `parsing`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any
 
 import cython
 import numpy as np
-from numpy.typing import NDArray
 
 from minto.model import numerics
 from minto.model.generated import Bound, Column
-from minto.model.sparse import SparseRows
 
 if not cython.compiled:
     from math import fabs, inf
 
-    from minto.arrays import Bool, Flags, Floats, Int, Ints
+    from minto.arrays import Int
+    from minto.lp.columns import NewColumn
 
 INFINITE = cython.declare(cython.double, numerics.INFINITE)
 NUMPY_INTEGER = np.integer
-NO_ENTRIES: Mapping[Any, float] = MappingProxyType({})
-
-
-class NewColumn:
-    """A priced column, minimising. Its entries in the original rows are tuples, which cost less to make than arrays,
-    in the order of the rows."""
-
-    def __init__(
-        self,
-        cost: float,
-        rows: tuple[int, ...],
-        values: tuple[float, ...],
-        lower: float,
-        upper: float,
-        integer: Bool,
-        source: Column,
-    ) -> None:
-        self.cost = cost
-        self.rows = rows
-        self.values = values
-        self.lower = lower
-        self.upper = upper
-        self.integer = integer
-        self.source = source
-        self.generated: Mapping[Any, float] = NO_ENTRIES  # its entries in generated rows, when it was offered
 
 
 def plain_column(source: Any, sign: float, num_rows: Int) -> NewColumn | None:
@@ -107,40 +79,3 @@ def _number(given: Any) -> float:
     if isinstance(given, float) or (type(given) is int and -1000000000 < given < 1000000000):
         return given
     return inf - inf
-
-
-def attributes_of(
-    columns: list[NewColumn],
-) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64], NDArray[np.bool_]]:
-    """Costs, lower and upper bounds, and integrality."""
-    count: Int = len(columns)
-    result = np.empty(count), np.empty(count), np.empty(count), np.empty(count, np.bool_)
-    cost: Floats = result[0]
-    lower: Floats = result[1]
-    upper: Floats = result[2]
-    integer: Flags = result[3]
-    for j in range(count):
-        column: NewColumn = columns[j]
-        cost[j], lower[j], upper[j], integer[j] = column.cost, column.lower, column.upper, column.integer
-    return result
-
-
-def entries_of(columns: list[NewColumn], num_rows: Int) -> SparseRows:
-    """Each column as a row."""
-    column: NewColumn
-    place: Int = 0
-    for column in columns:
-        place += len(column.rows)
-    result = SparseRows(np.zeros(len(columns) + 1, np.int32), np.empty(place, np.int32), np.empty(place), num_rows)
-    start: Ints = result.start
-    index: Ints = result.index
-    value: Floats = result.value
-    place = 0
-    for j in range(len(columns)):
-        column = columns[j]
-        for k in range(len(column.rows)):
-            index[place] = column.rows[k]
-            value[place] = column.values[k]
-            place += 1
-        start[j + 1] = place
-    return result

@@ -13,11 +13,10 @@ import numpy as np
 from minto import formats
 from minto.arrays import Codes, Floats, padded
 from minto.backends import BasisStatus, LPSolver, LPStatus
-from minto.bnb.callbacks.formulation import Formulation, frozen
-from minto.bnb.callbacks.requests import Requests
-from minto.bnb.state.run import Run
+from minto.bnb.callbacks.formulation import Formulation
+from minto.bnb.callbacks.user_space import UserSpace, frozen
 from minto.bnb.state.search_space import SearchSpace
-from minto.errors import ApplicationError, InputError
+from minto.errors import InputError
 from minto.lp.snapshot import LPSnapshot
 from minto.model import inputs
 from minto.model.inputs import Terms
@@ -36,17 +35,17 @@ class Basis(NamedTuple):
 class LPView:
     """Arrays are indexed like `ctx.formulation`. They describe the last LP solved at this node."""
 
-    def __init__(self, run: Run, requests: Requests, formulation: Formulation) -> None:
-        self._run = run
-        self._requests = requests
+    def __init__(self, user: UserSpace, formulation: Formulation) -> None:
+        self._user = user
+        self._requests = user.requests
         self._formulation = formulation
-        self._sign = run.original.sign
+        self._sign = user.original.sign
         self._probes = 0
 
     @property
     def solved(self) -> bool:
         """Whether this node has an LP solution yet. It has none in `enter_node` and `propagate`."""
-        return self._formulation._space() is not None and self._maybe_state() is not None
+        return (space := self._user.space()) is not None and space.snapshot is not None
 
     @property
     def infeasible(self) -> bool:
@@ -59,7 +58,7 @@ class LPView:
 
     @property
     def x(self) -> Floats:
-        return frozen(padded(self._state().x, self._run.original.num_columns))
+        return frozen(padded(self._state().x, self._user.original.num_columns))
 
     @property
     def duals(self) -> Floats:
@@ -67,18 +66,18 @@ class LPView:
         state = self._state()
         duals = np.zeros(len(self._formulation.constraints) + 1)  # rows that are no constraint land in the last place
         if state.duals is not None:
-            duals[self._formulation._indices_of(state.rows)] = self._sign * state.duals + 0.0
+            duals[self._user.indices_of(state.rows)] = self._sign * state.duals + 0.0
         return frozen(duals[:-1])
 
     @property
     def reduced_costs(self) -> Floats:
         """c - A.T @ duals, with c taken as 0 if the LP is infeasible."""
         cost = 0.0 if self.infeasible else self._formulation.c
-        return frozen(cost - self._formulation._matrix().transposed_dot(self.duals))
+        return frozen(cost - self._user.matrix().transposed_dot(self.duals))
 
     @property
     def activities(self) -> Floats:
-        return frozen(self._formulation._matrix().dot(self.x))
+        return frozen(self._user.matrix().dot(self.x))
 
     @property
     def slacks(self) -> Floats:
@@ -92,9 +91,9 @@ class LPView:
         state = self._state()
         if state.basis is None:
             return None
-        indices = self._formulation._indices_of(state.rows)
+        indices = self._user.indices_of(state.rows)
         known = len(state.basis) - len(indices)
-        variables = np.full(self._run.original.num_columns, BasisStatus.AT_LOWER, np.int8)
+        variables = np.full(self._user.original.num_columns, BasisStatus.AT_LOWER, np.int8)
         variables[:known] = state.basis[:known]
         constraints = np.full(len(self._formulation.constraints), BasisStatus.BASIC, np.int8)
         constraints[indices[indices >= 0]] = state.basis[known:][indices >= 0]
@@ -110,7 +109,7 @@ class LPView:
 
     @property
     def backend(self) -> str:
-        return self._run.backend
+        return self._user.driver.run.backend
 
     @property
     def handle(self) -> Any:
@@ -127,17 +126,17 @@ class LPView:
     def row_of(self, constraint: int | str) -> int | None:
         """A constraint's place in the handle, counted from 0; None if it is not there."""
         self._solver()
-        place = int(self._formulation._lp_places()[self._formulation.constraints.index(constraint)])
+        place = int(self._user.lp_places()[self._formulation.constraints.index(constraint)])
         return place if place >= 0 else None
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """The active formulation, in the problem's own sense and with its names."""
-        lp, space, original = self._solver(), self._space(), self._run.original
+        lp, space, original = self._solver(), self._space(), self._user.original
         columns = space.relaxation.columns()
         arrays = (space.relaxation.cost[columns], lp.rows, lp.row_lower, lp.row_upper, lp.lower, lp.upper)
         model = Model(*arrays, original.model.integer[columns], space.relaxation.offset)
         names: dict[str, None] = {}
-        for i in self._formulation._indices_of(space.rows.in_lp).tolist():
+        for i in self._user.indices_of(space.rows.in_lp).tolist():
             name = self._formulation.constraints[i].name if i >= 0 else "dropped"
             names[name if name not in names else f"{name}#{len(names)}"] = None
         variables = [original.variable_names[j] for j in columns.tolist()]
@@ -166,36 +165,23 @@ class LPView:
                 self._space().relaxation.solve_as_it_is()
 
     def _space(self) -> SearchSpace:
-        space = self._formulation._space()
+        space = self._user.space()
         if space is None:
             raise self._requests.error("there is no LP outside the search, so no ctx.lp")
         return space
 
-    def _maybe_state(self) -> LPSnapshot | None:
-        assert self._run.search is not None
-        return self._run.search.evaluator.lp.state
-
     def _state(self) -> LPSnapshot:
-        self._space()
-        state = self._maybe_state()
+        state = self._space().snapshot
         if state is None:
             raise self._requests.error("the LP of this node has not been solved yet; see ctx.lp.solved")
         return state
 
     def _solver(self) -> LPSolver:
         space = self._space()
-        if self._maybe_state() is None and not self._probes:
+        if space.snapshot is None and not self._probes:
             space.rows.flush()
             space.relaxation.push_bounds()
         return space.relaxation.lp
-
-    def _check_handle(self, hook: str) -> None:
-        space = self._formulation._space()
-        if space is not None and not space.relaxation.lp.matches_handle():
-            raise ApplicationError(
-                f"{hook}: rows, columns, bounds or costs of ctx.lp.handle were changed behind the engine's back. "
-                "Make such changes inside `with ctx.lp.probe():`, or hand in a Row, Column or Bound"
-            )
 
 
 class Probe:

@@ -5,21 +5,19 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 
 from minto.arrays import Floats, Ints
 from minto.bnb.callbacks.requests import Requests
-from minto.bnb.tree.node import Cause
+from minto.bnb.callbacks.user_space import UserSpace
+from minto.branching.base import Cause
 from minto.lp.rows import APPLICATION, BRANCHING, GeneratedRow
 from minto.model import inputs, numerics
 from minto.model.classes import ConstraintClass, classify
 from minto.model.inputs import Terms
 from minto.model.sparse import SparseRows
-
-if TYPE_CHECKING:
-    from minto.bnb.callbacks.formulation import Formulation
 
 _T = TypeVar("_T")
 Origin = Literal["original", "minto", "branching", "application"]
@@ -34,11 +32,11 @@ ORIGIN_OF_CAUSE: dict[Cause, Origin] = {
 class Variable:
     """A live view: its bounds are always those at the node at hand. In `preprocess`, bounds and cost can be set."""
 
-    __slots__ = ("_of", "_original", "index")
+    __slots__ = ("_original", "_user", "index")
 
-    def __init__(self, formulation: Formulation, index: int) -> None:
-        self._of = formulation
-        self._original = formulation._run.original
+    def __init__(self, user: UserSpace, index: int) -> None:
+        self._user = user
+        self._original = user.original
         self.index = index
 
     @property
@@ -61,23 +59,23 @@ class Variable:
 
     @cost.setter
     def cost(self, cost: float) -> None:
-        self._original.set_cost(self.index, self._original.sign * self._of._edit(inputs.parse_number, cost, "cost"))
+        self._original.set_cost(self.index, self._original.sign * self._user.edit(inputs.parse_number, cost, "cost"))
 
     @property
     def lower(self) -> float:
-        return float(self._of._bounds()[0][self.index])
+        return float(self._user.bounds()[0][self.index])
 
     @lower.setter
     def lower(self, bound: float) -> None:
-        self._original.set_bound(self.index, False, self._of._edit(inputs.parse_bound, bound, "lower", -math.inf))
+        self._original.set_bound(self.index, False, self._user.edit(inputs.parse_bound, bound, "lower", -math.inf))
 
     @property
     def upper(self) -> float:
-        return float(self._of._bounds()[1][self.index])
+        return float(self._user.bounds()[1][self.index])
 
     @upper.setter
     def upper(self, bound: float) -> None:
-        self._original.set_bound(self.index, True, self._of._edit(inputs.parse_bound, bound, "upper", math.inf))
+        self._original.set_bound(self.index, True, self._user.edit(inputs.parse_bound, bound, "upper", math.inf))
 
     @property
     def integer(self) -> bool:
@@ -92,8 +90,8 @@ class Variable:
     @property
     def status(self) -> State:
         """A dropped column is deleted."""
-        search = self._of._run.search
-        pricing = search and search.evaluator.pricing
+        search = self._user.driver.search
+        pricing = search and search.evaluator.lp.pricing
         return "deleted" if pricing and pricing.is_dropped(self.index) else "active"
 
     @property
@@ -103,9 +101,9 @@ class Variable:
         if priced is not None:
             terms = dict(zip(priced.rows, priced.values, strict=True))
         else:
-            index, value = self._of._stated_columns().row(self.index)
+            index, value = self._user.stated_columns().row(self.index)
             terms = dict(zip(index.tolist(), value.tolist(), strict=True))
-        for i, row in enumerate(self._of._generated(), self._original.num_rows):
+        for i, row in enumerate(self._user.generated(), self._original.num_rows):
             terms.update((i, float(entry)) for entry in row.value[row.index == self.index])
         return terms
 
@@ -121,16 +119,16 @@ class Variable:
     @property
     def variable_lower_bound(self) -> tuple[int, float] | None:
         """(k, a) if a constraint says that this variable is at least a · x_k, for a binary x_k."""
-        return self._of._variable_bounds.get((self.index, False))
+        return self._user.variable_bounds.get((self.index, False))
 
     @property
     def variable_upper_bound(self) -> tuple[int, float] | None:
-        return self._of._variable_bounds.get((self.index, True))
+        return self._user.variable_bounds.get((self.index, True))
 
     def _origin(self, is_upper: bool, bound: float) -> Origin:
         if bound == self._original.column(self.index)[1 + is_upper]:
             return "application" if (self.index, is_upper) in self._original.edited_bounds else "original"
-        search = self._of._run.search
+        search = self._user.driver.search
         for node in search.node.lineage() if search and search.node else ():
             for column, side, value, cause in node.bounds():
                 if (
@@ -151,11 +149,11 @@ class Variable:
 class Constraint:
     """A live view of lower ≤ terms ≤ upper. In `preprocess`, the terms and sides can be set, and it can be deleted."""
 
-    __slots__ = ("_of", "_original", "_row")
+    __slots__ = ("_original", "_row", "_user")
 
-    def __init__(self, formulation: Formulation, row: int | GeneratedRow) -> None:
-        self._of = formulation
-        self._original = formulation._run.original
+    def __init__(self, user: UserSpace, row: int | GeneratedRow) -> None:
+        self._user = user
+        self._original = user.original
         self._row = row
 
     @property
@@ -163,12 +161,12 @@ class Constraint:
         """A generated constraint's can change, and is None where it does not hold."""
         if isinstance(self._row, int):
             return self._row
-        return self._of._generated_places().get(self._row)
+        return self._user.generated_places().get(self._row)
 
     @property
     def name(self) -> str:
         row = self._row
-        return self._original.constraint_names[row] if isinstance(row, int) else self._of._name_of(row)
+        return self._original.constraint_names[row] if isinstance(row, int) else self._user.name_of(row)
 
     @property
     def data(self) -> Any:
@@ -183,7 +181,7 @@ class Constraint:
 
     @terms.setter
     def terms(self, terms: Terms) -> None:
-        self._set(*self._of._edit(inputs.parse_terms, terms, self._original.num_columns), self.lower, self.upper)
+        self._set(*self._user.edit(inputs.parse_terms, terms, self._original.num_columns), self.lower, self.upper)
 
     @property
     def lower(self) -> float:
@@ -191,7 +189,7 @@ class Constraint:
 
     @lower.setter
     def lower(self, bound: float) -> None:
-        self._set(*self._parts()[:2], self._of._edit(inputs.parse_bound, bound, "lower", -math.inf), self.upper)
+        self._set(*self._parts()[:2], self._user.edit(inputs.parse_bound, bound, "lower", -math.inf), self.upper)
 
     @property
     def upper(self) -> float:
@@ -199,7 +197,7 @@ class Constraint:
 
     @upper.setter
     def upper(self, bound: float) -> None:
-        self._set(*self._parts()[:2], self.lower, self._of._edit(inputs.parse_bound, bound, "upper", math.inf))
+        self._set(*self._parts()[:2], self.lower, self._user.edit(inputs.parse_bound, bound, "upper", math.inf))
 
     @property
     def sense(self) -> Literal["<=", ">=", "==", "range"]:
@@ -213,7 +211,7 @@ class Constraint:
 
     @rhs.setter
     def rhs(self, rhs: float) -> None:
-        sides = self._of._edit(inputs.parse_sense, "<=" if self.sense == "range" else self.sense, rhs)
+        sides = self._user.edit(inputs.parse_sense, "<=" if self.sense == "range" else self.sense, rhs)
         self._set(*self._parts()[:2], *((self.lower, sides[1]) if self.sense == "range" else sides))
 
     def delete(self) -> None:
@@ -236,7 +234,7 @@ class Constraint:
             return "deleted"
         if not isinstance(self._row, int):
             return "active" if self._row.active else "deleted" if self.index is None else "inactive"
-        return "active" if self._of._space() is None or self._of._lp_places()[self._row] >= 0 else "inactive"
+        return "active" if self._user.space() is None or self._user.lp_places()[self._row] >= 0 else "inactive"
 
     @property
     def local(self) -> bool:

@@ -5,9 +5,7 @@ from minto.bnb.state.search_space cimport SearchSpace
 from minto.bnb.tree.node cimport Node
 
 cdef class Children:
-    cdef object _run, _user_rows
     cdef SearchSpace _space
-    cdef public Int last_number
 
     cdef list of_split(self, Node node, object split, Bool bounds_hold)
     cdef list _make(self, Node node, Int count)

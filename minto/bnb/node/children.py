@@ -1,17 +1,16 @@
-"""Turning a split, MINTO's or an application's, into nodes."""
+"""Turning a split, a handler's or an application's, into nodes."""
 
 from __future__ import annotations
 
 import math
 import zlib
+from collections.abc import Sequence
 
 import cython
 import numpy as np
 
-from minto.bnb.state.lazy_rows import LazyRows
-from minto.bnb.state.run import Run
-from minto.bnb.tree.node import Cause
-from minto.branching.base import Change, Part, Split
+from minto.bnb.state.steering import Branch
+from minto.branching.base import Cause, Change, Part, Split
 from minto.errors import ApplicationError
 
 if not cython.compiled:
@@ -28,21 +27,18 @@ MOST_IDLE_GENERATIONS = 50
 
 
 class Children:
-    def __init__(self, run: Run, space: SearchSpace, user_rows: LazyRows | None) -> None:
-        self._run = run
+    def __init__(self, space: SearchSpace) -> None:
         self._space = space
-        self._user_rows = user_rows
-        self.last_number = 1
 
     def of_split(self, node: Node, split: Split, bounds_hold: Bool) -> list[Node]:
-        pseudocosts, here = self._space.pseudocosts, self._space.here
+        pseudocosts, solution = self._space.pseudocosts, self._space.solution
         children = self._make(node, len(split.parts))
         for k in range(len(children)):
             child: Node = children[k]
             part = split.parts[k]
             if len(part.changes) == 1:
                 child.column, child.is_upper, child.value = part.changes[0]
-                value: float = here.values[child.column]
+                value: float = solution.values[child.column]
                 child.distance = max(value - child.value if child.is_upper else child.value - value, 0.0)
                 child.estimate += child.distance * pseudocosts.unit_gain(child.column, not child.is_upper)
                 child.estimate -= pseudocosts.least_gain(child.column, value)
@@ -53,20 +49,14 @@ class Children:
                 child.estimate = max(child.estimate, child.bound)
         return children
 
-    def of_application(self, node: Node) -> list[Node]:
-        """Empty if `branch` declines."""
-        assert self._run.hooks is not None and self._user_rows is not None
-        parts = self._run.hooks.branch()
-        if not parts:
-            return []
+    def of_application(self, node: Node, parts: Sequence[Branch]) -> list[Node]:
         self._count_idle_generations(node)
         lower, upper = self._space.domain.lower, self._space.domain.upper
         children = self._make(node, len(parts))
         for number, (child, (changes, rows, data)) in enumerate(zip(children, parts, strict=True), 1):
-            self._run.check_data("branch", [data, *[row.source.data for row in rows]])
-            self._user_rows.complete(rows)
+            self._space.lazy.complete(rows)
             tightens = any(bound < upper[j] if is_upper else bound > lower[j] for j, is_upper, bound in changes)
-            if not tightens and data is None and all(map(self._user_rows.holds_here, rows)):
+            if not tightens and data is None and all(map(self._space.lazy.holds_here, rows)):
                 raise ApplicationError(
                     f"branch: child {number} has no tighter bound, no new row and no data, so it is its parent over "
                     "again and the branching would repeat forever"
@@ -78,7 +68,9 @@ class Children:
 
     def _count_idle_generations(self, node: Node) -> None:
         domain, extras = self._space.domain, node.with_extras()
-        extras.state = zlib.crc32(np.concatenate((domain.lower, domain.upper, self._space.here.x.round(9))).tobytes())
+        extras.state = zlib.crc32(
+            np.concatenate((domain.lower, domain.upper, self._space.solution.x.round(9))).tobytes()
+        )
         above = node.parent.extras if node.parent is not None else None
         extras.repeats = above.repeats + 1 if above is not None and above.state == extras.state else 0
         if extras.repeats >= MOST_IDLE_GENERATIONS:
@@ -88,15 +80,17 @@ class Children:
             )
 
     def _make(self, node: Node, count: Int) -> list[Node]:
-        here = self._space.here
-        estimate: float = here.objective + self._space.pseudocosts.cost_of_rounding(here)
+        solution = self._space.solution
+        estimate: float = solution.objective + self._space.pseudocosts.cost_of_rounding(solution)
         infeasibility: float = 0.0
-        for k in range(here.count):
-            infeasibility += fabs(here.values[here.candidates[k]] - rint(here.values[here.candidates[k]]))
+        for k in range(solution.count):
+            infeasibility += fabs(
+                solution.values[solution.candidates[k]] - rint(solution.values[solution.candidates[k]])
+            )
         children = []
         for _ in range(count):
-            self.last_number += 1
-            child = Node(node, self.last_number)
+            self._space.last_number += 1
+            child = Node(node, self._space.last_number)
             child.estimate, child.infeasibility = estimate, infeasibility
             children.append(child)
         node.basis = self._space.rows.save_basis()
@@ -111,7 +105,7 @@ def _record(child: Node, changes: list[Change]) -> None:
 
 def split_on_unfixed(space: SearchSpace) -> Split | None:
     """Part an integral point from its neighbours, on the open integer column furthest from being exactly integral."""
-    x, lower, upper, integers = space.here.x, space.domain.lower, space.domain.upper, space.relaxation.integers
+    x, lower, upper, integers = space.solution.x, space.domain.lower, space.domain.upper, space.relaxation.integers
     unfixed = integers[lower[integers] < upper[integers]]
     if len(unfixed) == 0:
         return None

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
+from typing import Any
 
 import cython
 import numpy as np
 
-from minto.bnb.state.debug_watch import DebugWatch
+from minto.bnb.state.events import Outcome
 from minto.bnb.state.features import Feature
-from minto.bnb.state.lazy_rows import LazyRows
-from minto.bnb.state.run import Run
+from minto.constraints.base import overriding
 from minto.cuts.separation import FAMILIES, LPPoint, Separation
-from minto.lp.active_rows import is_cut
-from minto.lp.rows import GeneratedRow
+from minto.lp.rows import GeneratedRow, is_cut
 from minto.model import numerics
 from minto.options import Options
 
@@ -46,20 +45,21 @@ ROW_WEIGHT, FIXED_WEIGHT = 5, 500
 TYPICAL_TREE = 30.0
 LEAST_CLOSED = 0.1  # cuts that close less tend to make the tree larger
 LP_NOISE = cython.declare(cython.double, numerics.LP_NOISE)
+GO_ON, RESOLVE = Outcome
 
 
 class Cutting:
-    def __init__(self, run: Run, space: SearchSpace, user_rows: LazyRows | None, watch: DebugWatch | None) -> None:
-        self._run = run
+    def __init__(self, space: SearchSpace) -> None:
+        self._run = run = space.run
         self._options = run.options
         self._stats = run.stats
         self._space = space
-        self._user_rows = user_rows
-        self._watch = watch
+        self._has_lazy_rows = space.features.keeps_indices
+        self._separating = overriding(space.handlers, "separate")
         self._separation: Separation | None = None
-        self._is_priced = run.features.priced
-        self._is_nested = run.nesting > 0
-        self._may_cut = run.features.allows(Feature.CUTS)
+        self._is_priced = space.features.priced
+        self._is_sub_mip = run.is_sub_mip
+        self._may_cut = space.features.allows(Feature.CUTS)
         self._revision: Int = run.options._revision
         self._families = _families_of(run.options)
         self._values: list[float] = []
@@ -67,11 +67,11 @@ class Cutting:
         self._due_at: Int = 0
         self._is_on_trial = False
         self._has_reviewed = False
-        self.shelved: list[GeneratedRow] = []  # the root's cuts, which return once the cutoff is this low:
-        self.wanted_below = -inf
-        self.cuts_in_tree = not self._is_nested
+        self._shelved: list[GeneratedRow] = []  # the root's cuts, which return once the cutoff is this low:
+        self._shelved_until = -inf
+        self._cuts_in_tree = not self._is_sub_mip
         self._violations: dict[GeneratedRow, float] = {}  # of the root's latest cuts, when they were found
-        run.ledger.close_round(run.proven_bound)  # one that a restart has cut short
+        run.ledger.close_round(run.dual.proven)  # one that a restart has cut short
         self.enter()
 
     def rounds(self) -> Int:
@@ -81,74 +81,87 @@ class Cutting:
         if self._is_on_trial:
             self._judge_trial(True)  # the cuts closed the last node
         # The gap by which the root's cuts were judged was too wide, if the incumbent was poor.
-        if self.shelved and self._space.cutoff() <= self.wanted_below:
-            while self.shelved:
-                self._space.rows.activate(self.shelved.pop())
+        if self._shelved and self._space.cutoff() <= self._shelved_until:
+            while self._shelved:
+                self._space.rows.activate(self._shelved.pop())
         self._values.clear()
         self._own_rounds = 0
         self._retired_at = -inf
         self.has_ended = False
 
-    def round(self, node: Node, lp_is_current: Bool) -> Bool:
-        """Returns whether the LP must be solved again. `lp_is_current` says that it still holds the node's solution."""
-        here = self._space.here
+    def round(self, node: Node, lp_is_current: Bool) -> Outcome:
+        """`lp_is_current` says that the LP still holds the node's solution."""
+        solution = self._space.solution
         if self._violations and lp_is_current and node.depth == 0:
             self._credit_families()
         if self.has_ended:
-            return False
+            return GO_ON
         if self._is_on_trial:
             before: float = self._values[self.rounds() - 1]
-            self._judge_trial(here.objective - before >= PAYING_SHARE * (here.cutoff - before))
-        self._values.append(here.objective)
+            self._judge_trial(solution.objective - before >= PAYING_SHARE * (solution.cutoff - before))
+        self._values.append(solution.objective)
         if self.rounds() > WINDOW and self._tails_off(node):
             self.has_ended = True
             self._stats.forced_branchings += 1
-            return False
+            return GO_ON
         found: Int = 0
-        if self._user_rows is not None:
-            found += "drop_rows" in self._run.overridden and self._user_rows.drop(here.x)
-            found += self._space.rows.recall_declared(here.x)
+        if self._has_lazy_rows:
+            for row in self._space.steering.drop_rows():
+                found += self._space.lazy.drop(row, solution.x)
+            found += self._space.rows.recall_declared(solution.x)
         if self._may_cut and lp_is_current and self._wants_own_round(node):
             found += self._own_round(node)
-        if self._user_rows is not None and "separate" in self._run.overridden and self._is_nth_node():
-            found += self._user_rows.separate(here.x)[2]
+        for handler in self._separating:
+            if self._is_nth_node():
+                found += self._space.lazy.separate(handler, solution.x).new_rows
         # Only after progress, or rows could leave and return in a circle. Priced columns need to see every row.
         if (
             lp_is_current
-            and here.objective > self._retired_at + LP_NOISE * fabs(here.objective)
+            and solution.objective > self._retired_at + LP_NOISE * fabs(solution.objective)
             and not self._is_priced
         ):
-            self._retired_at = here.objective
+            self._retired_at = solution.objective
             self._space.rows.retire_idle(ROOT_AGE_LIMIT if node.depth == 0 else TREE_AGE_LIMIT)
-        return found > 0
+        return RESOLVE if found > 0 else GO_ON
 
-    def review_root_cuts(self) -> bool:
+    def review_root_cuts(self) -> Outcome:
         """Before the first branching: keep only the cuts that hold the bound up, and none if they slow the LP by more
-        than they are likely to shrink the tree. Returns whether the LP must be solved again."""
-        space, rows, here, options = self._space, self._space.rows, self._space.here, self._options
+        than they are likely to shrink the tree."""
+        space, rows, solution, options = self._space, self._space.rows, self._space.solution, self._options
         if self._has_reviewed or not self._may_cut:
-            return False
+            return GO_ON
         self._has_reviewed = self.has_ended = True
-        gap: float = space.cutoff() - here.objective
-        self.cuts_in_tree &= self._gain_in_all() > (ROOT_PAYING_SHARE * gap if gap < inf else numerics.OPTIMALITY)
+        gap: float = space.cutoff() - solution.objective
+        self._cuts_in_tree &= self._gain_in_all() > (ROOT_PAYING_SHARE * gap if gap < inf else numerics.OPTIMALITY)
         if not rows.in_lp or not options.row_management or options.cut_age_limit is not None:
-            return False
+            return GO_ON
         rows.retire_idle(1, at_once=True)
         model, first = space.structure.model, self._values[0]
         size = model.matrix.nonzeros + ROW_WEIGHT * model.num_rows + FIXED_WEIGHT
         slowdown = 1 + sum([len(row.index) + ROW_WEIGHT for row in rows.in_lp if row.active and is_cut(row)]) / size
-        gained = here.objective - first
-        closed = _share_closed(gained, space.cutoff() - first)
+        gained = solution.objective - first
+        closed = _gap_closed(gained, space.cutoff() - first)
         if closed < LEAST_CLOSED or slowdown > TYPICAL_TREE ** min(closed, 1.0):
-            self.shelved = [row for row in rows.in_lp if row.active and is_cut(row)]
-            self.wanted_below = first + gained / PAYING_SHARE
+            self._shelved = [row for row in rows.in_lp if row.active and is_cut(row)]
+            self._shelved_until = first + gained / PAYING_SHARE
             rows.discard_cuts()
-        return rows.has_news()
+        return RESOLVE if rows.has_news() else GO_ON
+
+    def export_state(self) -> dict[str, Any]:
+        return {
+            "shelved_cuts": list(self._shelved),
+            "shelved_until": self._shelved_until,
+            "cuts_in_tree": self._cuts_in_tree,
+        }
+
+    def restore_state(self, state: dict[str, Any]) -> None:
+        self._shelved, self._shelved_until = state["shelved_cuts"], state["shelved_until"]
+        self._cuts_in_tree = state["cuts_in_tree"]
 
     def _gain_in_all(self) -> float:
         """Since the first LP, restarts included."""
         first = self._stats.root_lp
-        return 0.0 if first is None else self._space.here.objective - first / self._run.original.sign
+        return 0.0 if first is None else self._space.solution.objective - first / self._run.original.sign
 
     def _is_nth_node(self) -> bool:
         return (self._stats.nodes - 1) % (self._options.cut_frequency or 1) == 0
@@ -157,10 +170,10 @@ class Cutting:
         return self._options.forced_branching > (node.depth == 0)
 
     def _tails_off(self, node: Node) -> bool:
-        run, values = self._run, self._values
+        values = self._values
         latest: float = values[self.rounds() - 1]
         change: float = fabs(latest - values[self.rounds() - 1 - WINDOW])
-        threshold = run.hooks.tailing_off(change) if run.hooks and "tailing_off" in run.overridden else None
+        threshold = self._space.steering.tailing_off(change)
         if threshold is not None:
             return change < threshold
         if not self._is_forced(node):
@@ -177,7 +190,7 @@ class Cutting:
         """A family that a hook has just turned on gets a round at once, however little the root's cuts gained."""
         self._revision, families = self._options._revision, _families_of(self._options)
         if not set(families).issubset(self._families):
-            self.cuts_in_tree, self._period, self._due_at = True, SHORTEST_PERIOD, 0
+            self._cuts_in_tree, self._period, self._due_at = True, SHORTEST_PERIOD, 0
             if self._separation is not None:
                 self._separation.wake(set(families).difference(self._families))
         self._families = families
@@ -186,12 +199,12 @@ class Cutting:
         if self._options._revision != self._revision:
             self._follow_options()
         if node.depth == 0:
-            return self._own_rounds < (MOST_SUB_MIP_ROUNDS if self._is_nested else MOST_ROUNDS) and not self._is_idle()
+            return self._own_rounds < (MOST_SUB_MIP_ROUNDS if self._is_sub_mip else MOST_ROUNDS) and not self._is_idle()
         if self._options.cut_frequency is not None:
             return self._is_nth_node() and self._own_rounds < MOST_TREE_ROUNDS
         if self._own_rounds > 0:
             return not self._is_forced(node) and self._own_rounds < MOST_TREE_ROUNDS
-        return self.cuts_in_tree and self._stats.nodes >= self._due_at
+        return self._cuts_in_tree and self._stats.nodes >= self._due_at
 
     def _is_idle(self) -> bool:
         recent = self._values[-1 - MOST_IDLE_ROUNDS :]
@@ -201,7 +214,7 @@ class Cutting:
 
     def _own_round(self, node: Node) -> int:
         self._own_rounds += 1
-        found = self._space.rows.recall_cuts(self._space.here.x) + self._separate(node)
+        found = self._space.rows.recall_cuts(self._space.solution.x) + self._separate(node)
         if node.depth > 0 and self._own_rounds == 1:
             self._is_on_trial = True
             self._due_at = self._stats.nodes
@@ -220,20 +233,22 @@ class Cutting:
             return 0
         if self._separation is None:
             self._separation = Separation(space.structure, charge=ledger.charge_cuts)
-        self._separation.debug = None if self._watch is None else self._watch.still_wanted()
+        self._separation.debug = None if space.watch is None else space.watch.still_wanted()
         usable = np.ones(space.relaxation.lp.num_rows, np.bool_)
-        if self._user_rows is not None:
+        if self._has_lazy_rows:
             usable[rows.first :] = [not row.local for row in rows.in_lp]
-        point = LPPoint(space.here.x, space.global_lower, space.global_upper, space.relaxation.lp, usable, node.depth)
+        point = LPPoint(
+            space.solution.x, space.global_lower, space.global_upper, space.relaxation.lp, usable, node.depth
+        )
         cuts = self._separation.separate(point, self._families)
         new = [GeneratedRow(*cuts.rows.row(k), -inf, float(cuts.rhs[k]), name) for k, name in enumerate(cuts.families)]
         for row in new:
             rows.activate(row)
             counts[row.family] += 1
             ledger.cuts[row.family].found += 1
-        if new and node.depth == 0 and not self._is_nested:
+        if new and node.depth == 0 and not self._is_sub_mip:
             self._violations = dict(zip(new, (cuts.rows.dot(np.asarray(point.x)) - cuts.rhs).tolist(), strict=True))
-            ledger.open_round(space.here.objective, Counter(cuts.families))
+            ledger.open_round(space.solution.objective, Counter(cuts.families))
         return len(new)
 
     def _credit_families(self) -> None:
@@ -243,7 +258,7 @@ class Cutting:
         for row, dual in zip(rows.in_lp, duals[rows.first :], strict=False):
             if row in self._violations:
                 weights[row.family] = weights.get(row.family, 0.0) + dual * self._violations[row]
-        self._run.ledger.close_round(self._space.here.objective, weights)
+        self._run.ledger.close_round(self._space.solution.objective, weights)
         self._violations = {}
 
 
@@ -251,6 +266,6 @@ def _families_of(options: Options) -> list[str]:
     return [name for name, family in FAMILIES.items() if getattr(options, family.switch)]
 
 
-def _share_closed(gained: float, gap: float) -> float:
+def _gap_closed(gained: float, gap: float) -> float:
     """With no solution yet, any gain counts in full."""
     return gained / max(gap, numerics.ZERO) if gap < inf else float(gained > numerics.OPTIMALITY)

@@ -10,27 +10,27 @@ from minto.bnb.tree.node cimport Node
 from minto.lp.node_solution cimport NodeSolution
 
 cdef class NodeEvaluator:
-    cdef object _run, _options, _stats, _hooks, _bypass, _candidates, _heuristics, _verdict, _priorities
-    cdef frozenset _overridden
-    cdef dict _rules
-    cdef Bool _has_discarded, _is_first_lp
-    cdef Int _failures, _deductions
+    cdef object _run, _options, _stats, _steering, _bypass, _watch, _candidates, _heuristics, _settling
+    cdef list _quick_testers
+    cdef Bool _is_steered, _has_lazy_rows, _has_discarded, _is_first_lp
+    cdef Int _failures
     cdef SearchSpace _space
-    cdef NodeSolution _here
-    cdef readonly Cutting cutting
-    cdef readonly Children children
+    cdef NodeSolution _solution
+    cdef Children _children
     cdef Node _last_branched
+    cdef readonly Cutting cutting
     cdef readonly NodeLP lp
     cdef readonly Tightening tightening
-    cdef readonly object user_rows, watch, pricing, fate
+    cdef readonly object fate
 
     cpdef list evaluate(self, Node node)
     cdef void _enter(self, Node node) except *
     cdef list _work_on(self, Node node)
-    cdef Bool _needs_another_lp(self, Node node) except -1
     cdef void _solve_first(self, Node node) except *
     cdef void _solve(self, Node node) except *
-    cdef void _look_for_solutions(self, Node node) except *
-    cdef Bool _search_for_solutions(self, Node node) except -1
-    cdef list _branch(self, Node node)
-    cdef list _branch_on_fractional(self, Node node)
+    cdef object _after_lp(self, Node node)
+    cdef Bool _is_ruled_out(self) except -1
+    cdef object _search_for_solutions(self, Node node)
+    cdef object _enforce(self, Node node)
+    cdef object _follow_split(self, Node node, object split, str culprit)
+    cdef list _checked(self, list[Node] children, str culprit)

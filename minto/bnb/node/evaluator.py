@@ -8,23 +8,19 @@ from minto.bnb.node.candidates import Candidates
 from minto.bnb.node.children import split_on_unfixed
 from minto.bnb.node.gate import Verdict
 from minto.bnb.node.node_lp import LPFailure
-from minto.bnb.pricing.generation import Pricing
-from minto.bnb.state.debug_watch import DebugWatch
-from minto.bnb.state.events import Fate, NodeClosed
+from minto.bnb.node.settling import Settling
+from minto.bnb.pricing.generation import ColumnGeneration
+from minto.bnb.pricing.pricer import Pricer
+from minto.bnb.state.events import Fate, NodeClosed, Outcome
 from minto.bnb.state.features import Feature
-from minto.bnb.state.lazy_rows import LazyRows
-from minto.bnb.state.run import Run
-from minto.bnb.tree.node import Cause
-from minto.branching.base import BranchingRule
-from minto.branching.best_pseudocost import Pseudocost
-from minto.branching.rules import BRANCHING_RULES
+from minto.branching.base import Cause, Split
+from minto.constraints.base import overriding
 from minto.heuristics.base import SubMIPSolver
-from minto.model.debug_solution import DebugSolution
 
 if not cython.compiled:
     from math import inf
 
-    from minto.arrays import Bool, Int
+    from minto.arrays import Bool
     from minto.bnb.node.children import Children
     from minto.bnb.node.cutting import Cutting
     from minto.bnb.node.node_lp import NodeLP
@@ -37,34 +33,26 @@ RESTART_SHARE = 0.15  # of the integer columns, fixed at the root
 HASTY_RESTART_SHARE = 0.5  # with so many, the rest of the cutting is not waited for
 MOST_RESTARTS = 8
 MOST_FAILURES = 200  # LPs, after which a node whose LP fails is given up
-# A look ahead can move the bound of an unbounded integer by one for ever, and no node limit would end that.
-MOST_DEDUCTIONS, WITHOUT_LOOKING_AHEAD = 100, BRANCHING_RULES.index(Pseudocost)
-BRANCHED = Fate.BRANCHED
+BRANCHED, GO_ON, RESOLVE = Fate.BRANCHED, Outcome.GO_ON, Outcome.RESOLVE
 
 
 class NodeEvaluator:
-    def __init__(self, run: Run, space: SearchSpace, debug: DebugSolution | None, solve_sub_mip: SubMIPSolver) -> None:
-        self._run = run
-        self._options = run.options
-        self._stats = run.stats
-        self._hooks = run.hooks
-        self._overridden = run.overridden
-        self._bypass = run.bypass
-        self._space = space
-        self._here = space.here
-        self.watch = None if debug is None else DebugWatch(debug, space)
-        self.user_rows = LazyRows(run, space, self.watch) if run.features.watched else None
-        self.pricing = Pricing(run, space, self.user_rows) if self.user_rows and run.features.priced else None
-        self.lp = NodeLP(run, space, self.pricing)
-        self.tightening = Tightening(run, space, self.watch)
-        self._candidates = Candidates(run, space, self.lp, self.user_rows, self.pricing, solve_sub_mip)
+    """Each step returns an Outcome or the children, or raises NodeClosed."""
+
+    def __init__(self, space: SearchSpace, pricer: Pricer | None, solve_sub_mip: SubMIPSolver) -> None:
+        self._run, self._options, self._stats = space.run, space.run.options, space.run.stats
+        self._steering, self._bypass, self._is_steered = space.steering, space.bypass, bool(space.steering.hooks)
+        self._space, self._solution, self._watch = space, space.solution, space.watch
+        self._has_lazy_rows = space.features.keeps_indices
+        self._quick_testers = overriding(space.handlers, "rules_out")
+        self.lp = NodeLP(space, None if pricer is None else ColumnGeneration(space, pricer))
+        self.tightening = Tightening(space)
+        self.cutting = Cutting(space)
+        self._children = Children(space)
+        self._candidates = Candidates(space, self.lp, solve_sub_mip)
         self._heuristics = self._candidates.heuristics
-        self.cutting = Cutting(run, space, self.user_rows, self.watch)
-        self.children = Children(run, space, self.user_rows)
-        self._rules: dict[int, BranchingRule] = {}
-        self._priorities = None if run.priorities is None else run.priorities[space.source_columns]
+        self._settling = Settling(space, self.lp, self._candidates)
         self._last_branched: Node | None = None
-        self._verdict: Verdict | None = None  # of the gate, on the LP point at hand
         self._failures = 0
         self._is_first_lp = True
         self.fate = BRANCHED
@@ -76,39 +64,39 @@ class NodeEvaluator:
             children = self._work_on(node)
         except NodeClosed as closed:
             self.fate, self._last_branched = closed.fate, None
-            if self.watch is not None and closed.fate not in (Fate.UNSETTLED, Fate.RESTARTED):
-                self.watch.check_closing(closed.culprit)
+            if self._watch is not None and closed.fate not in (Fate.UNSETTLED, Fate.RESTARTED):
+                self._watch.check_closing(closed.culprit)
             return []
         self.fate, self._last_branched = BRANCHED, node
         return children
 
     def _enter(self, node: Node) -> None:
         space, stats, parent = self._space, self._stats, node.parent
-        self.lp.state = None
+        space.snapshot = None
         self._has_discarded = False
-        self._deductions = 0
-        self._here.depth = node.depth
+        space.context.branching.deductions = 0
+        self._solution.depth = node.depth
         basis = None
         if parent is not None:
             basis = parent.basis if parent is not self._last_branched or self._options.advanced_basis else None
             parent.children_to_come -= 1
             if parent.children_to_come == 0:
                 parent.basis = None
-        if self.watch is not None:
-            self.watch.enter(node)
+        if self._watch is not None:
+            self._watch.enter(node)
         if not space.path.move_to(node):
             raise NodeClosed(Fate.INFEASIBLE, "propagation")
-        if self.user_rows is not None:
-            self.user_rows.enter(node)
-        if self.pricing is not None:
-            self.pricing.enter()
+        if self._has_lazy_rows:
+            space.lazy.enter()
+        if self.lp.pricing is not None:
+            self.lp.pricing.enter()
         space.fathom(node)
         if parent is not None or not stats.restarts:
             stats.nodes += 1
         if node.depth > stats.max_depth:
             stats.max_depth = node.depth
-        if self._hooks is not None and "enter_node" in self._overridden:
-            self._hooks.enter_node()
+        if self._is_steered:
+            self._steering.enter_node()
         self.tightening.propagate_entry(node)
         self.cutting.enter()
         if basis is not None:
@@ -118,8 +106,8 @@ class NodeEvaluator:
         is_first: Bool = True
         has_searched: Bool = False
         while True:
-            if self._hooks is not None and self._bypass.lp and (children := self._work_without_lp(node)):
-                return children
+            if self._is_steered and self._bypass.lp and not isinstance(found := self._work_without_lp(node), Outcome):
+                return found
             try:
                 if is_first:
                     self._solve_first(node)
@@ -128,47 +116,31 @@ class NodeEvaluator:
             except LPFailure:
                 return self._branch_blindly(node)
             is_first = False
-            if self._needs_another_lp(node):
+            if self._after_lp(node) is RESOLVE:
                 continue
             if not has_searched:
                 has_searched = True
-                if self._search_for_solutions(node):
+                if self._search_for_solutions(node) is RESOLVE:
                     continue
-            if node.depth == 0 and self.cutting.review_root_cuts():
+            if node.depth == 0 and self.cutting.review_root_cuts() is RESOLVE:
                 continue
-            if children := self._branch(node):
-                return children
+            if isinstance(found := self._enforce(node), list):
+                return found
 
-    def _needs_another_lp(self, node: Node) -> Bool:
-        """All that follows an LP short of branching: the fathom test, the gate, solutions, bounds and rows."""
-        self._space.fathom(node)
-        if self.lp.ray is not None and self.tightening.after_lp(node, False):
-            return True
-        if self._here.count == 0 and not self._bypass.integral:
-            self._verdict = self._candidates.judge_lp_point(node, False)
-            if self._verdict is None:
-                return True
-        self._look_for_solutions(node)
-        has_moved: Bool = self.tightening.after_lp(node, self.lp.proves)
-        if node.depth == 0:
-            self._consider_restart(node, HASTY_RESTART_SHARE)
-        return self.cutting.round(node, self.lp.proves) or has_moved
-
-    def _work_without_lp(self, node: Node) -> list[Node]:
+    def _work_without_lp(self, node: Node) -> list[Node] | Outcome:
         """While the LP is bypassed, the hooks run on the last solution, and nothing is concluded from it."""
         space = self._space
         for _ in range(MOST_BYPASSES):
             before = space.domain.size, space.rows.revision, len(space.relaxation.cost)
             self.lp.bypass(node)
-            if "find_solutions" in self._overridden:
-                self._candidates.ask_application(node)
+            self._candidates.ask_application(node)
             self.tightening.after_lp(node, False)
             self.cutting.round(node, False)
             if not self._bypass.lp:
                 break
             if before == (space.domain.size, space.rows.revision, len(space.relaxation.cost)):
-                return self.children.of_application(node) if "branch" in self._overridden else []
-        return []
+                return self._children.of_application(node, parts) if (parts := self._steering.branch()) else RESOLVE
+        return RESOLVE
 
     def _solve_first(self, node: Node) -> None:
         """Also learns from how far the branching has moved the LP value."""
@@ -185,89 +157,99 @@ class NodeEvaluator:
                 pseudocosts.observe(node.column, up, node.distance, self._space.cutoff() - parent.objective)
             raise
         pseudocosts.observe_trial(node.column, up, self.tightening.inferences, False)
-        pseudocosts.observe(node.column, up, node.distance, self._here.objective - parent.objective)
+        pseudocosts.observe(node.column, up, node.distance, self._solution.objective - parent.objective)
 
     def _solve(self, node: Node) -> None:
-        self._verdict = None
+        self._settling.verdict = None
         self.lp.solve(node)
         if self.lp.has_lost_cuts:
             self.lp.has_lost_cuts, self.cutting.has_ended = False, True
         if self.lp.any_solution_will_do:
             self._run.primal.waive_cutoff()
-        node.objective = self._here.objective if self.lp.proves else -inf
-        if self.watch is not None:
-            self.watch.check_bound(node.bound, "the LP bound")
+        node.objective = self._solution.objective if self.lp.proves else -inf
+        if self._watch is not None:
+            self._watch.check_bound(node.bound, "the LP bound")
         if node.depth == 0:
-            self._run.note_root_bound(node.bound)
-            self._run.listener.root_round(self.cutting.rounds())
-            self._run.save_if_due()
+            self._space.note_root_bound(node.bound)
+            for listener in self._run.listeners:
+                listener.root_round(self.cutting.rounds())
+                listener.between_lps()
         if self._is_first_lp:  # the root's, unless the search is a resumed one
             self._is_first_lp = False
             self._candidates.submit_starts()
 
-    def _look_for_solutions(self, node: Node) -> None:
-        """What is cheap enough to try after any LP."""
-        if self._here.count > 0 and self.lp.ray is None and self._heuristics.is_quick_due(node.depth):
-            self._candidates.submit_all(node, self._heuristics.after_lp(self._here))
-        if self._hooks is not None and "find_solutions" in self._overridden:
+    def _after_lp(self, node: Node) -> Outcome:
+        """All that follows an LP short of branching: the fathom test, the gate, quick heuristics, bounds and rows."""
+        self._space.fathom(node)
+        if self.lp.ray is not None and self.tightening.after_lp(node, False):
+            return RESOLVE
+        if not self._is_ruled_out() and not self._bypass.integral:
+            if self._settling.show_to_gate(node, False) is RESOLVE:
+                return RESOLVE
+        if self._solution.count > 0 and self.lp.ray is None and self._heuristics.is_quick_due(node.depth):
+            self._candidates.submit_all(node, self._heuristics.after_lp(self._solution))
+        if self._is_steered:
             self._candidates.ask_application(node)
+        has_moved: Bool = self.tightening.after_lp(node, self.lp.proves)
+        if node.depth == 0:
+            self._consider_restart(node, HASTY_RESTART_SHARE)
+        return RESOLVE if self.cutting.round(node, self.lp.proves) is RESOLVE or has_moved else GO_ON
 
-    def _search_for_solutions(self, node: Node) -> Bool:
+    def _is_ruled_out(self) -> Bool:
+        for handler in self._quick_testers:
+            if handler.rules_out(self._space.context):
+                return True
+        return False
+
+    def _search_for_solutions(self, node: Node) -> Outcome:
         """What is tried once the cutting is done. A better incumbent may fix more, and so calls for another LP."""
         if node.depth == 0:
             self._consider_restart(node, RESTART_SHARE)
-        if self._here.count > 0 and self.lp.ray is None and self._heuristics.is_more_due(node.depth):
-            return self._candidates.submit_all(node, self._heuristics.before_branching(self._here))
-        return False
+        if self._solution.count > 0 and self.lp.ray is None and self._heuristics.is_more_due(node.depth):
+            if self._candidates.submit_all(node, self._heuristics.before_branching(self._solution)):
+                return RESOLVE
+        return GO_ON
 
     def _consider_restart(self, root: Node, share: float) -> None:
         if self.may_restart() and self._space.fixed_share() >= share:
-            self._run.proven_bound = max(self._run.proven_bound, root.bound)
+            self._run.dual.proven = max(self._run.dual.proven, root.bound)
             raise NodeClosed(Fate.RESTARTED, "a restart")
 
     def may_restart(self) -> bool:
-        run = self._run
-        return run.uses(Feature.RESTARTS) and run.stats.restarts < MOST_RESTARTS and not self.lp.any_solution_will_do
+        is_used = self._space.features.uses(Feature.RESTARTS, self._options)
+        return is_used and self._stats.restarts < MOST_RESTARTS and not self.lp.any_solution_will_do
 
-    def _branch(self, node: Node) -> list[Node]:
-        """No children means that the LP must be solved again."""
+    def _enforce(self, node: Node) -> list[Node] | Outcome:
+        """Be rid of the LP point: by the application's children, by a handler's, or else by any."""
         if node.depth == 0:
             self._consider_restart(node, RESTART_SHARE)
-        if (
-            self._hooks is not None
-            and "branch" in self._overridden
-            and (children := self.children.of_application(node))
-        ):
-            culprit = "the application's branch"
-        elif self._here.count > 0:
-            children, culprit = self._branch_on_fractional(node), "the branching rule"
-        else:
-            children, culprit = self._branch_on_integral(node), "branching on an integral point"
-        if children and self.watch is not None:
-            self.watch.check_children(children, culprit)
-        return children
+        if self._is_steered and (parts := self._steering.branch()):
+            return self._checked(self._children.of_application(node, parts), "the application's branch")
+        for handler in self._space.handlers:
+            if (split := handler.enforce(self._space.context)) is not None:
+                return self._follow_split(node, split, split.origin or handler.blame("enforce"))
+        if self._settling.verdict is None or self._bypass.fathom:
+            if self._settling.show_to_gate(node, True) is RESOLVE:
+                return RESOLVE
+        if (split := split_on_unfixed(self._space)) is not None:
+            return self._checked(self._children.of_split(node, split, False), "branching on an integral point")
+        return self._last_resort(node)
 
-    def _branch_on_fractional(self, node: Node) -> list[Node]:
-        space = self._space
-        number = self._options.branching if self.lp.ray is None else 0  # in a box, a look ahead would mislead
-        if self._deductions >= MOST_DEDUCTIONS:
-            number = WITHOUT_LOOKING_AHEAD
-        if number not in self._rules:
-            rule = BRANCHING_RULES[number]
-            self._rules[number] = rule(space.relaxation, space.pseudocosts, space.structure.cliques, not self.pricing)
-        count: Int = self._here.count
-        if self._priorities is not None:
-            self._here.narrow_to_highest(self._priorities)
-        split = self._rules[number].split(self._here)
-        self._here.count = count
+    def _follow_split(self, node: Node, split: Split, culprit: str) -> list[Node] | Outcome:
         if split.solutions:
             self._candidates.submit_all(node, [("strong_branching", x) for x in split.solutions])
         if split.deduced:
-            self._deductions += 1
             self.cutting.has_ended = True
-            self.tightening.impose(node, split.deduced, Cause.MINTO, "strong branching")
-            return []
-        return self.children.of_split(node, split, self.lp.proves)
+            self.tightening.impose(node, split.deduced, Cause.MINTO, culprit)
+            return RESOLVE
+        if not split.parts:
+            raise NodeClosed(Fate.INFEASIBLE, culprit)
+        return self._checked(self._children.of_split(node, split, self.lp.proves), culprit)
+
+    def _checked(self, children: list[Node], culprit: str) -> list[Node]:
+        if self._watch is not None:
+            self._watch.check_children(children, culprit)
+        return children
 
     def _branch_blindly(self, node: Node) -> list[Node]:
         """The children of a node whose LP has failed may have LPs that do not."""
@@ -277,28 +259,22 @@ class NodeEvaluator:
         if split is None:
             self._run.leave_unsettled(node.bound, f"{self._run.backend} could not solve the LP of a node")
             raise NodeClosed(Fate.UNSETTLED, "a failed LP")
-        return self.children.of_split(node, split, False)
+        return self._children.of_split(node, split, False)
 
-    def _branch_on_integral(self, node: Node) -> list[Node]:
-        """The point did not settle the node, and no row cuts it off."""
-        if self._verdict is None or self._bypass.fathom:
-            self._verdict = self._candidates.judge_lp_point(node, True)
-            if self._verdict is None:
-                return []
-        split = split_on_unfixed(self._space)
-        if split is not None:
-            return self.children.of_split(node, split, False)
-        self._space.rows.discard_cuts()  # their rounding errors may be all that stands in the way
-        if self._verdict is not Verdict.REFUSED and self._space.rows.has_news() and not self._has_discarded:
+    def _last_resort(self, node: Node) -> Outcome:
+        """The point did not settle the node, no row cuts it off, and every integer column is fixed."""
+        space, verdict = self._space, self._settling.verdict
+        space.rows.discard_cuts()  # their rounding errors may be all that stands in the way
+        if verdict is not Verdict.REFUSED and space.rows.has_news() and not self._has_discarded:
             self._has_discarded = self.cutting.has_ended = True
-            return []
-        domain = self._space.domain
-        is_one_point = self.pricing is None and bool((domain.lower == domain.upper).all())
-        if is_one_point and self._verdict is not Verdict.BROKEN:
+            return RESOLVE
+        is_one_point = self.lp.pricing is None and bool((space.domain.lower == space.domain.upper).all())
+        if is_one_point and verdict is not Verdict.BROKEN:
             raise NodeClosed(Fate.INFEASIBLE, "the gate")
-        if self._verdict is Verdict.REFUSED:
-            why = "is_feasible refused a point that no row cuts off and no branching on an integer variable can remove"
-        elif len(self._space.relaxation.integers) == 0 and node.depth == 0:
+        if verdict is Verdict.REFUSED:
+            refuser = self._candidates.gate.refuser
+            why = f"{refuser} refused a point that no row cuts off and no branching on an integer variable can remove"
+        elif len(space.relaxation.integers) == 0 and node.depth == 0:
             why = "the arithmetic could not settle the LP: its point and its duals do not prove an optimum"
         else:
             why = "the arithmetic could not settle a node whose integer variables are all fixed"

@@ -27,14 +27,14 @@ from minto.propagation.domain import Domain
 from minto.structure.structure import Structure
 
 
-class Resolved(NamedTuple):
+class FreshSolution(NamedTuple):
     bound: float  # inf if the LP is infeasible, and -inf if nothing is known
     x: Floats | None = None
     duals: Floats | None = None  # which prove the bound; a Farkas ray if that is inf
     error: float = 0.0  # by which the bound may be short, if the sides had to be given room for their rounding errors
 
 
-def resolve(run: Run, model: Model, lower: Floats, upper: Floats) -> Resolved:
+def solve_afresh(run: Run, model: Model, lower: Floats, upper: Floats) -> FreshSolution:
     """The LP relaxation of `model` within these bounds."""
     free = lower < upper
     x = np.where(free, 0.0, lower)
@@ -46,10 +46,10 @@ def resolve(run: Run, model: Model, lower: Floats, upper: Floats) -> Resolved:
     lost = _lost_digits(model, x)
     is_broken = ~is_left & (np.maximum(row_lower, -row_upper) > accuracy(model, x) + lost)
     if is_broken.any():
-        return Resolved(math.inf, None, np.where(is_broken, np.sign(row_lower), 0.0))
+        return FreshSolution(math.inf, None, np.where(is_broken, np.sign(row_lower), 0.0))
     all_duals = np.zeros(model.num_rows)
     if not free.any():
-        return Resolved(model.objective(x), x, all_duals)
+        return FreshSolution(model.objective(x), x, all_duals)
 
     rows = where(is_left)
     matrix = matrix.take_rows(rows)
@@ -64,12 +64,12 @@ def resolve(run: Run, model: Model, lower: Floats, upper: Floats) -> Resolved:
     if room.max(initial=0.0) > ZERO:  # the sides may have lost the digits that made them agree
         bound, values, duals, _ = _solve(run, replace(rest, row_lower=sides[0] - room, row_upper=sides[1] + room))
     if duals is None:
-        return Resolved(bound)
+        return FreshSolution(bound)
     all_duals[rows] = factor * duals
     if values is None:
-        return Resolved(bound, None, all_duals)
+        return FreshSolution(bound, None, all_duals)
     x[free] = values
-    return Resolved(bound, x, all_duals, 2 * float(np.abs(duals) @ room))
+    return FreshSolution(bound, x, all_duals, 2 * float(np.abs(duals) @ room))
 
 
 def _lost_digits(model: Model, x: Floats) -> Floats:
@@ -83,15 +83,19 @@ def _lost_digits(model: Model, x: Floats) -> Floats:
     return np.where(is_exact, 0.0, sum_error(size))
 
 
-def _solve(run: Run, model: Model) -> Resolved:
+def _solve(run: Run, model: Model) -> FreshSolution:
     lp = run.new_lp()
     try:
         relaxation = Relaxation(lp, model, Domain(Structure.bare(model), use_rows=False), run.limits, run.stats)
         status = relaxation.solve()
         if status is LPStatus.OPTIMAL:
-            return Resolved(relaxation.objective(), relaxation.values().copy(), lp.duals())
-        return Resolved(math.inf, None, lp.farkas_ray()) if status is LPStatus.INFEASIBLE else Resolved(-math.inf)
+            return FreshSolution(relaxation.objective(), relaxation.values().copy(), lp.duals())
+        return (
+            FreshSolution(math.inf, None, lp.farkas_ray())
+            if status is LPStatus.INFEASIBLE
+            else FreshSolution(-math.inf)
+        )
     except BackendError:  # a far point can make a side that no LP may have
-        return Resolved(-math.inf)
+        return FreshSolution(-math.inf)
     finally:
         lp.close()

@@ -9,9 +9,9 @@ from enum import Enum, auto
 import numpy as np
 
 from minto.arrays import Floats
-from minto.bnb.node.fresh_lp import resolve
-from minto.bnb.state.lazy_rows import LazyRows
+from minto.bnb.node.fresh_lp import solve_afresh
 from minto.bnb.state.run import Run
+from minto.bnb.state.search_space import SearchSpace
 from minto.model.checker import Infeasibility, flaw, is_accurate, missed_rows, worst_violation
 from minto.model.model import Model
 from minto.model.numerics import FEASIBILITY, sum_error
@@ -23,19 +23,20 @@ class Verdict(Enum):
     ACCEPTED = auto()
     NO_BETTER = auto()
     BROKEN = auto()  # it violates the original problem
-    CUT_OFF = auto()  # by an application's row
-    REFUSED = auto()  # by is_feasible
+    CUT_OFF = auto()  # by a lazy row
+    REFUSED = auto()  # by a handler's check
 
 
 class Gate:
-    """Round, check against the original problem, then ask `separate` and `is_feasible`."""
+    """Round, check against the original problem, then ask the handlers. With no `space`, there must be none to ask."""
 
-    def __init__(self, run: Run, user_rows: LazyRows | None = None) -> None:
+    def __init__(self, run: Run, space: SearchSpace | None = None) -> None:
         self._run = run
-        self._user_rows = user_rows
+        self._space = space if space is not None and space.features.gated else None
         self.objective = math.inf  # of the last candidate
         self.has_repaired = False
         self.violation: Infeasibility | None = None  # and why it was BROKEN
+        self.refuser = ""  # or who REFUSED it
 
     def submit(self, x: Floats, source: str, is_excused: Callable[[], bool] | None = None) -> Verdict:
         """`x` is in the original columns. If it is not accurate once rounded, its continuous part is solved again.
@@ -48,21 +49,19 @@ class Gate:
         if is_excused is None and worst_violation(model, x) is not None:
             self.violation = flaw(model, x)
             return Verdict.BROKEN
-        usable = self._usable(model, np.where(model.integer, np.round(x), x) + 0.0, is_excused)
+        # One that cannot be refined is only for a node that has nothing else to offer. A warning will name its rows.
+        usable = self._usable(model, np.where(model.integer, np.round(x), x) + 0.0, is_excused, source == NODE_LP)
         if usable is None:
             return Verdict.BROKEN
         x = usable
-        # One that could not be refined is only for a node that has nothing else to offer. A warning will name its rows.
-        if source != NODE_LP and missed_rows(model, x):
-            return Verdict.BROKEN
         self.objective = model.objective(x)
         if not run.primal.is_improved_by(self.objective):
-            if not run.features.gated:
+            if self._space is None:
                 run.primal.remember(self.objective, x)
             return Verdict.NO_BETTER
         if verdict := self.objection(x):
             return verdict
-        run.improve(self.objective, x, source)
+        run.add_solution(self.objective, x, source)
         return Verdict.ACCEPTED
 
     def submit_start(self, x: Floats) -> None:
@@ -70,24 +69,27 @@ class Gate:
         if verdict is Verdict.BROKEN:
             self._run.warn(f"the start solution is not used: {self.explain()}")
         elif verdict in (Verdict.CUT_OFF, Verdict.REFUSED):
-            self._run.warn("the start solution is not used: the application rules it out")
+            objector = self.refuser if verdict is Verdict.REFUSED else "a lazy row"
+            self._run.warn(f"the start solution is not used: {objector} rules it out")
 
     def objection(self, x: Floats) -> Verdict | None:
-        """The application's, if it has one."""
-        run = self._run
-        if not run.features.gated:
+        """That of a handler, if one has any."""
+        if self._space is None:
             return None
-        assert self._user_rows is not None and run.hooks is not None
-        if self._user_rows.rule_out(x):
+        if self._space.lazy.cut_off(self._space.handlers, x):
             return Verdict.CUT_OFF
-        return Verdict.REFUSED if "is_feasible" in run.overridden and not run.hooks.is_feasible(x) else None
+        for handler in self._space.handlers:
+            if not handler.check(x):
+                self.refuser = handler.blame("check")
+                return Verdict.REFUSED
+        return None
 
     def explain(self) -> str:
         """Why the last candidate was BROKEN."""
         assert self.violation is not None
         return self._run.original.describe(self.violation)
 
-    def _usable(self, model: Model, x: Floats, is_excused: Callable[[], bool] | None) -> Floats | None:
+    def _usable(self, model: Model, x: Floats, is_excused: Callable[[], bool] | None, may_miss: bool) -> Floats | None:
         """The most accurate form of the point that can be had; None if that is not good enough."""
         if not np.isfinite(x).all():
             self.violation = flaw(model, x)
@@ -102,13 +104,13 @@ class Gate:
         repaired = self._repaired(model, x) if is_excused is None or model.integer.any() else []
         self.has_repaired = bool(repaired)
         held = _first_held(model, repaired)
-        return next(iter(repaired + forms), None) if held is None else held
+        return next(iter(repaired + forms), None) if held is None and may_miss else held
 
     def _repaired(self, model: Model, x: Floats) -> list[Floats]:
         if model.integer.all():
             return []
         lower, upper = np.where(model.integer, x, model.lower), np.where(model.integer, x, model.upper)
-        repaired = resolve(self._run, model, lower, upper).x
+        repaired = solve_afresh(self._run, model, lower, upper).x
         return [] if repaired is None else _tolerated_forms(model, repaired)
 
 

@@ -3,17 +3,16 @@ from libc.math cimport INFINITY as inf
 from minto.arrays cimport Bool, Int
 from minto.bnb.state.search_space cimport SearchSpace
 from minto.bnb.tree.node cimport Node
-from minto.propagation.domain cimport Domain
 from minto.lp.node_solution cimport NodeSolution
 from minto.lp.relaxation cimport Relaxation
 
 cdef class NodeLP:
-    cdef object _run, _options, _pricing, _controls, _method
+    cdef object _run, _options, _controls, _method
     cdef SearchSpace _space
     cdef Relaxation _relaxation
     cdef Int _revision, _box, effort
-    cdef Bool _is_watched, has_lost_cuts
-    cdef readonly object state, ray
+    cdef Bool _takes_snapshots, has_lost_cuts
+    cdef readonly object pricing, ray
     cdef readonly Bool proves, any_solution_will_do
 
     cdef void solve(self, Node node) except *

@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from minto.arrays import padded, where
 from minto.backends import LPControls, LPStatus, Method
-from minto.bnb.pricing.generation import Pricing
-from minto.bnb.state.events import Fate, NodeClosed
-from minto.bnb.state.run import Run
+from minto.bnb.pricing.generation import ColumnGeneration
+from minto.bnb.state.events import Fate, NodeClosed, Outcome
 from minto.lp.snapshot import LPSnapshot
 from minto.model.limits import SearchStopped
 from minto.model.result import Status
@@ -34,31 +33,32 @@ class LPFailure(Exception):
 
 
 class NodeLP:
-    """Leaves each solution in the workspace's `here`, and for the hooks also in `state`."""
+    """Leaves each solution in the space's `solution`, and for hooks and pricers also in its `snapshot`."""
 
-    def __init__(self, run: Run, space: SearchSpace, pricing: Pricing | None) -> None:
-        self._run = run
-        self._options = run.options
+    def __init__(self, space: SearchSpace, pricing: ColumnGeneration | None) -> None:
+        self._run = space.run
+        self._options = space.run.options
         self._space = space
         self._relaxation = space.relaxation
-        self._pricing = pricing
-        self._is_watched = run.features.watched
+        self.pricing = pricing
+        self._takes_snapshots = space.features.keeps_indices
         self._revision = -1
         self._controls = LPControls()
         self._method: Method | None = None
         self._box = 0
         self.effort = 0  # of the last solve
         self.has_lost_cuts = False  # at this node, whose cutting must then end
-        self.state: LPSnapshot | None = None
         self.proves = False  # whether the solution's objective is a bound on the node
         self.ray: NDArray[np.float64] | None = None  # if the solution is only the optimum within a box
         self.any_solution_will_do = False  # the LP is unbounded, so the problem is too if it has a solution
 
     def solve(self, node: Node) -> None:
         """Raises NodeClosed if the LP settles the node, and LPFailure if it cannot be solved."""
-        pricing = self._pricing
+        pricing = self.pricing
         is_feasible: Bool = self._solve_once(node, self._space.cutoff() if pricing is None else inf, DUAL)
-        while pricing is not None and self.ray is None and self.state is not None and pricing.round(node, self.state):
+        while pricing is not None and self.ray is None and (snapshot := self._space.snapshot) is not None:
+            if pricing.round(node, snapshot) is Outcome.GO_ON:
+                break
             is_feasible = self._solve_once(node, inf, Method.PRIMAL if is_feasible else DUAL)
         if not is_feasible:
             raise NodeClosed(Fate.INFEASIBLE, "an infeasible LP")
@@ -67,26 +67,28 @@ class NodeLP:
             self.proves = False
             node.bound = max(node.bound, pricing.claimed_bound)
         elif self.proves:
-            node.bound = max(node.bound, self._space.here.objective)
+            node.bound = max(node.bound, self._space.solution.objective)
 
-    def price_at(self, node: Node, state: LPSnapshot) -> bool:
-        """A round of pricing on another solution of the node's LP. Returns whether the LP has changed."""
-        assert self._pricing is not None
-        self._pricing.may_stop_early = False
-        own, self.state = self.state, state
-        has_changed = self._pricing.round(node, state)
-        self.state = own
-        return has_changed
+    def price_at(self, node: Node, other: LPSnapshot) -> Outcome:
+        """A round of pricing, if there is a pricer, on another solution of the node's LP."""
+        if self.pricing is None:
+            return Outcome.GO_ON
+        self.pricing.may_stop_early = False
+        own, self._space.snapshot = self._space.snapshot, other
+        outcome = self.pricing.round(node, other)
+        self._space.snapshot = own
+        return outcome
 
     def bypass(self, node: Node) -> None:
         """The last solution stands; at a new node it is all zeros, with the parent's value."""
+        space = self._space
         self.proves, self.ray = False, None
-        state = self.state = self.state or LPSnapshot(np.zeros(len(self._relaxation.cost)), node.bound)
-        if self._pricing is not None:
-            self._pricing.round(node, state)
-        state.x = padded(state.x, len(self._relaxation.cost))
-        self._space.here.take(state.x, np.zeros(len(state.x)), self._relaxation.integer_columns)
-        self._space.here.objective = state.objective
+        last = space.snapshot = space.snapshot or LPSnapshot(np.zeros(len(self._relaxation.cost)), node.bound)
+        if self.pricing is not None:
+            self.pricing.round(node, last)
+        last.x = padded(last.x, len(self._relaxation.cost))
+        space.solution.take(last.x, np.zeros(len(last.x)), self._relaxation.integer_columns)
+        space.solution.objective = last.objective
 
     def widen_box(self) -> bool:
         self._box += 1
@@ -98,8 +100,8 @@ class NodeLP:
         if self._options._revision != self._revision:
             self._follow_options()
         self._space.rows.flush()
-        if self._pricing is not None:
-            self._pricing.prepare_lp()
+        if self.pricing is not None:
+            self.pricing.prepare_lp()
         self.ray = None
         before = relaxation.effort
         try:
@@ -108,7 +110,7 @@ class NodeLP:
             self._keep_unfinished_bound(node)
             raise
         self.effort = relaxation.effort - before
-        if status is LPStatus.UNBOUNDED and self._pricing is not None and self._pricing.restore_own_bounds():
+        if status is LPStatus.UNBOUNDED and self.pricing is not None and self.pricing.restore_own_bounds():
             status = relaxation.solve()
         if status is FAILED:
             status = self._recover(cutoff)
@@ -121,7 +123,7 @@ class NodeLP:
             if status is LPStatus.INFEASIBLE:
                 self._record_infeasibility()
                 return False
-            if status is LPStatus.UNBOUNDED and self._run.features.lazy:
+            if status is LPStatus.UNBOUNDED and self._space.features.lazy:
                 self._solve_in_box()
                 return True
             if status is not LPStatus.UNBOUNDED or node.bound > -inf or not self._solve_without_objective():
@@ -133,7 +135,7 @@ class NodeLP:
     def _keep_unfinished_bound(self, node: Node) -> None:
         """The duals at which a limit has stopped the LP may prove a bound already."""
         relaxation = self._relaxation
-        if relaxation.lp.status is LPStatus.TIME_LIMIT and self._pricing is None and not self.any_solution_will_do:
+        if relaxation.lp.status is LPStatus.TIME_LIMIT and self.pricing is None and not self.any_solution_will_do:
             node.bound = max(node.bound, relaxation.dual_bound())
 
     def _recover(self, cutoff: float) -> LPStatus:
@@ -147,29 +149,27 @@ class NodeLP:
         return self._relaxation.solve(cutoff)
 
     def _record(self) -> None:
-        relaxation, here = self._relaxation, self._space.here
-        relaxation.describe(here)
-        here.round_strays(relaxation.domain.lb, relaxation.domain.ub)
-        if self._is_watched:
-            basis = relaxation.get_basis() if relaxation.lp.has_basis else None
-            self.state = LPSnapshot(
-                here.x.copy(), here.objective, False, relaxation.lp.duals(), basis, self._space.rows.in_lp
-            )
+        relaxation, solution = self._relaxation, self._space.solution
+        relaxation.describe(solution)
+        solution.round_strays(relaxation.domain.lb, relaxation.domain.ub)
+        solution.is_boxed = self.ray is not None
+        if self._takes_snapshots:
+            self._space.take_snapshot()
 
     def _record_infeasibility(self) -> None:
         self._space.learn_from_closing(True)
-        if self._pricing is not None:
-            ray = self._pricing.farkas_ray()
-            self.state = LPSnapshot(np.zeros(len(self._relaxation.cost)), inf, True, ray, None, self._space.rows.in_lp)
+        if self.pricing is not None:
+            x, ray = np.zeros(len(self._relaxation.cost)), self.pricing.farkas_ray()
+            self._space.snapshot = LPSnapshot(x, inf, True, ray, None, self._space.rows.in_lp)
 
     def stand_in(self, node: Node) -> None:
         """After an LPFailure: any point within the bounds, from which nothing is concluded."""
-        domain, here = self._space.domain, self._space.here
-        self.proves, self.ray, self.state = False, None, None
-        here.take(
+        domain, solution = self._space.domain, self._space.solution
+        self.proves, self.ray, self._space.snapshot = False, None, None
+        solution.take(
             np.clip(0.0, domain.lower, domain.upper), np.zeros(len(domain.lower)), self._relaxation.integer_columns
         )
-        here.objective = node.bound
+        solution.objective = node.bound
 
     def _solve_without_objective(self) -> bool:
         if self._run.primal.solutions:
@@ -177,8 +177,8 @@ class NodeLP:
         lp = self._relaxation.lp
         lp.set_costs(np.arange(lp.num_columns, dtype=np.int32), np.zeros(lp.num_columns))
         self.any_solution_will_do = True
-        if self._pricing is not None:
-            self._pricing.cost_factor = 0.0
+        if self.pricing is not None:
+            self.pricing.cost_factor = 0.0
         return self._has_optimum()
 
     def _has_optimum(self) -> bool:

@@ -8,11 +8,12 @@ from minto.lp.node_solution cimport NodeSolution
 from minto.propagation.reduced_costs cimport tighten_by_reduced_costs
 
 cdef class Tightening:
-    cdef object _run, _options, _stats, _watch
+    cdef object _options, _stats, _watch
+    cdef list _handlers
     cdef SearchSpace _space
     cdef Domain _domain
-    cdef public NodeSolution root_solution
-    cdef Bool _is_watched, _may_fix
+    cdef NodeSolution _root_solution
+    cdef Bool _may_fix
     cdef Int inferences
 
     cdef void propagate_entry(self, Node node) except *

@@ -1,15 +1,18 @@
-"""Every way in which a node's bounds get tighter: propagation, dual proofs, reduced costs, and the application."""
+"""Every way in which a node's bounds get tighter: propagation, dual proofs, reduced costs, and the handlers."""
 
 from __future__ import annotations
 
-import cython
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
 
-from minto.bnb.state.debug_watch import DebugWatch
+import cython
+import numpy as np
+
 from minto.bnb.state.events import Fate, NodeClosed
 from minto.bnb.state.features import Feature
-from minto.bnb.state.run import Run
-from minto.bnb.tree.node import Cause
-from minto.branching.base import Change
+from minto.branching.base import Cause, Change
+from minto.constraints.base import overriding
 
 if not cython.compiled:
     from math import inf
@@ -26,16 +29,15 @@ BY_MINTO, BY_APPLICATION = Cause.MINTO, Cause.APPLICATION
 class Tightening:
     """Each method raises NodeClosed if it leaves the domain empty."""
 
-    def __init__(self, run: Run, space: SearchSpace, watch: DebugWatch | None) -> None:
-        self._run = run
-        self._options = run.options
-        self._stats = run.stats
+    def __init__(self, space: SearchSpace) -> None:
+        self._options = space.run.options
+        self._stats = space.run.stats
         self._space = space
         self._domain = space.domain
-        self._watch = watch
-        self._is_watched = run.features.watched
-        self._may_fix = run.features.allows(Feature.REDUCED_COST_FIXING)
-        self.root_solution: NodeSolution | None = None
+        self._watch = space.watch
+        self._handlers = overriding(space.handlers, "propagate", "tighten_bounds")
+        self._may_fix = space.features.allows(Feature.REDUCED_COST_FIXING)
+        self._root_solution: NodeSolution | None = None
         self.inferences = 0  # bounds that followed from entering the last node
 
     def propagate_entry(self, node: Node) -> None:
@@ -48,21 +50,23 @@ class Tightening:
             before = self._domain.size
             self._stats.proof_deductions += space.proofs.propagate(space.cutoff() - space.relaxation.offset)
             self._keep(node, before, BY_MINTO, "a dual proof")
-        if self._is_watched:
-            self._ask(node, "propagate")
+        for handler in self._handlers:
+            if changes := handler.propagate(space.context):
+                self.impose(node, changes, handler.cause, handler.blame("propagate"))
 
     def after_lp(self, node: Node, use_reduced_costs: Bool) -> Bool:
         """Returns whether the bounds now exclude the LP point."""
-        here, before = self._space.here, self._domain.size
+        solution, before = self._space.solution, self._domain.size
         if use_reduced_costs and self._may_fix and self._options.bound_improvement:
             if node.depth == 0:
-                self.root_solution = here.copy()
-            self._fix_by(node, here)
-        if self._is_watched:
-            self._ask(node, "tighten_bounds")
-        return self._domain.excludes(here.values, before)
+                self._root_solution = solution.copy()
+            self._fix_by(node, solution)
+        for handler in self._handlers:
+            if changes := handler.tighten_bounds(self._space.context):
+                self.impose(node, changes, handler.cause, handler.blame("tighten_bounds"))
+        return self._domain.excludes(solution.values, before)
 
-    def impose(self, node: Node, changes: list[Change], cause: Cause, culprit: str) -> None:
+    def impose(self, node: Node, changes: Sequence[Change], cause: Cause, culprit: str) -> None:
         before = self._domain.size
         for column, is_upper, bound in changes:
             self._domain.tighten(column, is_upper, bound)
@@ -74,20 +78,44 @@ class Tightening:
         space.path.rise_to(0)
         if self._watch is not None:
             self._watch.enter(space.root)
-        if self.root_solution is not None and self._options.bound_improvement:
-            self._fix_by(space.root, self.root_solution)
+        if self._root_solution is not None and self._options.bound_improvement:
+            self._fix_by(space.root, self._root_solution)
         space.propagate()
         self._check_propagation(space.root)
 
-    def _ask(self, node: Node, hook: str) -> None:
-        if self._run.hooks is not None and hook in self._run.overridden:
-            self.impose(node, self._run.hooks.bounds(hook), BY_APPLICATION, f"the application's {hook}")
+    def export_state(self) -> dict[str, Any]:
+        space, solution = self._space, self._root_solution
+        size = space.structure.model.num_columns
+        return {
+            "bounds": np.array([space.global_lower, space.global_upper]),
+            "root_solution": np.zeros((0, size)) if solution is None else solution.as_table(),
+            "root_objective": 0.0 if solution is None else solution.objective,
+        }
+
+    def restore_state(self, state: dict[str, Any]) -> None:
+        bounds, table = state["bounds"], state["root_solution"]
+        if len(table):
+            self._root_solution = NodeSolution()
+            self._root_solution.take(table[0], table[1], self._space.relaxation.integers)
+            self._root_solution.objective = state["root_objective"]
+        own = np.array([self._domain.lower, self._domain.upper])[:, : bounds.shape[1]]  # later columns have none
+        changes = [(j, bool(side), float(bounds[side, j])) for side, j in np.argwhere(bounds != own).tolist()]
+        with suppress(NodeClosed):  # nothing better is left, which each open node finds for itself
+            self.impose(self._space.root, changes, BY_MINTO, "the bounds of the root")
+            self.revisit_root()
 
     def _fix_by(self, node: Node, solution: NodeSolution) -> None:
         space, before = self._space, self._domain.size
         cutoff: float = space.cutoff()
-        if cutoff < inf and tighten_by_reduced_costs(self._domain, space.relaxation.integer_columns, solution, cutoff):
-            self._stats.reduced_cost_fixings += self._domain.size - before
+        if cutoff < inf:
+            self._stats.reduced_cost_fixings += tighten_by_reduced_costs(
+                self._domain,
+                space.relaxation.integer_columns,
+                solution.values,
+                solution.reduced_costs,
+                solution.objective,
+                cutoff,
+            )
         self._keep(node, before, BY_MINTO, "reduced-cost fixing")
 
     def _keep(self, node: Node, before: Int, cause: Cause, culprit: str) -> None:

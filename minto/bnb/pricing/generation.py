@@ -1,24 +1,23 @@
-"""Column generation: one round of `drop_columns`, `stop_pricing` and `price`."""
+"""Column generation: one round with the pricer, and its columns' way into the LP."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from minto.arrays import Floats, where
-from minto.bnb.callbacks.intake import NewColumn, attributes_of, entries_of
-from minto.bnb.state.lazy_rows import LazyRows, extend
-from minto.bnb.state.run import Run
+from minto.bnb.pricing.pricer import Pricer
+from minto.bnb.state.events import Outcome
 from minto.bnb.state.search_space import SearchSpace
 from minto.bnb.tree.node import Node
-from minto.errors import ApplicationError
+from minto.lp.columns import NewColumn, attributes_of, entries_of
 from minto.lp.priced_relaxation import PricedRelaxation
-from minto.lp.rows import APPLICATION, GeneratedRow
+from minto.lp.rows import GeneratedRow
 from minto.lp.snapshot import LPSnapshot
-from minto.model.names import unused_name
 from minto.model.numerics import FEASIBILITY, LP_NOISE, OPTIMALITY, is_zero
 from minto.model.sparse import SparseRows
 
@@ -38,18 +37,21 @@ AT_ITS_OWN_BOUND = (
     "that is at its own bound, so it cannot show that no other column would help. Make it skip such columns, or give "
     "a column that is really another one its own name or data"
 )
-TELLING_APART = frozenset({"separate", "is_feasible", "coefficient", "branch", "propagate", "tighten_bounds"})
 
 
-class Pricing:
-    def __init__(self, run: Run, space: SearchSpace, user_rows: LazyRows) -> None:
-        assert run.hooks is not None and isinstance(space.relaxation, PricedRelaxation)
-        self._run = run
-        self._hooks = run.hooks
+class Taken(NamedTuple):
+    has_new_columns: bool  # the LP has gained some
+    repeats: dict[int, NewColumn]  # the offers that are variables already
+
+
+class ColumnGeneration:
+    def __init__(self, space: SearchSpace, pricer: Pricer) -> None:
+        assert isinstance(space.relaxation, PricedRelaxation)
+        self._run = space.run
+        self._pricer = pricer
         self._space = space
         self._relaxation = space.relaxation
-        self._user_rows = user_rows
-        self._stated = run.original.model
+        self._stated = space.run.original.model
         self._alike: dict[Hashable, list[int]] = {}  # the columns with one cost and the same entries
         columns = self._stated.matrix.transposed()
         for j, cost in enumerate(self._stated.cost.tolist()):
@@ -58,14 +60,13 @@ class Pricing:
         self._idle_rounds: Counter[Hashable] = Counter()  # in which each kind has grown, since the last progress
         self._least_value = math.inf
         self._news = 0  # rows and solutions
-        self._names = set(run.original.variable_names)
         self._leaving: set[int] = set()
         self._dropped_here: set[int] = set()
         self._unbounded: set[int] = set()  # columns whose own upper bound is kept out of the LP for now
         self._tried_unbounded: set[int] = set()
         self._centre: tuple[tuple[GeneratedRow, ...], Floats] | None = None  # the LP's generated rows, and mean duals
         self.cost_factor = 1.0  # 0 once any solution will do
-        self.claimed_bound: float | None = None  # by stop_pricing, in the last round
+        self.claimed_bound: float | None = None  # by the pricer, in the last round
         self.may_stop_early = True
 
     def enter(self) -> None:
@@ -103,62 +104,60 @@ class Pricing:
     def restore(self, columns: list[NewColumn]) -> None:
         """Take in the columns of an earlier run, before any generated row."""
         for column in columns:
-            self._alike.setdefault((column.cost, column.rows, column.values), []).append(self._register(column))
+            self._alike.setdefault((column.cost, column.rows, column.values), []).append(
+                self._run.original.add_column(column)
+            )
         if columns:
             self._add(columns)
 
     def is_dropped(self, column: int) -> bool:
         return self._relaxation.places[column] < 0 or column in self._leaving
 
-    def round(self, node: Node, state: LPSnapshot) -> bool:
-        """Returns whether the LP has changed, and so must be solved again."""
-        overridden = self._run.overridden
+    def round(self, node: Node, lp: LPSnapshot) -> Outcome:
         self.claimed_bound = None
-        self._run.save_if_due()
-        if not state.infeasible:
+        for listener in self._run.listeners:
+            listener.between_lps()
+        if not lp.infeasible:
             upper = self._space.domain.upper
-            if beyond := {j for j in self._unbounded if state.x[j] > upper[j] + FEASIBILITY}:
+            if beyond := {j for j in self._unbounded if lp.x[j] > upper[j] + FEASIBILITY}:
                 self._restore_bounds(beyond)
-                return True
-            if "drop_columns" in overridden:
-                self._drop(state.x)
-            if "stop_pricing" in overridden and self.may_stop_early and self.cost_factor:
-                self.claimed_bound = self._hooks.stop_pricing()
+                return Outcome.RESOLVE
+            self._drop(lp)
+            if self.may_stop_early and self.cost_factor:
+                self.claimed_bound = self._pricer.claim_bound(lp)
                 if self.claimed_bound is not None:
-                    return False
-        self._note_progress(state)
-        if self._price_at_centre(node, state):
-            return True
-        has_changed, repeats = self._take(node, state, self._hooks.price())
-        return has_changed or self._answer_repeats(node, state, repeats)
+                    return Outcome.GO_ON
+        self._note_progress(lp)
+        if self._price_at_centre(node, lp):
+            return Outcome.RESOLVE
+        taken = self._take(node, lp, self._pricer.price(lp))
+        return Outcome.RESOLVE if taken.has_new_columns else self._answer_repeats(node, lp, taken.repeats)
 
-    def _note_progress(self, state: LPSnapshot) -> None:
-        stats = self._run.stats
-        news = stats.cuts.get(APPLICATION, 0) + sum(stats.solutions.values())
-        if news > self._news or state.objective < self._least_value - OPTIMALITY:
-            self._least_value, self._news = min(state.objective, self._least_value), news
+    def _note_progress(self, lp: LPSnapshot) -> None:
+        news = self._space.lazy.num_admitted + sum(self._run.stats.solutions.values())
+        if news > self._news or lp.objective < self._least_value - OPTIMALITY:
+            self._least_value, self._news = min(lp.objective, self._least_value), news
             self._idle_rounds.clear()
 
-    def _price_at_centre(self, node: Node, state: LPSnapshot) -> bool:
+    def _price_at_centre(self, node: Node, lp: LPSnapshot) -> bool:
         """The duals of a degenerate master jump between extremes; a running mean of them finds better columns (Neame,
         "Nonsmooth dual methods in integer programming", 1999). It proves nothing if it finds none."""
-        weight, last = self._hooks.dual_smoothing, self._centre
+        weight, last = self._pricer.smoothing(), self._centre
         self._centre = None
-        if not weight or state.infeasible or state.duals is None:
+        if not weight or lp.infeasible or lp.duals is None:
             return False
-        duals = centre = state.duals
+        duals = centre = lp.duals
         has_changed = False
-        if last is not None and last[0] == state.rows:
-            state.duals = centre = weight * last[1] + (1 - weight) * duals
+        if last is not None and last[0] == lp.rows:
+            lp.duals = centre = weight * last[1] + (1 - weight) * duals
             try:
-                has_changed, _ = self._take(node, state, self._hooks.price())
+                has_changed = self._take(node, lp, self._pricer.price(lp)).has_new_columns
             finally:
-                state.duals = duals
-        self._centre = state.rows, centre if has_changed else duals
+                lp.duals = duals
+        self._centre = lp.rows, centre if has_changed else duals
         return has_changed
 
-    def _take(self, node: Node, state: LPSnapshot, offers: list[NewColumn]) -> tuple[bool, dict[int, NewColumn]]:
-        """Returns whether the LP has gained a column, and the offers that repeat a variable."""
+    def _take(self, node: Node, lp: LPSnapshot, offers: Sequence[NewColumn]) -> Taken:
         self._space.rows.flush()
         repeats: dict[int, NewColumn] = {}
         new: list[NewColumn] = []
@@ -173,9 +172,9 @@ class Pricing:
                 if self._idle_rounds[kind] >= MOST_IDLE_ROUNDS:
                     self._run.leave_unsettled(node.bound, GOING_IN_CIRCLES)
                     continue
-                if not _mends_infeasibility(offer, state):
+                if not _mends_infeasibility(offer, lp):
                     grown.add(kind)
-            twins.append(self._register(offer))
+            twins.append(self._run.original.add_column(offer))
             new.append(offer)
         if grown:
             self._idle_rounds.update(grown)
@@ -184,13 +183,13 @@ class Pricing:
             self._run.stats.columns_priced += len(new)
         if dropped := [j for j in repeats if self.is_dropped(j)]:
             self._bring_back(dropped)
-        return bool(new or dropped), repeats
+        return Taken(bool(new or dropped), repeats)
 
-    def _drop(self, x: Floats) -> None:
+    def _drop(self, lp: LPSnapshot) -> None:
         domain = self._space.domain
-        for j in self._hooks.drop_columns(self._stated.num_columns, self._run.original.num_columns):
+        for j in self._pricer.columns_to_drop(lp):
             # One in use stays, and so does one that has come back at this node: it would go round for ever.
-            idle = is_zero(x[j]) and domain.lower[j] <= 0 <= domain.upper[j]
+            idle = is_zero(lp.x[j]) and domain.lower[j] <= 0 <= domain.upper[j]
             if idle and j not in self._dropped_here and not self.is_dropped(j):
                 self._leaving.add(j)
                 self._dropped_here.add(j)
@@ -199,9 +198,9 @@ class Pricing:
         """Which of the variables with its cost and entries this column already is. `new` are not in rows yet."""
         original = self._run.original
         first_new = original.num_columns - len(new)
-        # A second copy of a column without an upper bound adds nothing, unless some hook can tell the two apart.
+        # A second copy of a column without an upper bound adds nothing, as a rule.
         endless = column.lower == 0 and column.upper == math.inf
-        interchangeable = endless and self._run.overridden.isdisjoint(TELLING_APART)
+        interchangeable = endless and not self._pricer.tells_copies_apart
         for j in twins:
             if not ((interchangeable and j < first_new) or self._has_label_of(j, column)):
                 continue
@@ -210,7 +209,7 @@ class Pricing:
             entries = new[j - first_new].generated if j >= first_new else self._generated_entries(j)
             if any(entries.get(row, 0.0) != value for row, value in column.generated.items()):
                 continue
-            if "coefficient" in self._run.overridden or entries.keys() <= column.generated.keys():
+            if self._pricer.coefficient is not None or entries.keys() <= column.generated.keys():
                 return j
         return None
 
@@ -220,20 +219,15 @@ class Pricing:
             return source.name == original.variable_names[j]
         return source.data is None or (j in original.priced and _are_equal(source.data, original.priced[j].source.data))
 
-    def _register(self, column: NewColumn) -> int:
-        self._run.check_data("price", column.source.data)
-        original = self._run.original
-        return original.add_column(column, name_for(column, original.num_columns, self._names))
-
     def _add(self, offers: list[NewColumn]) -> None:
         original = self._run.original
         first = original.num_columns - len(offers)
         self._relaxation.declare_columns(*attributes_of(offers))
         self._space.pseudocosts.make_room(original.num_columns)
         for row in self._space.rows.in_lp:
-            extend(row, {first + k: offer.generated.get(row, 0.0) for k, offer in enumerate(offers)})
-        self._user_rows.complete(self._space.rows.in_lp)
-        self._user_rows.catch_up()
+            row.extend({first + k: offer.generated.get(row, 0.0) for k, offer in enumerate(offers)})
+        self._space.lazy.complete(self._space.rows.in_lp)
+        self._space.lazy.catch_up()
         self._enter_lp(list(range(first, original.num_columns)))
 
     def _bring_back(self, columns: list[int]) -> None:
@@ -254,14 +248,14 @@ class Pricing:
     def _generated_entries(self, j: int) -> dict[GeneratedRow, float]:
         return {row: float(row.value[row.index == j][0]) for row in self._space.rows.in_lp if j in row.index}
 
-    def _answer_repeats(self, node: Node, state: LPSnapshot, repeats: dict[int, NewColumn]) -> bool:
+    def _answer_repeats(self, node: Node, lp: LPSnapshot, repeats: dict[int, NewColumn]) -> Outcome:
         """The pricer gave only columns that are there. One that still looks good may hide others that would help."""
-        if state.duals is None:
-            return False
-        duals, first = state.duals, self._space.rows.first
-        prices = dict(zip(state.rows, duals[first:].tolist(), strict=True))
+        if lp.duals is None:
+            return Outcome.GO_ON
+        duals, first = lp.duals, self._space.rows.first
+        prices = dict(zip(lp.rows, duals[first:].tolist(), strict=True))
         for j, column in repeats.items():
-            cost = 0.0 if state.infeasible else self.cost_factor * column.cost
+            cost = 0.0 if lp.infeasible else self.cost_factor * column.cost
             value = float(duals[list(column.rows)] @ column.values)
             value += sum(entry * prices.get(row, 0.0) for row, entry in self._generated_entries(j).items())
             lower, upper = self._space.domain.lower[j], self._space.domain.upper[j]
@@ -281,12 +275,12 @@ class Pricing:
                 self._relaxation.set_bounds(
                     np.array([j], np.int32), self._space.domain.lower[[j]], np.array([math.inf])
                 )
-                return True
+                return Outcome.RESOLVE
             else:
                 cause = AT_ITS_OWN_BOUND
             self._run.leave_unsettled(node.bound, f"price insists on a column ({name}) {cause}.", "insisting pricer")
             break
-        return False
+        return Outcome.GO_ON
 
     def _restore_bounds(self, columns: set[int]) -> None:
         if columns:
@@ -295,22 +289,9 @@ class Pricing:
             self._unbounded = self._unbounded - columns
 
 
-def name_for(column: NewColumn, index: int, taken: set[str]) -> str:
-    """It is added to those taken."""
-    name = column.source.name
-    if name is None:
-        name = f"x{index}"
-        if name in taken:
-            name = unused_name(name, taken)
-    elif name in taken:
-        raise ApplicationError(f"price: a different variable is already named {name!r}")
-    taken.add(name)
-    return name
-
-
-def _mends_infeasibility(column: NewColumn, state: LPSnapshot) -> bool:
+def _mends_infeasibility(column: NewColumn, lp: LPSnapshot) -> bool:
     """That is progress too, though the LP has no value to show it by."""
-    ray = state.duals if state.infeasible else None
+    ray = lp.duals if lp.infeasible else None
     return ray is not None and float(ray[list(column.rows)] @ column.values) > 0
 
 

@@ -6,23 +6,26 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from minto.bnb.state.search_space import SearchSpace
-from minto.bnb.tree.node import Cause, Node
+from minto.bnb.state.primal_bound import PrimalBound
+from minto.bnb.tree.node import Node
+from minto.branching.base import Cause
 from minto.lp.rows import BRANCHING, GeneratedRow
 from minto.model.debug_solution import SLACK, DebugSolution
 from minto.model.sparse import SparseRows
+from minto.propagation.domain import Domain
 
 
 class DebugWatch:
     """At a node whose branchings admit the solution, each step must keep it, until one as good has been found."""
 
-    def __init__(self, debug: DebugSolution, space: SearchSpace) -> None:
+    def __init__(self, debug: DebugSolution, domain: Domain, primal: PrimalBound) -> None:
         self._debug = debug
-        self._space = space
+        self._domain = domain
+        self._primal = primal
         self._inside = False
 
     def _is_wanted(self) -> bool:
-        return self._debug.is_worse(self._space.incumbent_objective())
+        return self._debug.is_worse(self._primal.to_beat)
 
     def enter(self, node: Node) -> None:
         self._inside = all(self._admits(each) for each in node.lineage())
@@ -41,8 +44,8 @@ class DebugWatch:
 
     def check_bounds(self, culprit: str) -> None:
         if self._inside and self._is_wanted():
-            self._debug.check_bounds(self._space.domain.lower, self._space.domain.upper, culprit)
-            if self._space.domain.infeasible:
+            self._debug.check_bounds(self._domain.lower, self._domain.upper, culprit)
+            if self._domain.infeasible:
                 self._debug.lost(culprit, "it declared the node empty")
 
     def check_row(self, row: GeneratedRow, culprit: str) -> None:

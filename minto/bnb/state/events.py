@@ -1,8 +1,8 @@
-"""What the search tells its listeners, and how a node's work ends."""
+"""What the search tells its listeners, and how the steps of a node's work end."""
 
 from __future__ import annotations
 
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 
 from minto.model.result import Result
 from minto.presolve.driver import Presolved
@@ -16,6 +16,13 @@ class Fate(StrEnum):
     PRUNED = "pruned by the application"
     UNSETTLED = "unsettled"
     RESTARTED = "restart"
+
+
+class Outcome(Enum):
+    """Of a step at a node that leaves the node open."""
+
+    GO_ON = auto()
+    RESOLVE = auto()  # the LP has changed, or no longer admits its point
 
 
 class NodeClosed(Exception):
@@ -37,6 +44,9 @@ class Listener:
 
     def root_round(self, number: int) -> None:
         """The root LP has been solved, after so many rounds of cuts."""
+
+    def between_lps(self) -> None:
+        """In a node that may take long, at a moment when the search could be saved."""
 
     def node_done(self, number: int, parent_number: int, depth: int, bound: float, fate: Fate) -> None:
         """A root's parent is 0. A parent may be one never told of, as after a checkpoint is resumed."""

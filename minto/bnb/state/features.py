@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
+from minto.bnb.state.run import Run
+from minto.bnb.state.steering import Steering
+from minto.constraints.base import ConstraintHandler
 from minto.cuts.separation import FAMILIES
 from minto.options import BRANCHING_RULES, Options
 
@@ -47,6 +50,7 @@ SWITCHES: Mapping[Feature, tuple[str, ...]] = {
 }
 PARTS_OF_PRESOLVE = (Feature.DUAL_REDUCTIONS, Feature.SUBSTITUTIONS, Feature.CLIQUES)
 NEW_MODELS = (Feature.COMPONENTS, Feature.SYMMETRY, Feature.RESTARTS)  # each goes through presolve again
+RESHAPING = (Feature.SUBSTITUTIONS, *NEW_MODELS)
 AT_NODES = (Feature.PROPAGATION, Feature.DUAL_PROOFS)
 
 
@@ -55,17 +59,21 @@ class Features:
     """The engine asks `allows`, and the log `left_out`."""
 
     is_lp: bool  # no integer variable is left to decide, and none can come
-    watched: bool  # hooks see the search, so columns and rows must stay the user's
-    gated: bool  # hooks judge each solution
+    keeps_indices: bool  # the search's columns and rows are the user's
+    gated: bool  # a handler may refuse a solution that the rows allow
     lazy: bool  # the rows and bounds at hand may not be all there are
     priced: bool  # nor the columns
     reasons: Mapping[Feature, str]  # why each feature that is ruled out is so
 
     @staticmethod
-    def of(options: Options, hooks: frozenset[str], complete: bool, is_lp: bool, is_nested: bool) -> Features:
-        watched, priced = bool(hooks - OUTSIDE_THE_SEARCH), "price" in hooks
-        gated = not hooks.isdisjoint({"separate", "is_feasible"})
-        is_lp = is_lp and not priced
+    def of(run: Run, handlers: Sequence[ConstraintHandler], steering: Steering, priced: bool) -> Features:
+        options, hooks, complete = run.options, steering.hooks, steering.is_complete()
+        is_steered = bool(hooks - OUTSIDE_THE_SEARCH)
+        by_index = ", ".join(handler.name for handler in handlers if handler.needs_own_columns)
+        locking = ", ".join(handler.name for handler in handlers if any(map(len, handler.locks())))
+        # A sub-MIP wants no duals, and presolve is the quickest way to be rid of its fixed integers.
+        is_lp = not run.original.model.integer.any() if run.is_sub_mip else run.original.is_lp()
+        is_lp = is_lp and not priced and not locking
         rules = (
             (priced, tuple(Feature), "not valid until all columns are known"),
             (
@@ -73,13 +81,15 @@ class Features:
                 (Feature.PRESOLVE, *PARTS_OF_PRESOLVE, *NEW_MODELS, *AT_NODES, Feature.CUTS),
                 "an LP is solved as it is given, so that its duals are those of its own rows",
             ),
-            (is_nested, NEW_MODELS, "this is a sub-MIP"),
+            (run.is_sub_mip, NEW_MODELS, "this is a sub-MIP"),
             (
                 not (complete or hooks.isdisjoint(RESTRICTING)),
                 (Feature.DUAL_REDUCTIONS,),
                 "the application may rule out solutions (complete = True says it does not)",
             ),
-            (watched, (Feature.SUBSTITUTIONS, *NEW_MODELS), "the hooks see the problem's own variables and rows"),
+            (bool(locking), (Feature.DUAL_REDUCTIONS,), f"presolve does not see the constraints of {locking}"),
+            (is_steered, RESHAPING, "the hooks see the problem's own variables and rows"),
+            (bool(by_index), RESHAPING, f"the constraints of {by_index} are on the problem's own variables"),
             (options.presolve == 0, (*NEW_MODELS, *AT_NODES), "presolve is off"),
             (not options.propagation, (Feature.DUAL_PROOFS,), "propagation is off"),
         )
@@ -87,17 +97,21 @@ class Features:
         for applies, features, reason in rules:
             for feature in features if applies else ():
                 reasons.setdefault(feature, reason)
-        lazy = (gated or "tighten_bounds" in hooks) and not complete
-        return Features(is_lp, watched, gated, lazy, priced, reasons)
+        gated = any(handler.can_refuse for handler in handlers)
+        lazy = bool(locking) or ((gated or "tighten_bounds" in hooks) and not complete)
+        return Features(is_lp, is_steered or priced or bool(by_index), gated, lazy, priced, reasons)
 
     def allows(self, feature: Feature) -> bool:
         return feature not in self.reasons
+
+    def uses(self, feature: Feature, options: Options) -> bool:
+        return self.allows(feature) and _is_wanted(feature, options)
 
     def left_out(self, options: Options) -> Iterator[str]:
         """What the options ask for in vain, in one line for each reason."""
         by_reason: dict[str, list[Feature]] = {}
         for feature, reason in self.reasons.items():
-            if is_wanted(feature, options) and (self.allows(Feature.PRESOLVE) or feature not in PARTS_OF_PRESOLVE):
+            if _is_wanted(feature, options) and (self.allows(Feature.PRESOLVE) or feature not in PARTS_OF_PRESOLVE):
                 by_reason.setdefault(reason, []).append(feature)
         return (f"{', '.join(features)}: {reason}" for reason, features in by_reason.items())
 
@@ -109,5 +123,5 @@ class Features:
         return self.reasons.get(feature) if feature is not None and value else None
 
 
-def is_wanted(feature: Feature, options: Options) -> bool:
+def _is_wanted(feature: Feature, options: Options) -> bool:
     return any(getattr(options, switch) for switch in SWITCHES[feature])

@@ -9,9 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from minto.arrays import Floats, Ints
-from minto.bnb.callbacks.intake import NewColumn, attributes_of, entries_of
+from minto.errors import ApplicationError
+from minto.lp.columns import NewColumn, attributes_of, entries_of
 from minto.model.checker import Infeasibility
 from minto.model.model import Model
+from minto.model.names import unused_name
 from minto.model.numerics import SMALL_COST
 from minto.model.sparse import SparseRows
 
@@ -79,7 +81,12 @@ class Original:
         what = {"row": "constraint", "bound": "a bound of", "integrality": "the integrality of"}[violation.kind]
         return f"it violates {what} {name} by {violation.amount:.3g}"
 
-    def add_column(self, column: NewColumn, name: str) -> int:
+    def add_column(self, column: NewColumn) -> int:
+        name = column.source.name or f"x{self.num_columns}"
+        if self.variable_index(name) is not None:
+            if column.source.name is not None:
+                raise ApplicationError(f"price: a different variable is already named {name!r}")
+            name = unused_name(name, self._variable_places)
         self.priced[self.num_columns] = column
         self.variable_names.append(name)
         self.num_columns += 1

@@ -54,6 +54,15 @@ class PrimalBound:
             return objective <= self.to_beat + OPTIMALITY + numerics.last_digits(objective)
         return numerics.is_better(objective, self.to_beat)
 
+    def offer(self, objective: float, x: Floats | None) -> bool:
+        """Returns whether it is the new best solution."""
+        is_best = objective < self.to_beat if x is None else self.is_improved_by(objective)
+        if is_best:
+            self.add(objective, x)
+        elif x is not None:
+            self.remember(objective, x)
+        return is_best
+
     def add(self, objective: float, x: Floats | None) -> None:
         """A new best solution."""
         self.solutions = [(objective, x), *self.solutions[: self._options.pool_size - 1]]

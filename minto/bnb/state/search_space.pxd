@@ -1,6 +1,6 @@
 from libc.math cimport INFINITY as inf
 
-from minto.arrays cimport Bool
+from minto.arrays cimport Bool, Int
 from minto.backends.program cimport Certifier
 from minto.lp.active_rows cimport ActiveRows
 from minto.bnb.tree.node cimport Node
@@ -11,17 +11,21 @@ from minto.branching.pseudocosts cimport Pseudocosts
 from minto.lp.relaxation cimport Relaxation
 
 cdef class SearchSpace:
+    cdef readonly object run, features, steering, bypass, lazy, watch, context
+    cdef readonly tuple handlers
+    cdef public object snapshot
+    cdef public Int last_number
     cdef readonly object presolved, structure, path, step, global_lower, global_upper, source_rows, source_columns
-    cdef readonly Bool propagates
+    cdef readonly Bool propagates, wants_duals
     cdef readonly Domain domain
     cdef readonly Relaxation relaxation
     cdef readonly ActiveRows rows
     cdef readonly Node root
-    cdef readonly NodeSolution here
+    cdef readonly NodeSolution solution
     cdef readonly Pseudocosts pseudocosts
     cdef DualProofs proofs
-    cdef object _run, _primal, _bypass
-    cdef Bool _asks_to_fathom, _wants_duals
+    cdef object _primal
+    cdef Bool _asks_to_fathom
     cdef double _cutoff, _cutoff_is_for
 
     cpdef double improving_cutoff(self) except? -1

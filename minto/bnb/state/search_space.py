@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
+from array import array
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import cython
 import numpy as np
 from numpy.typing import NDArray
 
 from minto.arrays import where
+from minto.bnb.state.debug_watch import DebugWatch
 from minto.bnb.state.events import Fate, NodeClosed
-from minto.bnb.state.features import Feature
+from minto.bnb.state.features import Feature, Features
+from minto.bnb.state.lazy_rows import Coefficient, LazyRows
 from minto.bnb.state.run import Run
+from minto.bnb.state.steering import Steering
 from minto.bnb.tree.path import Path
+from minto.branching.rules import VariableBranching
+from minto.constraints.base import ConstraintHandler, NodeContext
 from minto.lp.priced_relaxation import PricedRelaxation
+from minto.lp.rows import GeneratedRow, is_cut
+from minto.lp.snapshot import LPSnapshot
 from minto.model.model import Model
 from minto.model.numerics import OPTIMALITY, TIE_SHARE
 from minto.presolve.driver import Presolved
@@ -37,35 +48,51 @@ if not cython.compiled:
 class SearchSpace:
     """`presolved` leads from the original problem to `structure.model`."""
 
-    def __init__(self, run: Run, presolved: Presolved) -> None:
-        self._run = run
-        self._primal = run.primal
-        self._bypass = run.bypass
-        self._asks_to_fathom = "should_fathom" in run.overridden
+    def __init__(
+        self,
+        run: Run,
+        presolved: Presolved,
+        features: Features,
+        steering: Steering,
+        handlers: Sequence[ConstraintHandler] = (),
+        coefficient: Coefficient | None = None,
+    ) -> None:
+        original, model, options = run.original, presolved.structure.model, run.options
+        self.run, self._primal, self.features, self.handlers = run, run.primal, features, tuple(handlers)
+        self.steering, self.bypass, self._asks_to_fathom = steering, steering.bypass, "should_fathom" in steering.hooks
         self.presolved = presolved
-        model, options, priced = presolved.structure.model, run.options, run.features.priced
+        self.source_rows, self.source_columns = presolved.source_rows, presolved.source_columns
         # A priced column can make room in a row, and so undo a clique that was read from it.
-        self.structure = presolved.structure if run.features.allows(Feature.CLIQUES) else Structure.bare(model)
-        self.propagates = run.uses(Feature.PROPAGATION)
-        known = self.structure if self.propagates else Structure.bare(model)
-        self.domain = Domain(known, use_rows=self.propagates)
+        self.structure = presolved.structure if features.allows(Feature.CLIQUES) else Structure.bare(model)
+        self.propagates = features.uses(Feature.PROPAGATION, options)
+        self.domain = Domain(self.structure if self.propagates else Structure.bare(model), use_rows=self.propagates)
+        self.proofs = DualProofs(self.domain) if self.propagates else None
+        self.note_global_bounds()
         self.relaxation = (
-            PricedRelaxation(run.new_lp(), run.original, self.domain, run.limits, run.stats)
-            if priced
+            PricedRelaxation(run.new_lp(), partial(getattr, original, "model"), self.domain, run.limits, run.stats)
+            if features.priced
             else Relaxation(run.new_lp(), model, self.domain, run.limits, run.stats)
         )
         self.relaxation.effort_limit = run.effort_limit
-        self._wants_duals = run.original.is_lp() and not run.nesting
-        self.rows = ActiveRows(self.relaxation, options, run.stats)
         self.root = Node(None, 1)
-        self.here = NodeSolution()
+        self.last_number = 1  # that a node has been given
         self.path = Path(self.domain, self.root)
+        self.watch = None if presolved.debug is None else DebugWatch(presolved.debug, self.domain, run.primal)
+        self.rows = ActiveRows(self.relaxation, options, run.stats)
+        self.lazy = LazyRows(run, self.path, self.rows, self.relaxation, self.watch, coefficient)
+        self.solution = NodeSolution()
+        self.snapshot: LPSnapshot | None = None  # of the same, if the search keeps the user's indices
         self.pseudocosts = Pseudocosts(model.num_columns)
-        self.proofs = DualProofs(self.domain) if self.propagates else None
-        self.step = ObjectiveStep.of(model) if run.uses(Feature.OBJECTIVE_ROUNDING) else ObjectiveStep()
-        self.note_global_bounds()
-        self.source_rows, self.source_columns = presolved.source_rows, presolved.source_columns
+        priorities = None if run.priorities is None else run.priorities[self.source_columns]
+        tools = self.relaxation, self.pseudocosts, self.structure.cliques
+        branching = VariableBranching(options, *tools, not features.priced, priorities)
+        self.context = NodeContext(self.solution, self.domain, branching)
+        self.step = ObjectiveStep.of(model) if features.uses(Feature.OBJECTIVE_ROUNDING, options) else ObjectiveStep()
         self._cutoff = self._cutoff_is_for = inf
+        # A search that is resumed may have begun on a presolved model, whose duals are not the user's.
+        is_whole = (model.num_rows, model.num_columns) == (original.num_rows, original.num_columns)
+        is_as_given = is_whole and not features.allows(Feature.PRESOLVE)
+        self.wants_duals = is_as_given and not run.is_sub_mip and original.is_lp()
 
     def improving_cutoff(self) -> float:
         """The LP value from which a node is of no interest."""
@@ -75,23 +102,19 @@ class SearchSpace:
             margin: float = 0.0 if self._primal.solutions else TIE_SHARE * self.step.step
             self._cutoff = min(self.step.cutoff(incumbent + margin), incumbent - OPTIMALITY)
             self._cutoff_is_for = incumbent
-        return inf if self._bypass.fathom else self._cutoff
+        return inf if self.bypass.fathom else self._cutoff
 
     def cutoff(self) -> float:
         """For the node at hand. A pure LP is solved to the end even if a start is optimal, for its duals."""
-        self.here.cutoff = inf if self._wants_duals and self.here.depth == 0 else self.improving_cutoff()
-        return self.here.cutoff
-
-    def incumbent_objective(self) -> float:
-        return self._primal.to_beat
+        self.solution.cutoff = inf if self.wants_duals and self.solution.depth == 0 else self.improving_cutoff()
+        return self.solution.cutoff
 
     def fathom(self, node: Node) -> None:
         """The fathom test. Raises NodeClosed."""
         if node.bound >= self.cutoff():
             raise NodeClosed(Fate.BOUNDED, "pruning by bound")
-        if self._asks_to_fathom and node.bound > -inf and not self._bypass.fathom:
-            assert self._run.hooks is not None
-            if self._run.hooks.should_fathom(node.bound):
+        if self._asks_to_fathom and node.bound > -inf and not self.bypass.fathom:
+            if self.steering.should_fathom(node.bound):
                 raise NodeClosed(Fate.PRUNED, "the application's should_fathom")
 
     def propagate(self) -> Bool:
@@ -101,7 +124,7 @@ class SearchSpace:
 
     def learn_from_closing(self, is_infeasible: Bool) -> None:
         """The LP has just been found infeasible, or beyond the cutoff."""
-        if self.proofs is not None and not self.rows.local and self._run.options.dual_proofs:
+        if self.proofs is not None and not self.rows.local and self.run.options.dual_proofs:
             answer: Certifier = self.relaxation.lp._answer
             if is_infeasible:
                 self.proofs.learn(answer.lp, answer.ray, 0.0)
@@ -114,13 +137,25 @@ class SearchSpace:
         if self.proofs is not None:
             self.proofs.set_global_bounds(self.global_lower, self.global_upper)
 
+    def note_root_bound(self, bound: float) -> None:
+        stats, sign = self.run.stats, self.run.original.sign
+        if -inf < bound < inf:
+            stats.root_bound = sign * min(bound, self._primal.to_beat)
+            if stats.root_lp is None:
+                stats.root_lp = sign * bound
+
+    def take_snapshot(self) -> None:
+        lp, solution = self.relaxation.lp, self.solution
+        basis = self.relaxation.get_basis() if lp.has_basis else None
+        self.snapshot = LPSnapshot(solution.x.copy(), solution.objective, False, lp.duals(), basis, self.rows.in_lp)
+
     def to_original(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
-        return x if self._run.features.watched else self.presolved.postsolve(x)
+        return x if self.features.keeps_indices else self.presolved.postsolve(x)
 
     def incumbent_here(self) -> NDArray[np.float64] | None:
         """The best solution in this model's columns, as a guide: presolve may have ruled it out."""
-        x = self._run.primal.best_point(self._run.original.num_columns)
-        if x is None or self._run.features.priced:
+        x = self.run.primal.best_point(self.run.original.num_columns)
+        if x is None or self.features.priced:
             return x
         return np.clip(self.presolved.reduce(x), self.global_lower, self.global_upper)
 
@@ -137,4 +172,37 @@ class SearchSpace:
         model = replace(
             model, matrix=model.matrix.take_rows(kept), row_lower=model.row_lower[kept], row_upper=model.row_upper[kept]
         )
-        return model if self._run.features.priced else replace(model, lower=self.global_lower, upper=self.global_upper)
+        return model if self.features.priced else replace(model, lower=self.global_lower, upper=self.global_upper)
+
+    def learn_rows(self, rows: list[GeneratedRow]) -> None:
+        """Take in global rows from elsewhere, to enter the LP when they are violated."""
+        self.rows.learn_cuts([row for row in rows if is_cut(row)])
+        for row in rows:
+            if not is_cut(row):
+                self.lazy.declare(row)
+
+    def export_state(self) -> dict[str, Any]:
+        root, rows = self.root, [row for row in (*self.rows.current(), *self.rows.pool.members()) if not row.local]
+        return self.presolved.export_state() | {
+            "pseudocosts": self.pseudocosts.table(),
+            "active_rows": [row for row in rows if row.active],
+            "idle_rows": [row for row in rows if not row.active],
+            "root_rows": [] if root.extras is None else list(root.extras.rows),
+            "root_changes": np.array(root.changes or (), np.float64),
+            "root_bound": root.bound,
+            "last_number": self.last_number,
+        }
+
+    def restore_state(self, state: dict[str, Any]) -> None:
+        active, idle = state["active_rows"], state["idle_rows"]
+        self.root.bound, self.last_number = state["root_bound"], state["last_number"]
+        self.pseudocosts.set_table(state["pseudocosts"])
+        self.lazy.complete(active + idle)  # a stop may have come before a row had seen the last columns
+        self.learn_rows(idle + [row for row in active if not is_cut(row)])
+        for row in active:
+            self.rows.activate(row)
+        self.rows.flush()
+        if state["root_rows"]:
+            self.root.with_extras().rows = state["root_rows"]
+        if len(state["root_changes"]):
+            self.root.changes = array("d", state["root_changes"].tolist())

@@ -5,25 +5,17 @@ from __future__ import annotations
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from enum import IntEnum
 from typing import Any
 
 import cython
 
+from minto.branching.base import Cause
 from minto.lp.rows import GeneratedRow
 
 if not cython.compiled:
     from math import inf
 
     from minto.arrays import Bool, Int
-
-
-class Cause(IntEnum):
-    """Who changed a bound."""
-
-    BRANCHING = 0
-    MINTO = 1
-    APPLICATION = 2
 
 
 @dataclass(slots=True)

@@ -51,6 +51,9 @@ class Path:
             del self.nodes[depth + 1 :]
             del self.marks[depth + 1 :]
 
+    def end(self) -> Node:
+        return self.nodes[len(self.nodes) - 1]
+
     def local_rows(self) -> list[GeneratedRow]:
         return [row for node in self.nodes if node.extras is not None for row in node.extras.rows]
 

@@ -104,4 +104,4 @@ class Adaptive(BestEstimate):
         return self._plunges % BEST_BOUND_PERIOD == 0
 
 
-NODE_RULES = (BestBound, DepthFirst, BestProjection, BestEstimate, Adaptive)  # in the order of -E
+SELECTION_RULES = (BestBound, DepthFirst, BestProjection, BestEstimate, Adaptive)  # in the order of -E

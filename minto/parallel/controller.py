@@ -7,10 +7,9 @@ from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 from minto.bnb.callbacks.application import Application
-from minto.bnb.driver import Controller
+from minto.bnb.driver import Driver
 from minto.bnb.search import Ending, Search
-from minto.bnb.state.run import Run
-from minto.checkpoint import json_data
+from minto.bnb.state.events import Listener
 from minto.checkpoint.checkpoints import Checkpoints
 from minto.errors import OptionError
 from minto.model.result import Status
@@ -19,23 +18,22 @@ if TYPE_CHECKING:
     from minto.parallel.dispatcher import Dispatcher
 
 
-class Supervisor(Controller):
-    def __init__(self, run: Run, app: Application | None) -> None:
-        options = run.options
+class Controller(Listener):
+    def __init__(self, driver: Driver, app: Application | None) -> None:
+        options = driver.run.options
         has_workers = (options.workers or 1) > 1 or options.executor is not None or options.scheduler is not None
         if options.debug_solution is not None and (has_workers or options.resume is not None):
             raise OptionError("debug_solution follows one search from its root, so it cannot go with workers or resume")
         is_stored = options.checkpoint is not None or options.resume is not None
-        self._checkpoints = Checkpoints(run, app) if is_stored else None
-        if options.checkpoint is not None:
-            run.check_data, run.save_if_due = json_data.check, self._save_if_due
+        self._checkpoints = Checkpoints(driver, app) if is_stored else None
         self._dispatcher: Dispatcher | None = None
         if has_workers:
             from minto.parallel import dispatcher  # here, so that checkpoints alone do not pay for the import
 
-            self._dispatcher = dispatcher.Dispatcher(run, app)
+            self._dispatcher = dispatcher.Dispatcher(driver, app)
 
     def resume(self) -> None:
+        """Put into the run what an earlier one has left: solutions, a bound, a search."""
         if self._checkpoints is not None:
             self._checkpoints.begin()
 
@@ -43,10 +41,11 @@ class Supervisor(Controller):
         advance = Search.explore_for if self._dispatcher is None else self._dispatcher.advance
         with nullcontext() if self._dispatcher is None else self._dispatcher.working():
             while (ending := advance(search, self._seconds_until_due())) is Ending.PAUSED:
-                self._save_if_due()
+                self.between_lps()
         return ending
 
     def finish(self, status: Status) -> None:
+        """The search has ended in an orderly way."""
         if self._checkpoints is not None:
             self._checkpoints.save(status=status)
 
@@ -57,6 +56,6 @@ class Supervisor(Controller):
     def _seconds_until_due(self) -> float:
         return math.inf if self._checkpoints is None else self._checkpoints.seconds_until_due()
 
-    def _save_if_due(self) -> None:
+    def between_lps(self) -> None:
         if self._checkpoints is not None and self._checkpoints.seconds_until_due() <= 0:
             self._checkpoints.save([] if self._dispatcher is None else self._dispatcher.lent())

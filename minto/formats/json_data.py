@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from minto.errors import ApplicationError
+from minto.errors import InputError
 
 COLLECTIONS: dict[str, type] = {"tuple": tuple, "set": set, "frozenset": frozenset}
 
@@ -41,12 +41,12 @@ def decode(encoded: Any) -> Any:
     return dict(decode(content)) if kind == "dict" else COLLECTIONS[kind](decode(content))
 
 
-def check(hook: str, data: Any) -> None:
+def check(data: Any) -> None:
     try:
         encode(data)
     except (TypeError, RecursionError) as error:
         what = error if isinstance(error, TypeError) else "something that holds itself"
-        raise ApplicationError(
-            f"{hook}: to be saved in a checkpoint, data must be JSON-like (None, booleans, numbers, strings, and plain "
+        raise InputError(
+            "to be saved in a checkpoint, data must be JSON-like (None, booleans, numbers, strings, and plain "
             f"lists, tuples, sets and dicts of these), not {what}"
         ) from None
