@@ -10,7 +10,7 @@ from minto import backends
 from minto.bnb.callbacks.application import Application
 from minto.bnb.driver import Driver
 from minto.bnb.search import Ending, Search
-from minto.bnb.state.features import OUTSIDE_THE_SEARCH
+from minto.bnb.state.features import WATCHING
 from minto.bnb.tree.subtrees import Subtrees
 from minto.errors import OptionError
 from minto.model.limits import SearchStopped
@@ -22,7 +22,6 @@ from minto.parallel.serialiser import UserCode
 
 HEAD_START = 0.5  # seconds in the tree; a problem that is done by then is not worth starting a worker for
 SLICE_SECONDS = 0.05  # of searching alone, between looks at whether workers are there
-AT_THE_COORDINATOR = OUTSIDE_THE_SEARCH | {"new_solution"}
 
 
 class Dispatcher:
@@ -36,7 +35,7 @@ class Dispatcher:
             )
         self._driver = driver
         self._run = run = driver.run
-        self._hooks = driver.steering.hooks - AT_THE_COORDINATOR
+        self._hooks = driver.steering.hooks - WATCHING
         self._app = app if self._hooks else None
         try:
             self._user_code()

@@ -49,6 +49,13 @@ class Presolved:
         self.steps.reduce(full)
         return full[self.source_columns]
 
+    def given_bounds(self, lower: Floats, upper: Floats) -> Floats:
+        """Two rows: what bounds on the reduced columns say of the given ones. Of one that a step sets, nothing."""
+        bounds = np.array([self.resting, self.resting])
+        bounds[:, self.source_columns] = lower, upper
+        bounds[:, self.steps.tables()[0][:, 0].astype(np.int32)] = [[-np.inf], [np.inf]]
+        return bounds
+
     def after(self, earlier: Presolved) -> Presolved:
         """Both reductions as one, if this one was made of the model that `earlier` gave."""
         source = earlier.source_columns

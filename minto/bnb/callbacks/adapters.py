@@ -154,6 +154,10 @@ class ApplicationSteering(Steering):
         while self._unannounced:
             self._calls.ask("new_solution", *self._unannounced.pop(0))
 
+    def close(self) -> None:
+        if (stand_in := self._calls.user.stand_in) is not None:
+            stand_in.space.relaxation.lp.close()
+
     def tailing_off(self, change: float) -> float | None:
         return self._calls.ask_number("tailing_off", change)
 

@@ -76,6 +76,8 @@ class Hooks:
             return read(hook, getattr(self.app, hook)(self._ctx, *arguments))
         finally:
             self.requests.hook = outer
+            if self.user.stand_in is not None:
+                self.user.stand_in.is_current = False
             account = self._run.ledger.hooks[hook]
             account.calls += 1
             account.seconds += perf_counter() - started

@@ -129,13 +129,11 @@ class Variable:
         if bound == self._original.column(self.index)[1 + is_upper]:
             return "application" if (self.index, is_upper) in self._original.edited_bounds else "original"
         search = self._user.driver.search
-        for node in search.node.lineage() if search and search.node else ():
-            for column, side, value, cause in node.bounds():
-                if (
-                    column == self.index
-                    and side == is_upper
-                    and abs(value - bound) < (1 if self.integer else numerics.ZERO)
-                ):
+        if search is not None and search.node is not None:
+            is_in_place, near = search.space.features.keeps_indices, 1 if self.integer else numerics.ZERO
+            for j, side, value, cause in (each for node in search.node.lineage() for each in node.bounds()):
+                column = j if is_in_place else search.space.source_columns[j]
+                if column == self.index and side == is_upper and abs(value - bound) < near:
                     return ORIGIN_OF_CAUSE[cause]
         return "minto"
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from minto.arrays import Floats, Ints, where
 from minto.bnb.callbacks.requests import Requests
+from minto.bnb.callbacks.stand_in import StandIn
 from minto.bnb.driver import Driver
 from minto.bnb.state.search_space import SearchSpace
 from minto.errors import InputError
@@ -40,6 +41,7 @@ class UserSpace:
         self._listed_revision = -1
         self._places: dict[GeneratedRow, int] | None = None
         self._known_lp_places: tuple[object, object, Ints] = None, None, np.zeros(0, np.int32)
+        self.stand_in: StandIn | None = None
         self._named = 0
         self._stated_places: dict[str, int] = {}
         self._columns: tuple[SparseRows, SparseRows] | None = None
@@ -56,13 +58,32 @@ class UserSpace:
             raise self.requests.error(str(error)) from None
 
     def space(self) -> SearchSpace | None:
-        """None before the search, and throughout one that no hook watches, as its columns are not the user's."""
+        """None before the search, and throughout one whose columns are not the user's."""
         search = self.driver.search
         return search.space if search is not None and search.space.features.keeps_indices else None
 
+    def lp_space(self) -> SearchSpace | None:
+        """What `ctx.lp` shows. If the search has other columns, that is the user's own LP under the node's bounds."""
+        if (reshaped := self._reshaped()) is None:
+            return self.space()
+        self.stand_in = self.stand_in or StandIn(reshaped)
+        if not self.stand_in.is_current:
+            self.stand_in.solve(*self.bounds())
+        return self.stand_in.space
+
+    def _reshaped(self) -> SearchSpace | None:
+        """The search, if `new_solution` watches one whose columns are not the user's."""
+        search = self.driver.search
+        return search.space if search and "new_solution" in self.driver.steering.hooks and not self.space() else None
+
     def bounds(self) -> tuple[Floats, Floats]:
-        holder = space.domain if (space := self.space()) else self.original.model
-        return holder.lower, holder.upper
+        if (space := self.space()) is not None:
+            return space.domain.lower, space.domain.upper
+        model = self.original.model
+        if (space := self._reshaped()) is None:
+            return model.lower, model.upper
+        lower, upper = space.presolved.given_bounds(space.domain.lower, space.domain.upper)
+        return np.maximum(lower, model.lower), np.minimum(upper, model.upper)
 
     def generated(self) -> list[GeneratedRow]:
         space = self.space()
@@ -73,7 +94,7 @@ class UserSpace:
 
     @cached_property
     def _from_presolve(self) -> list[GeneratedRow]:
-        space = self.space()
+        space = self.lp_space()
         assert space is not None
         model, rows = space.structure.model, []
         for i in where(space.source_rows < 0).tolist():
@@ -89,7 +110,7 @@ class UserSpace:
 
     def indices_of(self, in_lp: Sequence[GeneratedRow]) -> Ints:
         """For each row of an LP that holds these generated rows, its index here, or -1."""
-        space = self.space()
+        space = self.lp_space()
         assert space is not None
         if not in_lp and not self._from_presolve:
             return space.source_rows
@@ -100,7 +121,7 @@ class UserSpace:
 
     def lp_places(self) -> Ints:
         """For each constraint, its row in the LP, or -1."""
-        space = self.space()
+        space = self.lp_space()
         assert space is not None
         listed, (listed_then, in_lp_then, places) = self.generated(), self._known_lp_places
         if listed is not listed_then or space.rows.in_lp is not in_lp_then:

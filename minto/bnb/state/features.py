@@ -14,6 +14,8 @@ from minto.options import BRANCHING_RULES, Options
 
 # These see no node and no LP, so the search between them is free.
 OUTSIDE_THE_SEARCH = frozenset({"start", "preprocess", "finish", "interrupted"})
+# These only watch. If they ask for an LP, they are shown a stand-in in the user's own variables.
+WATCHING = OUTSIDE_THE_SEARCH | {"new_solution"}
 # Through these, an application can rule out solutions that the rows allow.
 RESTRICTING = frozenset({"separate", "is_feasible", "propagate", "tighten_bounds", "branch", "enter_node"})
 
@@ -68,7 +70,7 @@ class Features:
     @staticmethod
     def of(run: Run, handlers: Sequence[ConstraintHandler], steering: Steering, priced: bool) -> Features:
         options, hooks, complete = run.options, steering.hooks, steering.is_complete()
-        is_steered = bool(hooks - OUTSIDE_THE_SEARCH)
+        is_steered = bool(hooks - WATCHING)
         by_index = ", ".join(handler.name for handler in handlers if handler.needs_own_columns)
         locking = ", ".join(handler.name for handler in handlers if any(map(len, handler.locks())))
         # A sub-MIP wants no duals, and presolve is the quickest way to be rid of its fixed integers.
