@@ -1,6 +1,7 @@
 from libc.math cimport INFINITY as inf, fabs
 
 from minto.arrays cimport Bool, Codes, Flags, Floats, Int, Ints
+from minto.model.exact cimport lost_in_step
 
 cdef class Program:
     cdef readonly object cost, lower, upper, row_lower, row_upper, rows, changed_columns, changed_lower, changed_upper

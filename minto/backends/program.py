@@ -14,12 +14,14 @@ from numpy.typing import NDArray
 
 from minto.errors import BackendError
 from minto.model import numerics
+from minto.model.exact import exact_dot
 from minto.model.sparse import SparseRows
 
 if not cython.compiled:
     from math import fabs, inf
 
     from minto.arrays import Bool, Codes, Flags, Floats, Int, Ints
+    from minto.model.exact import lost_in_step
 
 INFINITE = cython.declare(cython.double, numerics.INFINITE)
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
@@ -53,23 +55,6 @@ AT_LOWER = cython.declare(cython.Py_ssize_t, 0)
 BASIC = cython.declare(cython.Py_ssize_t, 1)
 AT_UPPER = cython.declare(cython.Py_ssize_t, 2)
 FREE = cython.declare(cython.Py_ssize_t, 3)
-
-
-@cython.cfunc
-@cython.inline
-def _lost(total: float, a: float, b: float) -> float:
-    """What rounding takes from total + a·b (Dekker's product and Knuth's sum)."""
-    a_high: float = 134217729.0 * a  # 2²⁷ + 1 splits a double into halves whose products are exact
-    a_high -= a_high - a
-    b_high: float = 134217729.0 * b
-    b_high -= b_high - b
-    a_low: float = a - a_high
-    b_low: float = b - b_high
-    term: float = a * b
-    result: float = total + term
-    added: float = result - total
-    of_product: float = ((a_high * b_high - term) + a_high * b_low + a_low * b_high) + a_low * b_low
-    return of_product + ((total - (result - added)) + (term - added))
 
 
 @cython.cfunc
@@ -188,7 +173,7 @@ class Program:
             return side
         lost: float = 0.0
         for k in range(self.start[row], self.start[row + 1]):
-            lost += _lost(side, -self.value[k], x[self.index[k]])
+            lost += lost_in_step(side, -self.value[k], x[self.index[k]])
             side -= self.value[k] * x[self.index[k]]
         return side + lost
 
@@ -388,7 +373,7 @@ class Certifier:
             if y != 0.0:
                 side = lp.lhs[i] if y > 0.0 else lp.rhs[i]
                 if is_exact:
-                    lost += _lost(bound, y, side)
+                    lost += lost_in_step(bound, y, side)
                 bound += y * side
         for j in range(lp.num_columns):
             self.reduced[j] = lp.c[j]
@@ -402,7 +387,7 @@ class Certifier:
             if self.x[j] != limit:
                 limit = self._price_off_bound(j, limit, is_lenient)
             if is_exact and limit != 0.0:
-                lost += _lost(bound, d, limit) + self.lost[j] * limit
+                lost += lost_in_step(bound, d, limit) + self.lost[j] * limit
             bound += d * limit
         # The data's own last digits count once the duals have drowned the costs: they are then nearly a Farkas ray.
         bound += lost - (2 * LAST_DIGITS if self._are_costs_drowned() else ROUNDING * ROUNDING) * terms
@@ -434,7 +419,7 @@ class Certifier:
             lost: float = 0.0
             objective = 0.0
             for j in range(lp.num_columns):
-                lost += _lost(objective, lp.c[j], self.x[j])
+                lost += lost_in_step(objective, lp.c[j], self.x[j])
                 objective += lp.c[j] * self.x[j]
             objective += lost
         self.objective, self.objective_terms, self.farthest = objective, terms, farthest
@@ -510,12 +495,12 @@ class Certifier:
             if weight != 0.0:
                 for k in range(lp.start[i], lp.start[i + 1]):
                     column = lp.index[k]
-                    self.lost[column] += _lost(total[column], weight, lp.value[k])
+                    self.lost[column] += lost_in_step(total[column], weight, lp.value[k])
                     total[column] += weight * lp.value[k]
         for j in range(lp.num_columns):
             lost = self.lost[j]
             if lost != 0.0:
-                self.lost[j] = _lost(total[j], lost, 1.0)
+                self.lost[j] = lost_in_step(total[j], lost, 1.0)
                 total[j] += lost
 
     def _measure(self, weights: Floats, floor: float) -> None:
@@ -598,7 +583,7 @@ class Certifier:
         if (((change > 0) & (lp.row_upper < inf)) | ((change < 0) & (lp.row_lower > -inf))).any():
             return False
         doubt = ROUNDING * float(np.abs(lp.cost) @ np.abs(direction)) + NOTICEABLE * float(np.abs(direction).max())
-        return numerics.exact_dot(lp.cost, direction) < -doubt
+        return exact_dot(lp.cost, direction) < -doubt
 
     def basis_of(self, basic: Ints) -> NDArray[np.int8]:
         """The basis with these basic variables, and each other one at the bound nearest to the point."""

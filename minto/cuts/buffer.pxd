@@ -3,6 +3,7 @@ from libc.math cimport INFINITY as inf, fabs, floor, log2, pow, sqrt
 from minto.arrays cimport Bool, Floats, Int, Ints
 from minto.cuts.inequality cimport Inequality
 from minto.cuts.separation_lp cimport SeparationLP
+from minto.model.exact cimport denominator
 
 cdef class CutBuffer:
     cdef SeparationLP relaxation

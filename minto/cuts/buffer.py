@@ -23,6 +23,7 @@ if not cython.compiled:
     from minto.arrays import Bool, Floats, Ints
     from minto.cuts.inequality import Inequality
     from minto.cuts.separation_lp import SeparationLP
+    from minto.model.exact import denominator
 
 DRIFT = cython.declare(cython.double, numerics.DRIFT)
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
@@ -167,7 +168,7 @@ class CutBuffer:
         largest = self._largest()
         scale: float = 1 / smallest
         for k in range(self.first, self.last):
-            scale *= _denominator(fabs(self.value[k]) * scale)
+            scale *= denominator(fabs(self.value[k]) * scale, LARGEST_WHOLE, 0.0, ZERO)
             if largest * scale > LARGEST_WHOLE:
                 return False
         limit: float = self.limit * scale
@@ -210,16 +211,3 @@ class CutBuffer:
             violation += self.value[k] * self.relaxation.x[self.index[k]]
             squares += self.value[k] * self.value[k]
         return violation > LEAST_VIOLATION * sqrt(squares)
-
-
-@cython.cfunc
-def _denominator(number: float) -> float:
-    """The least q that makes q·number whole, by continued fractions; beyond LARGEST_WHOLE if there is none below."""
-    previous: float = 0.0
-    q: float = 1.0
-    rest: float = number - floor(number)
-    while q <= LARGEST_WHOLE and fabs(q * number - floor(q * number + 0.5)) > ZERO:
-        rest = 1 / rest
-        previous, q = q, floor(rest) * q + previous
-        rest -= floor(rest)
-    return q

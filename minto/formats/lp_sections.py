@@ -87,12 +87,7 @@ def sections(text: str, remarks: dict[str, Remark]) -> Iterator[Section]:
         if not line.isascii():
             line = line.translate(_RESPELLED)
         header = _HEADER.match(line) if line.lstrip()[:1].isalpha() else None
-        if (
-            header
-            and _is_listed_name(header, section, seen)
-            and (header.lastgroup != "end" or _recurs(line, number, text))
-        ):
-            header = None
+        header = None if header and _is_listed_name(header, section, seen, number, text) else header
         if header and _opens_section(header, section, seen, first_header):
             if header[0].strip() in seen:
                 doubt = f"{quoted(header[0].strip())} is taken for a keyword here, though it is a name elsewhere"
@@ -127,16 +122,14 @@ def _add_tokens(text: str, tokens: list[str], seen: dict[str, str]) -> None:
                 tokens.append(seen.setdefault(token, token))
 
 
-def _is_listed_name(header: re.Match[str], section: Section, seen: Container[str]) -> bool:
+def _is_listed_name(header: re.Match[str], section: Section, seen: Container[str], number: int, text: str) -> bool:
     """PuLP indents no list, so a variable "Bin" looks like a header there. But its headers are spelt in full."""
     word = header[0].strip()
     is_next_header = header.lastgroup == "sos" or (word in _FULL_LISTS and word != section.header)
-    return section.header in _FULL_LISTS and word in seen and not is_next_header
-
-
-def _recurs(line: str, number: int, text: str) -> bool:
-    """Whether a later line starts as this one does."""
-    return text.count("\n", 0, text.rfind("\n" + line) + 1) >= number
+    if section.header not in _FULL_LISTS or word not in seen or is_next_header:
+        return False
+    # "End" is a name only if a later line starts as this one does.
+    return header.lastgroup != "end" or text.count("\n", 0, text.rfind("\n" + header.string) + 1) >= number
 
 
 def _opens_section(header: re.Match[str], section: Section, seen: Container[str], first_header: str) -> bool:

@@ -24,12 +24,14 @@ class Infeasibility:
     amount: float
 
 
+def largest_terms(rows: SparseRows, x: Floats) -> Floats:
+    return rows.reduce_rows(np.maximum, np.abs(rows.value * x[rows.index]))
+
+
 def row_violations(rows: SparseRows, lower: Floats, upper: Floats, x: Floats) -> Floats:
     """How far each row is from its range, divided by its largest term where that exceeds 1."""
-    terms = rows.value * x[rows.index]
-    activity = rows.reduce_rows(np.add, terms)
-    scale = np.maximum(rows.reduce_rows(np.maximum, np.abs(terms)), 1.0)
-    return np.maximum(lower - activity, activity - upper) / scale
+    activity = rows.dot(x)
+    return np.maximum(lower - activity, activity - upper) / np.maximum(largest_terms(rows, x), 1.0)
 
 
 def worst_violation(model: Model, x: Floats) -> Infeasibility | None:
@@ -54,8 +56,7 @@ def missed_rows(model: Model, x: Floats) -> list[Infeasibility]:
     misses = row_misses(model, x)
     if misses.max(initial=0.0) <= FEASIBILITY:
         return []
-    largest = model.matrix.reduce_rows(np.maximum, np.abs(model.matrix.value * x[model.matrix.index]))
-    rows = np.flatnonzero(misses > row_tolerance(largest))
+    rows = np.flatnonzero(misses > row_tolerance(largest_terms(model.matrix, x)))
     return [Infeasibility("row", i, float(misses[i])) for i in rows[np.argsort(-misses[rows])].tolist()]
 
 
@@ -67,8 +68,7 @@ def unexcused_misses(model: Model, x: Floats) -> Floats:
     rows, misses = model.matrix, row_misses(model, x)
     printing = np.minimum(PRINTED_DIGITS * np.abs(x), 0.5) * (x != np.round(x))
     excused = rows.reduce_rows(np.add, np.abs(rows.value) * printing[rows.index])
-    largest = rows.reduce_rows(np.maximum, np.abs(rows.value * x[rows.index]))
-    return np.where(misses > np.maximum(excused, row_tolerance(largest)), misses, -np.inf)
+    return np.where(misses > np.maximum(excused, row_tolerance(largest_terms(rows, x))), misses, -np.inf)
 
 
 def flaw(model: Model, x: Floats) -> Infeasibility | None:
@@ -83,13 +83,12 @@ def accuracy(model: Model, x: Floats) -> Floats:
     A row of integers gets that of its whole sum. Any other can be refined, and so gets little more than last digits.
     """
     rows = model.matrix
-    terms = np.abs(rows.value * x[rows.index])
     continuous = rows.reduce_rows(np.maximum, np.abs(rows.value) * ~model.integer[rows.index])
     scale = np.where(continuous > 0, continuous, rows.reduce_rows(np.maximum, np.abs(rows.value)))
     unit = np.where(scale > 0, np.clip(scale, TINY_ROW, SMALL_ROW) / SMALL_ROW, 1.0)
-    size = rows.reduce_rows(np.add, terms)
+    size = rows.reduce_rows(np.add, np.abs(rows.value * x[rows.index]))
     error = np.where(continuous > 0, 2 * last_digits(size), sum_error(size))
-    return np.minimum(FEASIBILITY * unit + error, row_tolerance(rows.reduce_rows(np.maximum, terms)))
+    return np.minimum(FEASIBILITY * unit + error, row_tolerance(largest_terms(rows, x)))
 
 
 def is_accurate(model: Model, x: Floats) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from minto.arrays import Flags, Floats
-from minto.model.numerics import exact_dot
+from minto.model.exact import exact_dot
 from minto.model.sparse import SparseRows
 
 

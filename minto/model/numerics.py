@@ -108,23 +108,3 @@ def sum_error(size: _Size) -> _Size:
 def row_tolerance(largest_term: _Size) -> _Size:
     """By how much a solution may miss a row."""
     return FEASIBILITY + DRIFT * largest_term
-
-
-def exact_dot(weights: Floats, values: Floats, constant: float = 0.0) -> float:
-    """weights·values + constant, rounded once at the end, so that a huge term costs the small ones no digit."""
-    used = np.flatnonzero((weights != 0) & (values != 0))
-    a, b = weights[used], values[used]
-    with np.errstate(over="ignore", invalid="ignore"):
-        products = a * b
-        (a_high, a_low), (b_high, b_low) = _halves(a), _halves(b)
-        lost = ((a_high * b_high - products) + a_high * b_low + a_low * b_high) + a_low * b_low
-        if not np.isfinite(lost).all():
-            return float(products.sum()) + constant
-    return math.fsum([*products.tolist(), float(lost.sum()), constant])
-
-
-def _halves(values: Floats) -> tuple[Floats, Floats]:
-    """Two numbers of 26 bits for each, whose products are exact (Dekker, 1971)."""
-    stretched = (2.0**27 + 1) * values
-    high = stretched - (stretched - values)
-    return high, values - high

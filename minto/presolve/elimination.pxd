@@ -1,7 +1,8 @@
 from libc.math cimport INFINITY as inf, fabs
 
 from minto.arrays cimport Bool, Int
-from minto.presolve.exactness cimport is_exact_product, is_multiple, is_remainder
+from minto.model.exact cimport lost_in_product
+from minto.presolve.exactness cimport is_multiple, is_remainder
 from minto.presolve.workspace cimport Workspace, sign_of
 
 cdef Bool is_integral_row(Workspace w, Int row, Int column, double pivot) noexcept

@@ -10,7 +10,8 @@ if not cython.compiled:
     from math import fabs, inf
 
     from minto.arrays import Bool, Int
-    from minto.presolve.exactness import is_exact_product, is_multiple, is_remainder
+    from minto.model.exact import lost_in_product
+    from minto.presolve.exactness import is_multiple, is_remainder
     from minto.presolve.workspace import Workspace, sign_of
 
 LEAST_FRACTION = cython.declare(cython.double, numerics.LEAST_FRACTION)
@@ -57,7 +58,7 @@ def is_stable(w: Workspace, row: Int, column: Int, pivot: float) -> Bool:
         size: float = fabs(w.columns.value[k])
         if size * smallest < LEAST_COEFFICIENT or size * largest > LARGEST_ENTRY:
             return False
-        if size * constant > LARGEST_ENTRY and not (is_whole and is_exact_product(size, constant)):
+        if size * constant > LARGEST_ENTRY and not (is_whole and lost_in_product(size, constant) == 0):
             return False
     if fabs(w.cost[column]) * constant > LARGEST_ENTRY and not is_whole:
         return False

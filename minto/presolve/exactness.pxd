@@ -6,5 +6,3 @@ cdef Bool is_remainder(double difference, double size) noexcept
 cdef Bool is_multiple(double value, double unit) noexcept
 cdef Bool is_integral(double value) noexcept
 cdef Bool is_round(double value) noexcept
-cdef double lost_in_sum(double one, double other) noexcept
-cdef Bool is_exact_product(double one, double other) noexcept

@@ -1,4 +1,4 @@
-"""When presolve may take two numbers for the same, and when its arithmetic has lost nothing.
+"""When presolve may take two numbers for the same.
 
 A share of a number's size cannot be the whole test: 10⁻¹² of 10¹³ is 10, and whole numbers of that size are exact.
 """
@@ -23,7 +23,6 @@ NOTICEABLE = cython.declare(cython.double, numerics.NOTICEABLE)
 # A multiple of this is taken to be just the number that was meant, as with the usual big M.
 ROUND = 0.125
 STEPS_PER_UNIT = cython.declare(cython.double, 1 / ROUND)
-SPLITTER = cython.declare(cython.double, 2.0**27 + 1)
 
 
 def is_remainder(difference: float, size: float) -> Bool:
@@ -42,19 +41,3 @@ def is_integral(value: float) -> Bool:
 
 def is_round(value: float) -> Bool:
     return bool(STEPS_PER_UNIT * value == floor(STEPS_PER_UNIT * value))
-
-
-def lost_in_sum(one: float, other: float) -> float:
-    """The exact sum less the rounded one (Knuth's two-sum)."""
-    total: float = one + other
-    part: float = total - one
-    return (one - (total - part)) + (other - part)
-
-
-def is_exact_product(one: float, other: float) -> Bool:
-    """By halves of 26 bits, whose products are exact (Dekker, 1971)."""
-    high: float = SPLITTER * one - (SPLITTER * one - one)
-    other_high: float = SPLITTER * other - (SPLITTER * other - other)
-    low: float = one - high
-    other_low: float = other - other_high
-    return ((high * other_high - one * other) + high * other_low + low * other_high) + low * other_low == 0

@@ -2,7 +2,8 @@ cimport cython
 from libc.math cimport INFINITY as inf, ceil, fabs, floor
 
 from minto.arrays cimport Bool, Flags, Floats, Int, Ints
-from minto.presolve.exactness cimport is_exact_product, is_remainder, is_round, lost_in_sum
+from minto.model.exact cimport lost_in_product, lost_in_sum
+from minto.presolve.exactness cimport is_remainder, is_round
 from minto.presolve.matrix cimport CrossMatrix, Lines
 from minto.presolve.postsolve cimport Postsolve
 from minto.structure.cliques cimport CliqueTable

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minto.model import numerics
+from minto.model.exact import exact_dot
 from minto.model.model import Model
 from minto.model.sparse import SparseRows
 
@@ -16,7 +17,8 @@ if not cython.compiled:
     from numpy import ceil, floor
 
     from minto.arrays import Bool, Flags, Floats, Int, Ints
-    from minto.presolve.exactness import is_exact_product, is_remainder, is_round, lost_in_sum
+    from minto.model.exact import lost_in_product, lost_in_sum
+    from minto.presolve.exactness import is_remainder, is_round
     from minto.presolve.matrix import CrossMatrix
     from minto.presolve.postsolve import Postsolve
     from minto.structure.cliques import CliqueTable
@@ -117,7 +119,7 @@ class Workspace:
             np.array(self.lower),
             np.array(self.upper),
             np.array(self.integer, np.bool_),
-            numerics.exact_dot(costs, values),
+            exact_dot(costs, values),
         )
 
     def note(self, label: str) -> None:
@@ -318,7 +320,7 @@ class Workspace:
     def shift_limits(self, row: Int, factor: float, value: float) -> None:
         """Add a product to both ends of the row's range."""
         amount: float = factor * value
-        exact: Bool = is_round(amount) and is_exact_product(factor, value)
+        exact: Bool = is_round(amount) and lost_in_product(factor, value) == 0
         for side in range(2 * row, 2 * row + 2):
             if self.limit[side] < inf:
                 exact &= is_round(self.limit[side]) and lost_in_sum(self.limit[side], sign_of(side) * amount) == 0

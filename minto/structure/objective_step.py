@@ -7,8 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from minto.model.exact import exact_dot
 from minto.model.model import Model
-from minto.model.numerics import LEAST_FRACTION, LP_NOISE, OPTIMALITY, ZERO, exact_dot, sum_error
+from minto.model.numerics import LEAST_FRACTION, LP_NOISE, OPTIMALITY, ZERO, sum_error
 
 LARGEST_DENOMINATOR = 10_000
 MOST_DISTINCT_FRACTIONS = 1_000

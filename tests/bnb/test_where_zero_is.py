@@ -12,8 +12,8 @@ from minto.bnb.node.fresh_lp import Resolved, resolve
 from minto.bnb.state.original import Original
 from minto.bnb.state.run import Run
 from minto.lp.node_solution import NodeSolution
-from minto.model import numerics
 from minto.model.checker import missed_rows
+from minto.model.exact import exact_dot
 from minto.model.problem import from_model, to_model
 from minto.options import Options
 from minto.propagation.domain import Domain
@@ -161,8 +161,8 @@ def test_solutions_far_from_zero_are_told_apart():
 
 def test_an_exact_sum_keeps_the_digits_of_its_small_terms():
     weights, values = np.array([1e6, 0.25, -1e6, 1 + 2.0**-30]), np.array([1e11, 1.0, 1e11, 1 - 2.0**-30])
-    assert numerics.exact_dot(weights, values, -1.25) == -(2.0**-60)
-    assert numerics.exact_dot(np.array([1e305]), np.array([1.0])) == 1e305
+    assert exact_dot(weights, values, -1.25) == -(2.0**-60)
+    assert exact_dot(np.array([1e305]), np.array([1.0])) == 1e305
 
 
 def plants(seed, penalty):

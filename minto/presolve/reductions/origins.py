@@ -17,7 +17,8 @@ if not cython.compiled:
     from numpy import floor
 
     from minto.arrays import Bool, Floats, Int
-    from minto.presolve.exactness import is_exact_product, is_round, lost_in_sum
+    from minto.model.exact import lost_in_product, lost_in_sum
+    from minto.presolve.exactness import is_round
     from minto.presolve.workspace import Workspace, sign_of
 
 LAST_DIGITS = cython.declare(cython.double, numerics.LAST_DIGITS)
@@ -109,7 +110,7 @@ def _can_move(w: Workspace, column: Int, origin: float) -> Bool:
         return False
     exact: Bool = True
     for k in range(w.columns.start[column], w.columns.end[column]):
-        exact &= is_exact_product(w.columns.value[k], origin)
+        exact &= lost_in_product(w.columns.value[k], origin) == 0
     return exact
 
 

@@ -17,6 +17,7 @@ if not cython.compiled:
     from numpy import floor
 
     from minto.arrays import Bool, Int
+    from minto.model.exact import denominator
     from minto.presolve.workspace import Workspace, sign_of
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
@@ -29,14 +30,14 @@ LARGEST_NUMERATOR = cython.declare(cython.double, 1e6)
 def restore_fractions(w: Workspace, since: Int) -> None:
     """Before any row is scaled down or added to, since the tolerance is in its given units."""
     for row in range(w.num_rows):
-        denominator: float = _common_denominator(w, row)
-        if denominator == 0 or not _is_rounded_within_tolerance(w, row, denominator):
+        multiplier: float = _common_denominator(w, row)
+        if multiplier == 0 or not _is_rounded_within_tolerance(w, row, multiplier):
             continue
         for k in range(w.rows.start[row], w.rows.end[row]):
-            w.set_entry(row, k, _nearest(w.rows.value[k] * denominator))
+            w.set_entry(row, k, _nearest(w.rows.value[k] * multiplier))
         for side in range(2 * row, 2 * row + 2):
             if w.limit[side] < inf:
-                w.set_limit(side, _nearest(w.limit[side] * denominator))
+                w.set_limit(side, _nearest(w.limit[side] * multiplier))
         w.measure(row)
         w.note("fractions restored")
 
@@ -55,41 +56,28 @@ def _common_denominator(w: Workspace, row: Int) -> float:
         size: float = fabs(w.rows.value[k])
         if not w.integer[w.rows.index[k]] or size * LARGEST_DENOMINATOR < 1:
             return 0.0
-        common *= _denominator(size * common, FEASIBILITY * common)
+        common *= denominator(size * common, LARGEST_DENOMINATOR, FEASIBILITY * common, 0.0)
         if common > LARGEST_DENOMINATOR:
             return 0.0
     return common if common > 1 and SMALL_ROW <= w.rows.largest(row) <= LARGEST_NUMERATOR / common else 0.0
 
 
 @cython.cfunc
-def _denominator(number: float, error: float) -> float:
-    """Of the first convergent within `error` of the number; beyond LARGEST_DENOMINATOR if there is none below."""
-    previous: float = 0.0
-    q: float = 1.0
-    rest: float = number - floor(number)
-    while q <= LARGEST_DENOMINATOR and fabs(q * number - _nearest(q * number)) > q * error:
-        rest = 1 / rest
-        previous, q = q, floor(rest) * q + previous
-        rest -= floor(rest)
-    return q
-
-
-@cython.cfunc
-def _is_rounded_within_tolerance(w: Workspace, row: Int, denominator: float) -> Bool:
+def _is_rounded_within_tolerance(w: Workspace, row: Int, multiplier: float) -> Bool:
     """Whether some coefficient has lost digits, and all that the row has lost stays within the tolerance."""
     least: float = 0.0
     most: float = 0.0
     is_rounded: Bool = False
     for k in range(w.rows.start[row], w.rows.end[row]):
         column, value = w.rows.index[k], w.rows.value[k]
-        error: float = value - _nearest(value * denominator) / denominator
+        error: float = value - _nearest(value * multiplier) / multiplier
         if error != 0:
             is_rounded |= fabs(error) > DRIFT * fabs(value)
             least += min(error * w.lower[column], error * w.upper[column])
             most += max(error * w.lower[column], error * w.upper[column])
     for side in range(2 * row, 2 * row + 2):
         if w.limit[side] < inf:
-            error = sign_of(side) * (w.limit[side] - _nearest(w.limit[side] * denominator) / denominator)
+            error = sign_of(side) * (w.limit[side] - _nearest(w.limit[side] * multiplier) / multiplier)
             if not max(most - error, error - least) <= 0.9 * FEASIBILITY or fabs(w.limit[side]) > LARGEST_NUMERATOR:
                 return False
     return is_rounded
