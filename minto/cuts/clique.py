@@ -17,7 +17,7 @@ if not cython.compiled:
     from minto.arrays import Bool, Flags, Floats, Int, Ints
     from minto.cuts.buffer import CutBuffer
     from minto.cuts.separation_lp import SeparationLP
-    from minto.cuts.sorting import sort_by
+    from minto.sorting import sort_by
     from minto.structure.cliques import CliqueTable
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)

@@ -5,7 +5,7 @@ from minto.cuts.buffer cimport CutBuffer
 from minto.cuts.inequality cimport Inequality
 from minto.cuts.lifting_functions cimport rounded, staircase, steps_below
 from minto.cuts.separation_lp cimport NearestBounds, SeparationLP
-from minto.cuts.sorting cimport sort_by
+from minto.sorting cimport sort_by
 
 cdef class FlowSet:
     cdef SeparationLP relaxation

@@ -28,7 +28,7 @@ if not cython.compiled:
     from minto.cuts.inequality import Inequality
     from minto.cuts.lifting_functions import rounded, staircase, steps_below
     from minto.cuts.separation_lp import NearestBounds, SeparationLP
-    from minto.cuts.sorting import sort_by
+    from minto.sorting import sort_by
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 LEAST_GAIN = cython.declare(cython.double, numerics.LEAST_GAIN)

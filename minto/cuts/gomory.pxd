@@ -5,4 +5,4 @@ from minto.cuts.buffer cimport CutBuffer
 from minto.cuts.inequality cimport Inequality
 from minto.cuts.separation_lp cimport SeparationLP
 from minto.cuts.rounding cimport MixedIntegerRounding
-from minto.cuts.sorting cimport sort_by
+from minto.sorting cimport sort_by

@@ -24,7 +24,7 @@ if not cython.compiled:
     from minto.cuts.inequality import Inequality
     from minto.cuts.rounding import MixedIntegerRounding
     from minto.cuts.separation_lp import SeparationLP
-    from minto.cuts.sorting import sort_by
+    from minto.sorting import sort_by
 
 LEAST_FRACTION = cython.declare(cython.double, 0.005)
 ROOT_ROWS = cython.declare(cython.Py_ssize_t, 200)

@@ -4,7 +4,7 @@ from minto.arrays cimport Bool, Codes, Floats, Int, Ints
 from minto.cuts.buffer cimport CutBuffer
 from minto.cuts.inequality cimport Inequality
 from minto.cuts.separation_lp cimport SeparationLP
-from minto.cuts.sorting cimport sort_by
+from minto.sorting cimport sort_by
 
 cdef class Knapsack:
     cdef SeparationLP relaxation

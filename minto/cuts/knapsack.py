@@ -25,7 +25,7 @@ if not cython.compiled:
     from minto.cuts.buffer import CutBuffer
     from minto.cuts.inequality import Inequality
     from minto.cuts.separation_lp import SeparationLP
-    from minto.cuts.sorting import sort_by
+    from minto.sorting import sort_by
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 DRIFT = cython.declare(cython.double, numerics.DRIFT)

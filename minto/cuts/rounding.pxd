@@ -6,7 +6,7 @@ from minto.cuts.inequality cimport Inequality
 from minto.cuts.lifting_functions cimport rounded, staircase
 from minto.cuts.mixed_knapsack cimport MixedKnapsack
 from minto.cuts.separation_lp cimport SeparationLP
-from minto.cuts.sorting cimport sort_by
+from minto.sorting cimport sort_by
 
 cdef class MixedIntegerRounding:
     cdef SeparationLP relaxation

@@ -32,7 +32,7 @@ if not cython.compiled:
     from minto.cuts.lifting_functions import rounded, staircase
     from minto.cuts.mixed_knapsack import MixedKnapsack
     from minto.cuts.separation_lp import SeparationLP
-    from minto.cuts.sorting import sort_by
+    from minto.sorting import sort_by
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 # b/δ must be this far from an integer and no larger than this, or the cut would magnify rounding errors.

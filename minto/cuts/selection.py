@@ -19,7 +19,7 @@ if not cython.compiled:
 
     from minto.arrays import Bool, Floats, Int, Ints
     from minto.cuts.separation_lp import SeparationLP
-    from minto.cuts.sorting import sort_by
+    from minto.sorting import sort_by
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 OBJECTIVE_WEIGHT = cython.declare(cython.double, 0.1)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 if not cython.compiled:
     from minto.arrays import Bool, Floats, Int, Ints
-    from minto.presolve.sorting import sort_by
+    from minto.sorting import sort_by
     from minto.structure.cliques import CliqueTable
 
 # A superset is looked for among this many cliques at most, which keeps a dense conflict graph from costing its square.
@@ -49,7 +49,7 @@ def maximal_cliques(given: CliqueTable, budget: Int, should_stop: Callable[[], b
         if size == 2:
             kept.add(members, size)
         else:
-            sort_by(by_number, members, size)
+            sort_by(members, size, by_number)
             large.add(members, size)
     for clique in range(large.num_cliques):
         kept.add(members, _copy_members(large, clique, members))

@@ -20,8 +20,8 @@ if not cython.compiled:
     from math import fabs, inf
 
     from minto.arrays import Bool, Floats, Int, Ints
-    from minto.presolve.sorting import sort_by
     from minto.presolve.workspace import Workspace, sign_of
+    from minto.sorting import sort_by
     from minto.structure.cliques import CliqueTable
     from minto.structure.implications import ImplicationTable
 
@@ -94,7 +94,7 @@ def _add_row_cliques(w: Workspace, cliques: CliqueTable, members: Ints) -> None:
                 members[count] = 2 * w.rows.index[k] + (1 if sign_of(side) * w.rows.value[k] > 0 else 0)
                 lightness[members[count]] = -fabs(w.rows.value[k])
                 count += 1
-        sort_by(lightness, members, count)
+        sort_by(members, count, lightness)
         size: Int = 1
         while size < count and -lightness[members[size - 1]] - lightness[members[size]] > slack:
             size += 1

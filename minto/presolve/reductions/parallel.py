@@ -21,8 +21,8 @@ if not cython.compiled:
     from minto.presolve.exactness import is_integral, is_remainder
     from minto.presolve.matrix import Lines
     from minto.presolve.reductions.domination import trade
-    from minto.presolve.sorting import sort_by
     from minto.presolve.workspace import Workspace
+    from minto.sorting import sort_by
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 LAST_DIGITS = cython.declare(cython.double, numerics.LAST_DIGITS)
@@ -100,7 +100,7 @@ class _Sieve:
                 continue
             if place - run_start > 1:
                 # How a sort leaves ties depends on the processor, and the result must not.
-                sort_by(by_number, ranked[run_start:place], place - run_start)
+                sort_by(ranked[run_start:place], place - run_start, by_number)
                 for k in range(run_start, place):
                     self.order[self.size] = ranked[k]
                     self.size += 1

@@ -1,4 +1,4 @@
-"""Sorting for inner loops, where the lists are short and a call into NumPy would cost more than the sort."""
+"""Sorting for inner loops, where a call into NumPy for each short list would cost more than the sort."""
 
 from __future__ import annotations
 
@@ -10,10 +10,9 @@ if not cython.compiled:
 
 def sort_by(items: Ints, size: Int, key: Floats) -> None:
     """Put the first `size` items in ascending order of (key[item], item), by Shell's method."""
-    gap: Int = 1
-    while gap < size // 3:
-        gap = 3 * gap + 1
-    while gap > 0:
+    gap: Int = size
+    while gap > 1:
+        gap = 1 if gap < 5 else (5 * gap - 1) // 11
         for k in range(gap, size):
             item = items[k]
             place: Int = k
@@ -24,4 +23,3 @@ def sort_by(items: Ints, size: Int, key: Floats) -> None:
                 items[place] = other
                 place -= gap
             items[place] = item
-        gap //= 3
