@@ -1,30 +1,42 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL := MINTO_COMPILE=0 $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: demo test lint wheel setup clean
+.PHONY: demo test test-all lint wheel setup compile clean
 
-demo: setup
+demo: compile
 	$(BIN)/minto -o2 examples/demo.lp
 
 test: setup
 	$(BIN)/python -m pytest -q -n auto
 
-lint: setup
+test-all: setup
+	$(BIN)/python -m pytest -q -n auto --all
+
+lint: $(VENV)/has-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict minto
 
-wheel: $(VENV)/installed
+wheel: $(VENV)/has-tools
 	$(BIN)/python -m build
 
-setup: $(VENV)/installed
+setup: $(VENV)/has-tools compile
+
+compile: $(VENV)/has-minto
 	@$(BIN)/python ci/rebuild.py
 
-$(VENV)/installed: pyproject.toml
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
-	touch $@
+$(VENV)/has-minto: pyproject.toml
+	@echo "Installing the LP solvers, NumPy, SciPy and Cython into $(VENV). That takes about half a minute."
+	@$(PYTHON) -m venv $(VENV)
+	@$(INSTALL) ".[build]"
+	@touch $@
+
+$(VENV)/has-tools: $(VENV)/has-minto
+	@echo "Installing the tools and libraries that the tests need. That takes about a minute."
+	@$(INSTALL) ".[dev]"
+	@touch $@
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

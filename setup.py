@@ -1,6 +1,7 @@
 """Compile every module of the package that imports cython.
 
 Set MINTO_BOUNDSCHECK=1 (and rebuild with --force) to have compiled code check its indices.
+MINTO_COMPILE=0 installs without compiling, for the Makefile, which then compiles in a way that shows its progress.
 """
 
 import os
@@ -45,6 +46,7 @@ class Compile(build_ext):
                 "boundscheck": CHECKED,
                 "initializedcheck": CHECKED,
                 "auto_pickle": False,
+                "show_performance_hints": False,
             },
         )
         sources = {extension.name: extension.sources for extension in translated}
@@ -58,5 +60,5 @@ if __name__ == "__main__":
     setup(
         cmdclass={"build_ext": Compile},
         options={"build_ext": {"parallel": JOBS}},
-        ext_modules=[*compiled_modules(), utilities],
+        ext_modules=[] if os.environ.get("MINTO_COMPILE") == "0" else [*compiled_modules(), utilities],
     )

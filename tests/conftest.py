@@ -1,5 +1,7 @@
 import os
 import signal
+import zlib
+from collections import Counter
 
 import pytest
 
@@ -15,7 +17,35 @@ if "PYTEST_XDIST_WORKER" not in os.environ:
     rebuild()
 
 
-@pytest.fixture(params=["highs", "clp", "glpk"])
+BACKENDS = ("highs", "clp", "glpk")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="also the long tests, and every test on every backend")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--all"):
+        return
+    quick, cases = {}, Counter()
+    for item in filter(is_on_its_backend, items):
+        test, long = (item.path, item.originalname), item.get_closest_marker("long")
+        if long is None or ("every" in long.kwargs and cases[test] % long.kwargs["every"] == 0):
+            quick[item] = None
+        cases[test] += 1
+    config.hook.pytest_deselected(items=[item for item in items if item not in quick])
+    items[:] = quick
+
+
+def is_on_its_backend(item):
+    """The cases that may run on any backend are dealt out among the three by their names."""
+    backend = item.callspec.params.get("backend") if hasattr(item, "callspec") else None
+    if backend not in BACKENDS or not item.get_closest_marker("any_backend"):
+        return True
+    return backend == BACKENDS[zlib.crc32(item.name.replace(backend, "", 1).encode()) % len(BACKENDS)]
+
+
+@pytest.fixture(params=BACKENDS)
 def backend(request):
     """Each backend by name, installed or not: a missing one must fail the tests."""
     return request.param

@@ -1,6 +1,8 @@
 """Small seeded models of several structures, and oracles that solve them without MINTO."""
 
+import copy
 import itertools
+import pickle
 
 import numpy as np
 
@@ -107,8 +109,18 @@ def integer_points(model):
     return points[((activity >= model.row_lower - 1e-9) & (activity <= model.row_upper + 1e-9)).all(1)]
 
 
+_answers = {}
+
+
 def oracle(model, relax=False):
-    """(status, objective, x) from HiGHS's MIP solver, with its presolve off."""
+    """(status, objective, x) from HiGHS's MIP solver, with its presolve off. Many tests ask about the same models."""
+    key = pickle.dumps((model, relax))
+    if key not in _answers:
+        _answers[key] = _solved_by_highs(model, relax)
+    return copy.deepcopy(_answers[key])
+
+
+def _solved_by_highs(model, relax):
     import highspy
 
     highspy.Highs.resetGlobalScheduler(True)  # or an earlier run with another thread count makes this one fail

@@ -11,6 +11,8 @@ from minto.cli import main
 from tests.models import oracle
 from tests.solving import hard_knapsack, problem_of
 
+pytestmark = pytest.mark.any_backend
+
 ROOT = Path(__file__).parent.parent
 MODEL = hard_knapsack(size=14)
 

@@ -13,6 +13,8 @@ from minto.structure.objective_step import ObjectiveStep
 from tests.models import oracle
 from tests.solving import hard_knapsack, problem_of
 
+pytestmark = pytest.mark.any_backend
+
 MODEL = hard_knapsack()
 BEST = oracle(MODEL)[2]
 CHOSEN = int(np.flatnonzero(BEST)[0])

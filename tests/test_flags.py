@@ -9,6 +9,8 @@ import minto
 from tests.models import dense_model, fixed_charge_flow, oracle
 from tests.solving import hard_knapsack, problem_of
 
+pytestmark = pytest.mark.any_backend
+
 OLD_CUTS_ONLY = "--no-mir-cuts --no-gomory-cuts --no-zero-half-cuts"
 
 
@@ -150,6 +152,7 @@ def test_each_presolve_level_adds_to_the_last(capsys):
     assert ["implications" in log for log in logs] == [False, False, True, True]
 
 
+@pytest.mark.long
 def test_mio_variables_set_the_pool_the_age_and_the_frequencies(monkeypatch):
     def with_environment(flags="", **variables):
         with monkeypatch.context() as patch:

@@ -11,6 +11,8 @@ from minto.model.checker import worst_violation
 from tests.models import oracle
 from tests.solving import assert_agrees, hard_knapsack, problem_of, random_flags, random_model
 
+pytestmark = pytest.mark.any_backend
+
 
 @pytest.mark.parametrize("seed", range(40))
 def test_a_cutoff_at_the_optimum_keeps_it_and_one_beyond_it_leaves_nothing(seed, backend):

@@ -20,6 +20,7 @@ from tests.models import oracle
 from tests.solving import assert_agrees, hard_knapsack, problem_of, random_model
 
 
+@pytest.mark.long(every=3)
 def test_solves_leave_no_objects_threads_files_or_open_lps_behind(backend):
     def census():
         gc.collect()
@@ -75,6 +76,7 @@ def traces():
     return [trace(*case) for case in CASES]
 
 
+@pytest.mark.long
 def test_solves_in_several_threads_at_once_match_those_made_alone_node_for_node(traces):
     assert len(traces[0][0]) > 10
     interval = sys.getswitchinterval()

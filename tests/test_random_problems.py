@@ -17,6 +17,7 @@ def check_random_problem(seed, backend):
     assert_agrees(result, model, expected, maximize)
 
 
+@pytest.mark.long(every=7)
 @pytest.mark.parametrize("batch", range(6))
 def test_the_answer_is_the_oracles_under_any_flags(backend, batch):
     for seed in range(40 * batch, 40 * batch + 40):
@@ -33,6 +34,7 @@ def test_the_optimum_is_the_best_enumerated_point(backend, structure):
         assert_agrees(minto.solve(problem_of(model), random_flags(rng), backend=backend), model, expected)
 
 
+@pytest.mark.long(every=7)
 @pytest.mark.parametrize("nodes", [0, 1, 2, 5, 17])
 def test_the_bound_is_valid_when_the_search_is_cut_short(backend, nodes):
     for seed in range(6):

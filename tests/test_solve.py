@@ -12,6 +12,8 @@ from minto import Problem
 from tests.models import dense_model, mixed, oracle
 from tests.solving import hard_knapsack, problem_of
 
+pytestmark = pytest.mark.any_backend
+
 INF = np.inf
 
 EDGE_CASES = {

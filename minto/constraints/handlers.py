@@ -1,6 +1,13 @@
 """The constraint handlers. At a node, the first one that objects to the LP point splits it."""
 
-from minto.constraints.base import ConstraintHandler
-from minto.constraints.integrality import Integrality
+from importlib import import_module
 
-HANDLERS: tuple[type[ConstraintHandler], ...] = (Integrality,)
+from minto.constraints.base import ConstraintHandler
+
+# Each module of this folder, and its class.
+_LISTED = {
+    "integrality": "Integrality",
+}
+HANDLERS: tuple[type[ConstraintHandler], ...] = tuple(
+    getattr(import_module(f"minto.constraints.{module}"), name) for module, name in _LISTED.items()
+)

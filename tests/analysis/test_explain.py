@@ -81,6 +81,7 @@ def beyond_reach(model, relax):
     return dense_model(model.cost, rows, *sides, model.lower, model.upper, model.integer)
 
 
+@pytest.mark.long(every=3)
 def test_conflicts_of_random_lps_are_irreducible(backend):
     models = [model for seed in range(20) if (model := beyond_reach(random_model(seed, (6, 12)), relax=True))]
     assert len(models) > 12
@@ -90,6 +91,7 @@ def test_conflicts_of_random_lps_are_irreducible(backend):
         assert not explanation.integrality
 
 
+@pytest.mark.long
 def test_conflicts_that_only_integrality_makes_are_irreducible():
     checked = 0
     for seed in range(25):
@@ -102,6 +104,7 @@ def test_conflicts_that_only_integrality_makes_are_irreducible():
     assert checked > 8
 
 
+@pytest.mark.long(every=4)
 @pytest.mark.parametrize("row", instances.listed("lp", optimum="infeasible"))
 def test_conflicts_of_the_infeasible_netlib_lps_are_irreducible(row, tmp_path):
     problem = minto.read(instances.mps_path("lp", row["name"]))

@@ -24,13 +24,14 @@ def network(rng):
 
 
 def test_garbage_gives_no_invalid_bound_no_false_optimum_and_no_false_ray():
-    lp = backends.create("glpk")
-    for seed in range(3 * int(os.environ.get("MINTO_FAULT_SEEDS", 24))):
+    lp, seeds, tried = backends.create("glpk"), 3 * int(os.environ.get("MINTO_FAULT_SEEDS", 24)), 0
+    for seed in range(seeds):
         rng = np.random.default_rng(seed)
         model = random_model(seed) if seed % 3 else network(rng)
         lp.load(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper)
         if lp.solve() is not LPStatus.OPTIMAL:
             continue
+        tried += 1
         optimum, values, duals, answer = lp.objective(), lp.values(), lp.duals(), Certifier(lp._lp)
         lp.set_costs(np.arange(lp.num_columns), rng.random(lp.num_columns))
         lp.solve()
@@ -42,6 +43,7 @@ def test_garbage_gives_no_invalid_bound_no_false_optimum_and_no_false_ray():
             assert not answer.proves_infeasible(answer.duals), seed
             assert not answer.is_optimal() or answer.objective == pytest.approx(optimum, abs=1e-3), seed
             assert answer.bound <= optimum + 1e-6, (seed, answer.values, answer.duals)
+    assert tried >= seeds // 2
 
 
 def test_an_lp_whose_solutions_all_lie_far_out_is_not_called_infeasible(lp):

@@ -1,5 +1,4 @@
 import functools
-import os
 
 import pytest
 
@@ -8,20 +7,17 @@ from minto.backends import LPStatus, Method
 from minto.model.problem import to_model
 from tests.instances import listed, mps_path
 
-QUICK_NONZEROS = 3000
-
 
 @functools.cache
 def model_of(name):
     return to_model(formats.read(mps_path("lp", name), warn=lambda message: None), maximize=False)
 
 
+@pytest.mark.long(every=14)
 @pytest.mark.parametrize("method", [Method.PRIMAL, Method.DUAL, Method.BARRIER])
 @pytest.mark.parametrize("instance", listed("lp"))
 def test_a_netlib_lp_gets_its_value_or_is_infeasible(backend, instance, method):
     model = model_of(instance["name"])
-    if method is not Method.DUAL and model.matrix.nonzeros > QUICK_NONZEROS and not os.environ.get("MINTO_ALL_LPS"):
-        pytest.skip("a larger LP is solved by every method only if MINTO_ALL_LPS is set")
     lp = backends.create(backend)
     lp.load(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper)
     status = lp.solve(method)

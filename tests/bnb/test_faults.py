@@ -51,6 +51,7 @@ def assert_right_or_unproven(result, optimum, sign=1):
         assert result.status != "optimal" or sign * result.objective == pytest.approx(optimum, abs=1e-4)
 
 
+@pytest.mark.long(every=3)
 def test_random_models_are_right_or_unproven(break_backend):
     statuses = set()
     for seed in SEEDS:
@@ -68,6 +69,7 @@ def test_random_models_are_right_or_unproven(break_backend):
     assert statuses >= {"optimal", "unproven"}
 
 
+@pytest.mark.long(every=3)
 def test_applications_are_right_or_unproven(break_backend):
     for seed in SEEDS[: len(SEEDS) // 6]:
         break_backend(seed)

@@ -7,7 +7,7 @@ import pytest
 
 import minto
 from minto.backends.highs import HighsSolver
-from minto.bnb import driver
+from minto.bnb.driver import Driver
 from minto.bnb.node.gate import Gate
 from minto.bnb.state.run import running
 from minto.heuristics.schedule import ALL
@@ -37,9 +37,9 @@ def test_an_error_in_a_heuristic_is_only_noted(monkeypatch):
 @pytest.mark.filterwarnings("ignore::minto.MintoWarning")
 def test_so_is_one_in_the_sub_mip_of_a_component_or_a_start(monkeypatch):
     problem = problem_of(side_by_side([hard_knapsack(seed, 10, 2) for seed in range(2)]))
-    expected, new_search = minto.solve(problem).objective, driver.new_search
+    expected, new_search = minto.solve(problem).objective, Driver.new_search
     monkeypatch.setattr(
-        driver, "new_search", lambda run, presolved: (fail if run.nesting else new_search)(run, presolved)
+        Driver, "new_search", lambda self, presolved: (fail if self.run.is_sub_mip else new_search)(self, presolved)
     )
     result = minto.solve(problem, start={0: 1})
     assert (result.status, result.objective) == ("optimal", expected)

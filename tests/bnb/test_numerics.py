@@ -171,7 +171,7 @@ def test_a_start_is_held_to_the_same_tolerance_as_the_search():
 
 
 def test_a_node_that_the_arithmetic_cannot_settle_leaves_a_valid_bound(backend, monkeypatch):
-    monkeypatch.setattr(Gate, "_usable", lambda self, model, x, is_excused: None if x[2] else np.array([0.0, 1, 0]))
+    monkeypatch.setattr(Gate, "_usable", lambda self, model, x, *_: None if x[2] else np.array([0.0, 1, 0]))
     with pytest.warns(UserWarning, match="could not settle"):
         result = minto.solve(switched_flow(1e7, 50), "-s", backend=backend)
     assert (result.status, result.objective) == ("unproven", pytest.approx(50))

@@ -10,6 +10,8 @@ from minto.structure.components import component_labels
 from tests.models import dense_model, integer_points, oracle
 from tests.solving import hard_knapsack, problem_of
 
+pytestmark = pytest.mark.any_backend
+
 PLAIN = "-s -p1 --propagation -E1"
 
 
@@ -46,6 +48,7 @@ def test_components_are_told_apart():
     assert component_labels(matrix).tolist() == [0, 1, 0, 1, 0, 5]
 
 
+@pytest.mark.long
 def test_components_add_up_where_one_tree_multiplies(backend):
     parts = [hard_knapsack(seed, 9) for seed in range(3)]
     model = side_by_side(parts)

@@ -8,10 +8,9 @@ import pytest
 
 import minto
 from minto.bnb.node import gate
-from minto.bnb.node.fresh_lp import Resolved, resolve
+from minto.bnb.node.fresh_lp import FreshSolution, solve_afresh
 from minto.bnb.state.original import Original
-from minto.bnb.state.run import Run
-from minto.lp.node_solution import NodeSolution
+from minto.bnb.state.run import new_run
 from minto.model.checker import missed_rows
 from minto.model.exact import exact_dot
 from minto.model.problem import from_model, to_model
@@ -102,7 +101,7 @@ def test_a_start_with_digits_missing_is_refined():
 
 
 def test_a_solution_that_cannot_be_refined_comes_with_the_row_and_the_amount(monkeypatch):
-    monkeypatch.setattr(gate, "resolve", lambda *_: Resolved(-inf))
+    monkeypatch.setattr(gate, "solve_afresh", lambda *_: FreshSolution(-inf))
     monkeypatch.setattr("minto.presolve.driver.Presolved.postsolve", lambda self, x: x + np.array([0.25, 0]))
     problem = minto.Problem([0, 1], [[1, 1]], 1e7, 1e7, upper=[inf, 1], integer=[0, 1], constraint_names=["demand"])
     with pytest.warns(minto.MintoWarning, match="could not be refined.*'demand' by 0.25"):
@@ -241,14 +240,11 @@ def test_an_integer_just_outside_its_bound_is_not_branched_on_for_ever(backend):
 
 def test_a_far_fixed_column_costs_a_small_one_in_its_row_no_digit():
     model = dense_model([0, 0, 1], [[1, 1000, 1]], 1e12 + 2, lower=[0.03, 1e9, 0], upper=[0.03, 1e9, 9], integer=False)
-    run = Run(Original(model), Options(), "clp")
-    assert resolve(run, model, model.lower, model.upper).bound == pytest.approx(1.97, abs=1e-12)
+    run = new_run(Original(model), Options(), "clp")
+    assert solve_afresh(run, model, model.lower, model.upper).bound == pytest.approx(1.97, abs=1e-12)
 
 
 def test_the_last_digits_of_a_penalty_fix_no_column():
-    domain, solution = Domain(Structure.bare(dense_model([0.005], [[1]]))), NodeSolution()
-    solution.take(np.zeros(1), np.array([0.005]), np.zeros(1, np.int32))
-    solution.objective = 1e13
-    assert tighten_by_reduced_costs(domain, np.zeros(1, np.int32), solution, 1e13 + 2.0**-8) == 0
-    solution.objective, cutoff = 0.0, 2.0**-8
-    assert tighten_by_reduced_costs(domain, np.zeros(1, np.int32), solution, cutoff) == 1
+    domain, columns = Domain(Structure.bare(dense_model([0.005], [[1]]))), np.zeros(1, np.int32)
+    assert tighten_by_reduced_costs(domain, columns, np.zeros(1), np.array([0.005]), 1e13, 1e13 + 2.0**-8) == 0
+    assert tighten_by_reduced_costs(domain, columns, np.zeros(1), np.array([0.005]), 0.0, 2.0**-8) == 1

@@ -29,6 +29,7 @@ def check_withheld(seed, backend, form):
     assert_agrees(result, model, oracle(model), maximize, None if result.x is None else app.in_full(result.x))
 
 
+@pytest.mark.long(every=8)
 @pytest.mark.parametrize("form", FORMS)
 def test_the_withheld_form_agrees_with_the_full_model(backend, form):
     for seed in range(50):
@@ -49,6 +50,7 @@ def priced_out_of(model, hidden, flags, backend):
     return minto.solve(app.problem(), flags, backend=backend, app=app)
 
 
+@pytest.mark.long(every=5)
 @pytest.mark.parametrize("rule", range(6))
 def test_no_rule_branches_on_a_clique_that_a_priced_column_would_undo(backend, rule):
     for seed in range(15):

@@ -19,6 +19,8 @@ from tests.models import oracle
 from tests.parallel.executors import Columns, Decisions, Inline, LazyRows
 from tests.solving import assert_agrees, hard_knapsack, problem_of, random_flags, random_model
 
+pytestmark = pytest.mark.any_backend
+
 BACKENDS = ("clp", "highs", "glpk")
 FIXTURES = Path(__file__).parent / "fixtures"
 FIXTURE_NODES = 30
@@ -41,6 +43,7 @@ def in_sittings(problem, path, keywords_of, expected):
     return results
 
 
+@pytest.mark.long(every=5)
 @pytest.mark.usefixtures("eager")
 @pytest.mark.parametrize("seed", range(45))
 def test_a_search_goes_on_with_any_backend_flags_and_workers(seed, path):
@@ -64,6 +67,7 @@ def test_a_search_goes_on_with_any_backend_flags_and_workers(seed, path):
     assert again.stats.nodes == results[-1].stats.nodes or expected[0] == "unbounded" or not model.integer.any()
 
 
+@pytest.mark.long(every=5)
 @pytest.mark.parametrize("seed", range(12))
 def test_a_search_that_is_stopped_in_the_middle_of_anything_goes_on(seed, path, monkeypatch):
     """The time is up at the nth look at the clock: in presolve, a dive, a round of cuts, a sub-MIP, a restart."""
@@ -147,6 +151,7 @@ def test_a_pure_lp_has_its_duals_when_resumed(path):
     assert minto.solve(problem, resume=path).duals.tolist() == [1]
 
 
+@pytest.mark.long
 def test_a_search_that_is_killed_again_and_again_ends_at_the_optimum(tmp_path):
     model, rng = hard_knapsack(size=30, rows=5), np.random.default_rng(0)
     minto.write(problem_of(model), tmp_path / "sack.mps")
@@ -281,6 +286,7 @@ def test_data_comes_back_as_it_was():
     assert again == data and repr(again) == repr(data)
 
 
+@pytest.mark.long(every=7)
 @pytest.mark.parametrize("form", FORMS)
 def test_a_withheld_model_is_solved_in_sittings(form, path):
     """With lazy rows, local rows, priced columns, and all at once."""

@@ -1,15 +1,19 @@
 """A short run of the readers' fuzzer, and proof that it can find something."""
 
+import pytest
+
 import minto
 from ci.fuzz import fuzz
 
 
-def test_a_seeded_slice_finds_nothing():
-    counts = fuzz(seed=0, cases=1000)
+@pytest.mark.parametrize("cases", [100, pytest.param(1000, marks=pytest.mark.long)])
+def test_a_seeded_slice_finds_nothing(cases):
+    counts = fuzz(seed=0, cases=cases)
     assert counts.keys() == {"read", "refused"}
-    assert min(counts.values()) > 100
+    assert min(counts.values()) > cases / 10
 
 
+@pytest.mark.long
 def test_a_reader_that_crashes_is_found_and_its_file_is_shrunk(monkeypatch, capsys):
     def fragile(path, warn, read=minto.read):
         if b"nan" in path.read_bytes():

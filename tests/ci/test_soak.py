@@ -28,6 +28,7 @@ def only_random_problems(monkeypatch):
     monkeypatch.setattr("ci.soak.campaign.PUBLIC_SHARE", 0)  # so that the cases are the same everywhere
 
 
+@pytest.mark.long
 def test_a_seeded_slice_has_no_wrong_answer():
     campaign = Campaign(seed=0, first=0, count=240)
     campaign.run(jobs=1)
@@ -47,6 +48,7 @@ def test_disguised_public_instances_keep_their_optima():
         assert Evidence(instance, False, min(optimum, 1e3) - 1).fault(result, {})
 
 
+@pytest.mark.long
 def test_a_solver_that_loses_solutions_is_caught_and_shrunk_to_a_test_that_fails_with_it(capsys, monkeypatch):
     campaign = Campaign(seed=0, first=0, count=36, most_shrunk=1, solve=planted.losing_solutions)
     campaign.run(jobs=1)
@@ -66,6 +68,7 @@ def test_a_solver_that_loses_solutions_is_caught_and_shrunk_to_a_test_that_fails
     assert caught.traceback[-1].name.startswith("test_case")
 
 
+@pytest.mark.long
 def test_a_crash_a_hang_and_an_exception_are_reported_and_survived(capsys):
     campaign = Campaign(seed=0, first=0, count=3, most_shrunk=0, hang_seconds=0.2, solve=planted.breaking_down)
     campaign.run(jobs=1)

@@ -117,6 +117,7 @@ def test_a_checked_solution_overrules_a_published_optimum(folder, optimum):
     assert not any(column(record, "fault")) and "6.25 beats the published" in record["notes"][0]
 
 
+@pytest.mark.long
 def test_a_crash_a_hang_an_exception_and_an_unreadable_file_are_reported_and_survived(folder, capsys):
     (folder / "small.sol").write_text("x0 3\n")
     (folder / "torn.mps").write_text("NAME torn\nROWS\n Q what\n")

@@ -10,6 +10,8 @@ import minto
 from minto import classic as m
 from tests.classic.problems import Cutting, Ordering, best_value, knapsack, most_fractional, packing_rows
 
+pytestmark = pytest.mark.any_backend
+
 BEST = best_value(knapsack())
 either_sense = pytest.mark.parametrize("maximize", [True, False])
 

@@ -103,7 +103,7 @@ def test_the_work_of_a_round_grows_no_faster_than_the_nonzeros():
         model = dataclasses.replace(block, matrix=tiled, **arrays)
         separation = Separation(Structure.bare(model))
         assert separation.separate(cutting.point_of(solved(model), model), FAMILIES).families
-        return separation._separators_at_hand.relaxation.work
+        return separation._separators.relaxation.work
 
     assert work(500) < 12 * work(50)
 

@@ -94,6 +94,7 @@ def assert_close_by_name(actual, expected):
     np.testing.assert_allclose(actual.A.toarray()[:, order], expected.A.toarray(), atol=1e-9, rtol=1e-8)
 
 
+@pytest.mark.long
 @seeded
 @given(problem=problems(ranges=True))
 def test_any_problem_survives_an_mps_file(tmp_path_factory, problem):

@@ -9,6 +9,8 @@ from minto.heuristics.schedule import HEURISTICS
 from tests.models import fixed_charge_flow, general_integer, integer_points, knapsack, set_packing
 from tests.solving import hard_knapsack, problem_of
 
+pytestmark = pytest.mark.any_backend
+
 
 def solve_with_only(name, model, **keywords):
     problem = problem_of(model)
@@ -24,7 +26,7 @@ def test_every_candidate_is_feasible_and_the_search_is_left_intact(name, monkeyp
     candidates, submit = [], Gate.submit
 
     def recording(self, x, source, *rest):
-        if source == name and not self._run.nesting:
+        if source == name and not self._run.is_sub_mip:
             candidates.append(x.copy())
         return submit(self, x, source, *rest)
 

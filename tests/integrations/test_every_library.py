@@ -14,7 +14,7 @@ import minto
 from tests.integrations.libraries import KNAPSACK, PULP_4, InCvxpy, InPulp, InPyomo, InScipy, finite
 from tests.models import STRUCTURES, dense_model, knapsack, mixed, oracle
 
-pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+pytestmark = [pytest.mark.any_backend, pytest.mark.filterwarnings("ignore:Solution may be inaccurate")]
 
 LIBRARIES = InPulp, InPyomo, InCvxpy, InScipy
 # In the order of LIBRARIES, with PuLP 3 before PuLP 4.

@@ -10,13 +10,11 @@ import pytest
 import minto
 from tests.integrations.libraries import PULP_4, InPulp, InPyomo
 from tests.models import dense_model, knapsack, oracle
-from tests.parallel import conftest as parallel
 
 MODEL = knapsack(np.random.default_rng(5), 24)
 SHOWN = dense_model(MODEL.cost, MODEL.matrix.dense()[1:], row_upper=MODEL.row_upper[1:])
 WEIGHTS, CAPACITY = MODEL.matrix.dense()[0], float(MODEL.row_upper[0])
 
-eager, patient = parallel.eager, parallel.patient
 pytestmark = pytest.mark.parametrize("library", [InPulp, InPyomo])
 
 
@@ -70,6 +68,7 @@ def test_the_search_is_shared_by_threads(library, eager, tmp_path):
     assert len(list(tmp_path.glob("*.seen"))) > 1
 
 
+@pytest.mark.long
 def test_a_process_gets_the_variables_of_a_closure_too_except_in_pulp_4(library, patient, tmp_path):
     stated = library(SHOWN)
     app = closing_over(stated, tmp_path)

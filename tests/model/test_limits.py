@@ -74,6 +74,7 @@ def test_a_signal_ends_a_long_lp(monkeypatch, backend, number):
     assert solve_long_lp(monkeypatch, backend, lambda run: os.kill(os.getpid(), number)).status == "interrupted"
 
 
+@pytest.mark.long(every=4)
 @pytest.mark.filterwarnings("ignore::minto.MintoWarning")
 @pytest.mark.parametrize("method", ["auto", "primal", "barrier"])
 def test_another_thread_ends_a_long_lp(monkeypatch, backend, method):

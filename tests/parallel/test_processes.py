@@ -65,6 +65,7 @@ def has_ended(process):
         return True
 
 
+@pytest.mark.any_backend
 @pytest.mark.usefixtures("patient")
 def test_the_pool_reaches_the_optimum_and_leaves_no_process(tmp_path, backend):
     before = multiprocessing.active_children()
@@ -72,12 +73,14 @@ def test_the_pool_reaches_the_optimum_and_leaves_no_process(tmp_path, backend):
     assert not any(map(psutil.pid_exists, app.workers())) and multiprocessing.active_children() == before
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("patient")
 def test_the_pool_outlives_a_killed_worker(tmp_path):
     solve_witnessed(tmp_path, fatal=10, workers=2)
     assert (tmp_path / "killed").exists()
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("patient")
 def test_a_backend_of_the_users_travels_to_the_workers(tmp_path, monkeypatch):
     monkeypatch.setattr("minto.backends._factories", dict(minto.backends._factories))
@@ -85,6 +88,7 @@ def test_a_backend_of_the_users_travels_to_the_workers(tmp_path, monkeypatch):
     solve_witnessed(tmp_path, workers=2, backend="mine")
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("eager")
 def test_a_process_pool_of_the_users_is_used_and_left_running(tmp_path):
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
@@ -126,6 +130,7 @@ def folder(tmp_path):
     return tmp_path
 
 
+@pytest.mark.long(every=2)
 @pytest.mark.parametrize("way", ["script.py", "-"], ids=["a script with no main guard", "no file, as in a notebook"])
 def test_workers_need_nothing_of_the_program_that_asks_for_them(folder, way):
     (folder / "script.py").write_text(SCRIPT)
@@ -135,6 +140,7 @@ def test_workers_need_nothing_of_the_program_that_asks_for_them(folder, way):
     assert (done.stdout, done.stderr) == ("the script runs\nstopped\n", "")
 
 
+@pytest.mark.long
 def test_an_application_from_a_file_travels_with_what_it_imports(folder):
     (folder / "apps").mkdir()
     (folder / "apps" / "sibling.py").write_text(
@@ -158,6 +164,7 @@ def test_an_application_from_a_file_travels_with_what_it_imports(folder):
     assert json.loads(done.stdout)["status"] == "stopped" and "a worker speaks" in done.stderr
 
 
+@pytest.mark.long(every=3)
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda sent: sent.name)
 def test_a_signal_ends_the_workers_too_and_loses_nothing(folder, sent):
     flags = [
@@ -196,6 +203,7 @@ def cluster():
             yield cluster, client
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("eager")
 def test_dask_runs_the_search_and_loses_nothing_with_a_worker(cluster, tmp_path, capsys):
     cluster, client = cluster

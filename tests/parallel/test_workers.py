@@ -14,9 +14,10 @@ from tests.models import oracle
 from tests.parallel.executors import Decisions, Inline, LazyRows, market_split
 from tests.solving import assert_agrees, hard_knapsack, problem_of, random_flags, random_model
 
-pytestmark = pytest.mark.usefixtures("eager")
+pytestmark = [pytest.mark.any_backend, pytest.mark.usefixtures("eager")]
 
 
+@pytest.mark.long
 def test_random_problems_reach_the_optimum_though_tasks_are_lost():
     tasks = lost = 0
     for seed in range(60):

@@ -67,6 +67,7 @@ def test_the_error_of_a_bound_follows_its_column_down_a_chain_of_rows():
     assert np.abs(rows @ x - sides).max() <= 1e-6
 
 
+@pytest.mark.long(every=4)
 @pytest.mark.parametrize("seeds", np.arange(1000).reshape(4, -1).tolist(), ids=range(4))
 def test_rows_of_mixed_scales_are_not_called_infeasible(seeds):
     for seed in seeds:

@@ -10,6 +10,7 @@ from tests.presolve.planted import planted
 from tests.presolve.promises import check_by_enumeration, check_by_oracle, random_settings
 
 
+@pytest.mark.long(every=2)
 @pytest.mark.parametrize("batch", range(4))
 def test_pure_integer_models_keep_what_enumeration_finds(batch):
     fired = Counter()
@@ -19,6 +20,7 @@ def test_pure_integer_models_keep_what_enumeration_finds(batch):
     assert len(fired) >= 14
 
 
+@pytest.mark.long(every=2)
 @pytest.mark.parametrize("batch", range(2))
 def test_mixed_models_keep_what_the_oracle_finds(batch):
     fired = Counter()

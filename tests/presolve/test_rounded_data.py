@@ -57,6 +57,7 @@ def test_a_row_is_not_magnified_for_the_small_terms_that_its_fixed_columns_leave
     assert_survives(model, [3, 0, 0], level=1)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("digits", [7, 8, 10])
 def test_restored_fractions_admit_just_the_points_that_the_tolerance_did(digits):
     points, restored = np.array(list(itertools.product(range(-1, 2), repeat=6))), 0
@@ -68,7 +69,8 @@ def test_restored_fractions_admit_just_the_points_that_the_tolerance_did(digits)
         model = dense_model(np.zeros(6), [row.round(digits)], side if seed % 2 else -INF, side, lower=-1)
         restore_fractions(w := Workspace(model, False, False, None), 0)
         restored += bool(w.counts)
-        assert [is_accurate(w.model(), x) for x in points * 1.0] == [is_accurate(model, x) for x in points * 1.0]
+        reduced = w.model()
+        assert [is_accurate(reduced, x) for x in points * 1.0] == [is_accurate(model, x) for x in points * 1.0]
     assert 5 < restored < 35
 
 

@@ -60,6 +60,7 @@ def test_each_solution_has_an_image_as_good_that_the_rows_admit(spoilt):
     assert spoilt or broken > 80
 
 
+@pytest.mark.long(every=3)
 @pytest.mark.parametrize("seed", range(24))
 def test_symmetric_problems_keep_their_optimum(seed):
     model = symmetric_model(seed, 15, spoilt=seed % 4 == 3)

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from minto.lp.node_solution import NodeSolution
 from minto.propagation.domain import Domain
 from minto.propagation.reduced_costs import tighten_by_reduced_costs
 from minto.structure.objective_step import ObjectiveStep
@@ -74,9 +73,7 @@ def test_bounds_that_creep_do_not_hold_propagation_up():
 def test_reduced_costs_bound_how_far_a_column_can_move():
     domain = domain_of(dense_model([0] * 3, [], upper=10))
     x, reduced_costs = np.array([0.0, 10, 0]), np.array([2.0, -3, 0.1])
-    solution, integers = NodeSolution(), np.arange(3, dtype=np.int32)
-    solution.take(x, reduced_costs, integers)
-    assert tighten_by_reduced_costs(domain, integers, solution, 6.0) == 2
+    assert tighten_by_reduced_costs(domain, np.arange(3, dtype=np.int32), x, reduced_costs, 0.0, 6.0) == 2
     assert (domain.lower.tolist(), domain.upper.tolist()) == ([0, 8, 0], [3, 10, 10])
 
 

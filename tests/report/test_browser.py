@@ -50,6 +50,7 @@ def page(browser, solved):
     assert events == []
 
 
+@pytest.mark.long
 def test_names_stay_text(page):
     assert page.title() == f"</title>{MARKUP[0]}: MINTO report"
     assert set(MARKUP) <= set(page.locator("#solution td:first-child").all_text_contents())

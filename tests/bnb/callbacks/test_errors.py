@@ -8,6 +8,8 @@ import minto
 from minto import Bound, Child, Column, Row
 from tests.bnb.callbacks.harness import SIZE, assert_optimal, without_favourite
 
+pytestmark = pytest.mark.any_backend
+
 BAD_ANSWERS = [
     ("separate", [Row({SIZE: 1}, "<=", 0)], str(SIZE)),
     ("separate", [Row({-1: 1}, "<=", 0)], "-1"),

@@ -18,6 +18,8 @@ from tests.bnb.callbacks.harness import (
     without_favourite,
 )
 
+pytestmark = pytest.mark.any_backend
+
 
 def shaving(ctx, x):
     """A `separate` whose rows never end and gain little: each lowers the LP's gain by 0.01."""

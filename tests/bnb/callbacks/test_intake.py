@@ -11,6 +11,8 @@ from minto import Bound, Column
 from minto.bnb.callbacks.intake import plain_changes, plain_column
 from tests.bnb.callbacks.harness import assert_optimal
 
+pytestmark = pytest.mark.any_backend
+
 
 @pytest.mark.parametrize("terms", [{2: 5, 0: 3.0}, ([2, 0], [5, 3]), ((0, 2), (3, 5))])
 def test_a_plain_column_has_its_entries_in_the_order_of_the_rows(terms):

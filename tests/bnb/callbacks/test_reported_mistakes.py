@@ -11,6 +11,8 @@ from minto import Bound, Child, Column, Row
 from minto.bnb.callbacks.application import HOOKS
 from tests.bnb.callbacks.harness import BEST, FAVOURITE, SIZE, assert_optimal, fractional, without_favourite
 
+pytestmark = pytest.mark.any_backend
+
 JUDGES = {"separate": without_favourite, "is_feasible": lambda ctx, x: x[FAVOURITE] == 0}
 
 

@@ -73,8 +73,13 @@ def test_an_option_set_before_the_search_is_as_good_as_a_keyword(hook, name, val
 
 
 def test_so_is_a_seed(monkeypatch):
-    seeds, solve = [], driver.optimise
-    monkeypatch.setattr(driver, "optimise", lambda run: seeds[-1].add(run.options.seed) or solve(run))
+    seeds, solve = [], driver.Driver.optimise
+
+    def record(run):
+        if run.is_sub_mip:
+            seeds[-1].add(run.options.seed)
+
+    monkeypatch.setattr(driver.Driver, "optimise", lambda self, *rest: record(self.run) or solve(self, *rest))
     for keywords in ({}, {"seed": 7}, {"app": setting("start", "seed", 7)}):
         seeds.append(set())
         minto.solve(KNAPSACK, **keywords)
@@ -146,7 +151,9 @@ def test_a_flag_that_can_have_no_effect_is_warned_of(flags, app, warning):
     assert not minto.solve(KNAPSACK, node_limit=1, app=app).warnings
 
 
-@pytest.mark.parametrize("hooks", [{}, {"new_solution": lambda *_: None}, {"price": lambda ctx: None}])
+@pytest.mark.parametrize(
+    "hooks", [{}, {"new_solution": lambda *_: None}, {"rank": lambda *_: None}, {"price": lambda ctx: None}]
+)
 def test_the_log_names_just_what_the_engine_leaves_out(hooks, capsys, monkeypatch):
     used = set()
     monkeypatch.setattr(driver, "_solve_components", lambda *_: used.add(Feature.COMPONENTS))
@@ -154,4 +161,4 @@ def test_the_log_names_just_what_the_engine_leaves_out(hooks, capsys, monkeypatc
     minto.solve(KNAPSACK, "-o1 -m1", app=application(**hooks))
     said = " ".join(line for line in capsys.readouterr().out.splitlines() if line.startswith("Left out"))
     assert used == {each for each in (Feature.COMPONENTS, Feature.SYMMETRY) if each not in said}
-    assert bool(used) != bool(hooks)
+    assert bool(used) == (hooks.keys() <= {"new_solution"})

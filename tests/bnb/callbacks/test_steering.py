@@ -19,6 +19,7 @@ def setting(at_node, **settings):
     return enter_node
 
 
+@pytest.mark.any_backend
 def test_limits_can_be_set_in_mid_run(case):
     result = case.plain(enter_node=setting(3, node_limit=5))
     assert (result.status, result.stats.nodes) == ("node_limit", 5)
@@ -26,6 +27,7 @@ def test_limits_can_be_set_in_mid_run(case):
     assert (result.status, result.stats.nodes) == ("time_limit", 3)
 
 
+@pytest.mark.any_backend
 def test_a_cut_family_can_be_switched_on_and_off_in_mid_run(case):
     counts = {}
 
@@ -38,11 +40,13 @@ def test_a_cut_family_can_be_switched_on_and_off_in_mid_run(case):
     assert 0 == counts[2] < counts[4] == result.stats.cuts["knapsack_cover"]
 
 
+@pytest.mark.any_backend
 def test_heuristics_can_be_switched_on_in_mid_run(case):
     assert case.plain(enter_node=setting(2, heuristics=True, dive_frequency=1)).stats.heuristic_calls > 0
     assert case.plain(enter_node=setting(2, dive_frequency=1)).stats.heuristic_calls == 0
 
 
+@pytest.mark.any_backend
 @pytest.mark.parametrize("change", [{"node_selection": "depth_first"}, {"branching": "strong"}], ids=str)
 def test_a_rule_changed_in_mid_run_changes_the_search_from_there_on(case, change):
     def visits(**settings):
@@ -78,6 +82,7 @@ def test_an_lp_control_reaches_the_backend_in_mid_run(case):
     assert len(said) == 1
 
 
+@pytest.mark.any_backend
 def test_a_bad_option_is_refused_where_it_is_set(case):
     with pytest.raises(minto.OptionError, match="node_limit"):
         case.plain(enter_node=setting(1, node_limt=5))
@@ -97,6 +102,7 @@ def test_bypassing_the_lp_branches_without_solving_it(case):
     assert solves[2] == 0 < solves[3]
 
 
+@pytest.mark.any_backend
 def test_bypassing_the_fathom_test_explores_nodes_that_the_bound_would_close(case):
     def enter_node(ctx):
         ctx.bypass.fathom = ctx.stats.nodes < 2 * usual
@@ -107,6 +113,7 @@ def test_bypassing_the_fathom_test_explores_nodes_that_the_bound_would_close(cas
     assert result.stats.nodes >= 2 * usual
 
 
+@pytest.mark.any_backend
 @pytest.mark.parametrize("bypassed", [False, True])
 def test_bypassing_the_integrality_test_lets_branch_see_an_integral_point(case, bypassed):
     seen = []
@@ -121,6 +128,7 @@ def test_bypassing_the_integrality_test_lets_branch_see_an_integral_point(case, 
     assert seen == ([[]] if bypassed else [])
 
 
+@pytest.mark.any_backend
 @pytest.mark.parametrize("step", ["lp", "fathom", "integral"])
 def test_a_bypass_that_is_left_on_still_gives_the_right_answer(case, step):
     problem = case.problem([-5, -4, -3, -3], [[4, 3, 2, 2]], row_upper=6.5, upper=1, integer=True)
@@ -130,6 +138,7 @@ def test_a_bypass_that_is_left_on_still_gives_the_right_answer(case, step):
     assert_optimal(result, case.sign * -7)
 
 
+@pytest.mark.any_backend
 @pytest.mark.parametrize("inner_backend", ["highs", "clp", "glpk"])
 def test_a_hook_can_solve_on_any_backend_without_disturbing_its_own_search(case, inner_backend):
     levels, inner = [], type(case)(inner_backend, -case.sign)
@@ -152,12 +161,14 @@ def test_a_hook_can_solve_on_any_backend_without_disturbing_its_own_search(case,
     assert (result.stats.nodes, result.stats.lp_iterations) == (usual.stats.nodes, usual.stats.lp_iterations)
 
 
+@pytest.mark.any_backend
 def test_stopping_an_inner_solve_does_not_stop_the_outer_one(case):
     inner = []
     result = case.plain(start=lambda ctx: inner.append(case.plain(enter_node=lambda ctx: ctx.stop())))
     assert (inner[0].status, result.status) == ("stopped", "optimal")
 
 
+@pytest.mark.any_backend
 def test_an_exception_two_solves_down_reaches_the_caller_and_leaves_no_trace(case):
     with pytest.raises(ZeroDivisionError):
         case.plain(enter_node=lambda ctx: case.plain(separate=lambda ctx, x: 1 / 0))
@@ -175,6 +186,7 @@ def ctrl_c():
     assert after is signal.default_int_handler
 
 
+@pytest.mark.any_backend
 @pytest.mark.parametrize("how", ["once", "twice", "nested"])
 def test_ctrl_c_reaches_interrupted_with_the_best_solution(case, ctrl_c, how):
     endings = []
@@ -201,6 +213,7 @@ def test_ctrl_c_reaches_interrupted_with_the_best_solution(case, ctrl_c, how):
     assert case.no_better(case.optimum(), than=result.bound) and np.isfinite(result.bound)
 
 
+@pytest.mark.any_backend
 def test_a_candidate_whose_check_was_interrupted_is_not_accepted(case, ctrl_c):
     def separate(ctx, x):
         return ctrl_c() if x[FAVOURITE] == 1 and not (x % 1).any() else without_favourite(ctx, x)
@@ -209,6 +222,7 @@ def test_a_candidate_whose_check_was_interrupted_is_not_accepted(case, ctrl_c):
     assert (result.status, result.x) == ("interrupted", None)
 
 
+@pytest.mark.any_backend
 def test_an_exception_in_interrupted_reaches_the_caller(case, ctrl_c):
     with pytest.raises(ZeroDivisionError):
         case.plain(enter_node=ctrl_c, interrupted=lambda ctx, result: 1 / 0)

@@ -10,6 +10,8 @@ from tests.models import oracle
 from tests.parallel.executors import Decisions, market_split
 from tests.solving import assert_agrees, hard_knapsack, problem_of
 
+pytestmark = pytest.mark.any_backend
+
 
 @pytest.fixture(autouse=True)
 def blocks_taken(monkeypatch):
@@ -21,6 +23,7 @@ def blocks_taken(monkeypatch):
     return taken
 
 
+@pytest.mark.long(every=4)
 @pytest.mark.parametrize("flags", ["-s", "-s -E2", "-s -E3", "-h", "-h -E0 -e5", "-h -E0 --cut-frequency=2"])
 def test_the_optimum_is_reached_through_the_disk(flags, backend, tmp_path, blocks_taken):
     model = hard_knapsack(size=26)
