@@ -1,7 +1,5 @@
 """Finds the application that the `app` option names."""
 
-from __future__ import annotations
-
 import importlib.util
 import os
 import re

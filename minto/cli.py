@@ -1,7 +1,5 @@
 """The `minto` command."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import math

@@ -1,7 +1,5 @@
 """Sorting for inner loops, where a call into NumPy for each short list would cost more than the sort."""
 
-from __future__ import annotations
-
 import cython
 
 if not cython.compiled:

@@ -1,7 +1,5 @@
 """Values for variables that the user brings: a start, whole or partial, a debug solution, and priorities."""
 
-from __future__ import annotations
-
 import math
 import os
 from collections.abc import Mapping, Sequence

@@ -1,7 +1,5 @@
 """check(): whether a point solves a problem, by the solver's own tolerances, and where it fails."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass

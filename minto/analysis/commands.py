@@ -1,7 +1,5 @@
 """What the command does with a problem instead of solving it: --describe, --check, --explain and --write."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Mapping
 

@@ -1,7 +1,5 @@
 """What the three questions share."""
 
-from __future__ import annotations
-
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """A problem as a list of conditions, any of which can be left out."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

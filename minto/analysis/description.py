@@ -1,7 +1,5 @@
 """describe(): a problem's sizes, coefficient ranges and constraint classes."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """explain(): why a problem has no solution."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any

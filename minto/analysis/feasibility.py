@@ -1,7 +1,5 @@
 """Whether a set of conditions can be met: by an LP, or by a search."""
 
-from __future__ import annotations
-
 import copy
 import math
 from contextlib import closing

@@ -10,8 +10,6 @@ Whole rows go first, with every bound in place, as few rows make the clearest an
 of rows, and integrality: last, so that what stays is not there merely to stand in for it.
 """
 
-from __future__ import annotations
-
 from contextlib import closing
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The second layer of the LP interface: the basis, and the rows of its tableau."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import ArrayLike
 

@@ -3,8 +3,6 @@
 The LP lives in a bare Clp model until somebody asks for the handle; then it moves into a CyClpSimplex, and stays there.
 """
 
-from __future__ import annotations
-
 import ctypes
 import weakref
 from collections.abc import Iterator

@@ -4,8 +4,6 @@ It has no rays, barrier, objective limit or tableau rows; the interface makes up
 slices of iterations.
 """
 
-from __future__ import annotations
-
 from time import perf_counter
 from typing import Any
 

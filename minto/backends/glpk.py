@@ -1,7 +1,5 @@
 """GLPK, through swiglpk. GLPK aborts the process on any misuse, so each call's precondition is seen to first."""
 
-from __future__ import annotations
-
 import os
 import weakref
 from collections.abc import Iterator

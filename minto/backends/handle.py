@@ -1,7 +1,5 @@
 """The fourth layer of the LP interface: the binding's live object, which the user and the watcher may also reach."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any

@@ -1,7 +1,5 @@
 """HiGHS, through highspy."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from math import inf
 from typing import Any

@@ -1,7 +1,5 @@
 """Checked private copies of what callers hand in: bad numbers and indices make backends abort, hang or lie."""
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

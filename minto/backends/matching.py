@@ -5,8 +5,6 @@ grown by depth-first search for augmenting paths (Duff, "On algorithms for obtai
 rows left over become basic, and the columns left over nonbasic.
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

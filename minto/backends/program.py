@@ -6,8 +6,6 @@ mixed-integer linear programming", 2004.) Where the terms are large, the sums ca
 (Ogita, Rump and Oishi, "Accurate sum and dot product", 2005), so that no check depends on where zero is.
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 from numpy.typing import NDArray

@@ -4,8 +4,6 @@ Seen from a point and duals that are nearly optimal, an LP has small sides and c
 worked out exactly and magnified, so the backend's tolerances and rounding errors apply to the correction alone.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from minto.arrays import Codes, Floats, Ints, where

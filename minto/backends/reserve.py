@@ -1,7 +1,5 @@
 """The best that a solve has found so far, for when its retries find nothing better or run out of time."""
 
-from __future__ import annotations
-
 from enum import IntEnum
 from math import inf
 

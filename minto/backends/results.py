@@ -1,7 +1,5 @@
 """The third layer of the LP interface: what the last solve has found."""
 
-from __future__ import annotations
-
 from math import inf
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The first layer of the LP interface: our own copy of the LP, and the edits that keep the binding's in step."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Callable
 from typing import Any

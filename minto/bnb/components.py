@@ -3,8 +3,6 @@
 (Gamrath, Koch, Martin, Miltenberger and Weninger, "Progress in presolving for mixed integer programming", 2015.)
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

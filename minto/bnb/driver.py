@@ -1,7 +1,5 @@
 """Presolve and search, over and over while the search asks for restarts; and the same in small, for sub-MIPs."""
 
-from __future__ import annotations
-
 import copy
 import math
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """The nodes that wait, in memory or on disk, and which of them comes next."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

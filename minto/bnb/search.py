@@ -1,7 +1,5 @@
 """The tree: one node after another, until none is left."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from enum import Enum, auto
 from time import perf_counter

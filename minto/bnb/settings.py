@@ -1,7 +1,5 @@
 """What the user sets takes effect, or is said not to: options given at the start, options set by hooks, and hooks."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from minto.bnb.callbacks.hooks import Hooks

@@ -1,7 +1,5 @@
 """What a branching rule is handed, and what it gives back."""
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field

@@ -4,8 +4,6 @@ The halves share the LP weight as evenly as their order allows, so both children
 enough fractional literals, the adaptive rule picks a variable.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from minto.branching.base import Part, Split

@@ -4,8 +4,6 @@ In the tableau row x_k + Σ a_j x_j = 0, pushing x_k down by f costs at least f 
 that can move it that way. An integer x_j must move by a whole unit, and so costs at least |d_j|.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from minto.backends import BasisStatus

@@ -4,8 +4,6 @@ A child that turns out empty or too dear gives its sibling's bound to the node i
 their LP is solved (Gamrath, "Improving strong branching by domain propagation", 2014).
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 from numpy.typing import NDArray

@@ -1,7 +1,5 @@
 """The checkpoint format, which docs/checkpoints.md describes: a ZIP archive of JSON and NumPy arrays."""
 
-from __future__ import annotations
-
 import io
 import json
 import os

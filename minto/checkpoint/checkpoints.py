@@ -1,7 +1,5 @@
 """Saving a run, and going on from a saved one."""
 
-from __future__ import annotations
-
 import math
 import os
 import shutil

@@ -3,8 +3,6 @@
 A checksum finds a damaged file; these find one that was put together wrongly.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

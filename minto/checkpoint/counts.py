@@ -1,7 +1,5 @@
 """Statistics that come from elsewhere: a worker, or the run that wrote a checkpoint."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from minto.model.result import Stats

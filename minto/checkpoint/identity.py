@@ -1,7 +1,5 @@
 """Digests by which a checkpoint knows its problem again. They are part of the format, and so must never change."""
 
-from __future__ import annotations
-
 import hashlib
 import numbers
 from typing import Any

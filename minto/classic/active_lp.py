@@ -4,8 +4,6 @@ Its indices count the variables and constraints that are in the LP, in the order
 two kinds of index agree as long as nothing is inactive.
 """
 
-from __future__ import annotations
-
 import bisect
 import os
 from typing import Any

@@ -1,7 +1,5 @@
 """An Application whose hooks call a classic module's appl_* functions."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Mapping
 from typing import Any

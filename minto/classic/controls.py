@@ -1,7 +1,5 @@
 """Switches for the search and the LP solver: the manual's sections 7 and 8."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """minto(), which the command also goes through when --app names a classic module."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Reading and changing the current formulation: the manual's sections 5.1, 5.2, 5.4 and 6.5."""
 
-from __future__ import annotations
-
 import numbers
 
 import numpy as np

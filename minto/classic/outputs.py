@@ -1,7 +1,5 @@
 """From the manual's counts and parallel arrays to Problem, Row, Column, Bound and Child."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import numbers

@@ -1,7 +1,5 @@
 """The info_* records. They read like C's globals, but each thread and each level of recursion has its own."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar

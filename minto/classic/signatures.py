@@ -1,7 +1,5 @@
 """What each appl_* function takes and returns, and calling one accordingly."""
 
-from __future__ import annotations
-
 import inspect
 import numbers
 import reprlib

@@ -1,7 +1,5 @@
 """What a constraint handler is asked, and what it is handed (Achterberg, "Constraint Integer Programming", 2007)."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple

@@ -5,8 +5,6 @@ for a bound, integer coefficients are tightened against the largest activity (Sa
 columns alone is scaled to whole numbers where it can be, and its right side rounded down.
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 from numpy.typing import NDArray

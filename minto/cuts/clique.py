@@ -6,8 +6,6 @@ then made maximal with literals at 0.
 (Atamtürk, Nemhauser and Savelsbergh, "Conflict graphs in solving integer programming problems", 2000.)
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

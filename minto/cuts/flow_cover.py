@@ -1,7 +1,5 @@
 """Lifted simple and extended generalised flow covers, from the model's mixed rows. flow_set.py states them."""
 
-from __future__ import annotations
-
 import cython
 
 if not cython.compiled:

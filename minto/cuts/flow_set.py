@@ -13,8 +13,6 @@ lifted form is the rounding, by the largest capacity of C⁺, of the row with y_
 (Louveaux and Wolsey, "Lifting, superadditivity, mixed integer rounding and single node flow sets revisited", 2003).
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

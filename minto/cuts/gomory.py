@@ -7,8 +7,6 @@ integer variable. Gomory's cut is the rounding by 1, which is one of those that 
 cut generators", 2013.)
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

@@ -4,8 +4,6 @@ The bounds are parts of cliques: each item joins the clique that holds most of t
 inequality. (Wolsey, "Valid inequalities for 0-1 knapsacks and MIPs with generalised upper bound constraints", 1990.)
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

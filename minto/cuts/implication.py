@@ -3,8 +3,6 @@
 (Savelsbergh, "Preprocessing and probing techniques for mixed integer programming problems", 1994.)
 """
 
-from __future__ import annotations
-
 import cython
 
 from minto.model import numerics

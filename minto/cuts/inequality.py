@@ -1,7 +1,5 @@
 """An inequality under construction."""
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

@@ -11,8 +11,6 @@ Each coefficient is exact, read from a table of the least weight at which the le
 "Easily computable facets of the knapsack polytope", 1989.)
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

@@ -1,7 +1,5 @@
 """Lifted knapsack covers, from the model's rows on binary columns alone. knapsack.py states the inequality."""
 
-from __future__ import annotations
-
 import cython
 
 if not cython.compiled:

@@ -3,8 +3,6 @@
 (Gu, Nemhauser and Savelsbergh, "Sequence independent lifting in mixed integer programming", 2000.)
 """
 
-from __future__ import annotations
-
 import cython
 
 if not cython.compiled:

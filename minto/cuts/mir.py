@@ -5,8 +5,6 @@ bounds, since that one weakens a cut most, and each sum goes to rounding.py.
 (Marchand and Wolsey, "Aggregation and mixed integer rounding to solve MIPs", 2001.)
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

@@ -5,8 +5,6 @@ variable bound; those that then have a negative coefficient make up the *surplus
 (Marchand and Wolsey, "Aggregation and mixed integer rounding to solve MIPs", 2001.)
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

@@ -14,8 +14,6 @@ The lifted continuous cover, for positive weights, binaries C that weigh b + λ,
 (Marchand and Wolsey, "The 0-1 knapsack problem with a single continuous variable", 1999.)
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

@@ -5,8 +5,6 @@ lying along the objective, and less for each term it has. One that is nearly par
 out. (Wesselmann and Suhl, "Implementing cutting plane management and selection techniques", 2012.)
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 from numpy.typing import NDArray

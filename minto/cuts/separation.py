@@ -1,7 +1,5 @@
 """One round of cutting planes: run the separators that are due, and select among what they find."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from time import perf_counter

@@ -1,7 +1,5 @@
 """The LP and its optimum, as the separators see them."""
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

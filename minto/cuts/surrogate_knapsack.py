@@ -5,8 +5,6 @@ bound if it has one, else its simple bound. (Van Roy and Wolsey, "Solving mixed 
 automatic reformulation", 1987.) knapsack.py states the inequality.
 """
 
-from __future__ import annotations
-
 import cython
 
 if not cython.compiled:

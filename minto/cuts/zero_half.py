@@ -6,8 +6,6 @@ the tightest row. (Caprara and Fischetti, "{0, ½}-Chvátal-Gomory cuts", 1996; 
 to separate {0, ½}-Chvátal-Gomory cuts", 2009.)
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

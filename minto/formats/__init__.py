@@ -1,7 +1,5 @@
 """Problems in MPS and LP files. The conventions and limits are in docs/formats.md."""
 
-from __future__ import annotations
-
 import os
 import re
 import warnings

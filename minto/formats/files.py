@@ -1,7 +1,5 @@
 """Files as people save them: compressed or not, in any usual encoding, with any line ends."""
 
-from __future__ import annotations
-
 import codecs
 import io
 import os

@@ -1,7 +1,5 @@
 """An application's `data` as JSON, and back as it was: tuples, sets and keys that are no strings keep their kind."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

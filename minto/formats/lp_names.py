@@ -4,8 +4,6 @@ The format has few operators, and any other character joins the name beside it: 
 "y)". Some shapes give that away by themselves. Others do only when they are built round the name of another variable.
 """
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Collection

@@ -1,7 +1,5 @@
 """The reader of the CPLEX LP format. Its conventions are listed in docs/formats.md."""
 
-from __future__ import annotations
-
 import re
 from itertools import chain, islice
 from math import inf

@@ -1,7 +1,5 @@
 """Cut the text of an LP file into sections of tokens."""
 
-from __future__ import annotations
-
 import re
 from bisect import bisect_right
 from collections.abc import Container, Iterator

@@ -1,7 +1,5 @@
 """The writer of the CPLEX LP format."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from math import inf
 

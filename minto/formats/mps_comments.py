@@ -1,7 +1,5 @@
 """Where the comment on a line of MPS starts: at a word that opens with * or $, unless a name belongs there."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Container
 from functools import cached_property

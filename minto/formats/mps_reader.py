@@ -4,8 +4,6 @@ A file is read as free format, where blanks part the fields. If that fails it is
 fields have set columns and names may hold blanks. If both fail, the reading that got further names the error.
 """
 
-from __future__ import annotations
-
 import re
 from math import inf
 

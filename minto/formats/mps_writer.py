@@ -4,8 +4,6 @@ It leans on no default about which readers disagree: every integer variable gets
 variable with a negative upper bound.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from math import inf, nextafter
 

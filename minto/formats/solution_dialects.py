@@ -1,7 +1,5 @@
 """The solution files of other solvers. Each dialect is told by how its text starts, never by the file's name."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Callable, Iterator

@@ -4,8 +4,6 @@ Nothing in such a file says how it is laid out, so the problem's names do: the s
 and they stand down a column or along a row. A table without names must have a value for every variable.
 """
 
-from __future__ import annotations
-
 import csv
 import re
 from collections.abc import Callable, Iterator, Sequence

@@ -1,7 +1,5 @@
 """How names and numbers are written so that other solvers read them back."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Callable, Sequence

@@ -1,7 +1,5 @@
 """The cells of a spreadsheet: names that it must not take for anything else, and numbers as each locale writes them."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence

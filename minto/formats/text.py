@@ -1,7 +1,5 @@
 """What the readers share: numbers as people write them, and messages that show the line at fault."""
 
-from __future__ import annotations
-
 import math
 import re
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """What a heuristic is handed, and what it gives back."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field

@@ -4,8 +4,6 @@ A rounding that fails is tried the other way once. The dives differ in which var
 (Berthold, "Primal heuristics for mixed integer programs", 2006, chapter 3).
 """
 
-from __future__ import annotations
-
 import math
 from abc import abstractmethod
 

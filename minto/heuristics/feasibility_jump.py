@@ -4,8 +4,6 @@ A step samples variables from a violated row, finds for each the value that is b
 best such jump. Where none helps, the violated rows get heavier.
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 from numpy.typing import NDArray

@@ -4,8 +4,6 @@ The true objective is mixed into the distance with a weight that fades. A roundi
 least certain variables flipped. (Fischetti, Glover and Lodi, 2005; Achterberg and Berthold, 2007.)
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from minto.arrays import Floats

@@ -4,8 +4,6 @@ A value that fails is replaced by the nearest on its other side. One LP then fin
 (Gamrath, Berthold, Heinz and Winkler, "Structure-driven fix-and-propagate heuristics", 2019.)
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 from numpy.typing import NDArray

@@ -4,8 +4,6 @@ Each heuristic says which variables it would fix, and at what. After a sub-MIP t
 are fixed; after one that ran out of effort, more again.
 """
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """A point that moves one variable at a time and keeps its row activities: the ground of the heuristics with no LP."""
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

@@ -4,8 +4,6 @@ Each fractional variable goes the way that violates the rows less, or else the c
 violated, the variable in it is shifted that removes the most violation over all rows.
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 from numpy.typing import NDArray

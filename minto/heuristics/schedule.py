@@ -1,7 +1,5 @@
 """When each heuristic runs, and with how much effort. Effort is counted in LP iterations, never in time."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

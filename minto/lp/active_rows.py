@@ -1,7 +1,5 @@
 """Row management: which generated rows are in the LP, and the bases that refer to them."""
 
-from __future__ import annotations
-
 import zlib
 from collections.abc import Iterable
 from typing import TypeAlias

@@ -1,7 +1,5 @@
 """A relaxation whose columns come and go."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 

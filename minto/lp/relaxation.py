@@ -1,7 +1,5 @@
 """The LP relaxation under the bounds of a domain."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from time import perf_counter
 

@@ -1,7 +1,5 @@
 """Generated rows, and a store that finds those that a point violates."""
 
-from __future__ import annotations
-
 import zlib
 from collections.abc import Hashable
 from typing import Any

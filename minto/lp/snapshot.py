@@ -1,7 +1,5 @@
 """A node's LP solution as hooks and pricers see it: unlike the LP solver's own, it outlasts dives and probes."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from minto.arrays import Codes, Floats

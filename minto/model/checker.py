@@ -4,8 +4,6 @@ There are three standards for a row. The search aims at `accuracy`, and promises
 the widest, that of `worst_violation`, may only have been printed with too few digits, and so is worth refining.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Literal
 

@@ -5,8 +5,6 @@ variables. A ranged row has the more specific class of its two sides. A row with
 variables, and an empty row is NOBINUB or NOBINEQ.
 """
 
-from __future__ import annotations
-
 from enum import StrEnum
 
 import numpy as np

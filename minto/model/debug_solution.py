@@ -1,7 +1,5 @@
 """A known optimum that every reduction, cut and pruning is checked against."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import NoReturn
 

@@ -1,7 +1,5 @@
 """How numbers, names and tables are shown, as text and as HTML. Whatever a name holds, it stays text."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple

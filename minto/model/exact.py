@@ -1,7 +1,5 @@
 """What rounding takes from a sum or a product, and the fraction that a number stands for."""
 
-from __future__ import annotations
-
 import math
 
 import cython

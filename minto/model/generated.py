@@ -1,7 +1,5 @@
 """What an application hands to the search."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Turn what a user passes into arrays of our own, or say at once what is wrong with it."""
 
-from __future__ import annotations
-
 import math
 import operator
 from collections.abc import Iterable, Mapping, Sequence

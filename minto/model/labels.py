@@ -1,7 +1,5 @@
 """pandas objects, whose labels say which entry belongs to which variable or constraint."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 

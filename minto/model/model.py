@@ -1,7 +1,5 @@
 """The form in which a problem travels inside the solver."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from minto.arrays import Flags, Floats

@@ -1,7 +1,5 @@
 """The names of a problem's variables or constraints."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Iterable
 from typing import Any, NoReturn
 

@@ -15,8 +15,6 @@ neither. They decide whether a step is worth taking, or safe to take.
 A compiled module copies the constants that its loops need into C doubles.
 """
 
-from __future__ import annotations
-
 import math
 from typing import TypeVar
 

@@ -1,7 +1,5 @@
 """The sizes of a model's numbers, and when they call for a warning."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 

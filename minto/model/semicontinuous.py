@@ -3,8 +3,6 @@
 "x = 0 or l ≤ x ≤ u" becomes l·z ≤ x ≤ u·z with a new binary z.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

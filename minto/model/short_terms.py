@@ -1,7 +1,5 @@
 """The quick way in for terms that are few, flawless and in plain Python containers, as a pricer's are by thousands."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import cython

@@ -1,7 +1,5 @@
 """Ctrl-C and SIGTERM, for the length of a solve in the main thread."""
 
-from __future__ import annotations
-
 import os
 import signal
 import socket

@@ -1,7 +1,5 @@
 """The loops behind `SparseRows` that NumPy can do only by sorting or in many passes."""
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 from numpy.typing import NDArray

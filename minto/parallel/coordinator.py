@@ -5,8 +5,6 @@ that wait and those on loan are together all that is left of the problem. The no
 back, so no worker is waited for without end.
 """
 
-from __future__ import annotations
-
 import copy
 import math
 import time

@@ -1,7 +1,5 @@
 """When a search goes to the workers, and what becomes of it when they cannot help."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager

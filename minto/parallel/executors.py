@@ -1,7 +1,5 @@
 """The executors on which workers run, behind one small interface."""
 
-from __future__ import annotations
-
 import math
 import os
 import threading

@@ -1,7 +1,5 @@
 """How long a task runs, how many open nodes it gets, and when it is overdue."""
 
-from __future__ import annotations
-
 import statistics
 from collections import deque
 

@@ -1,7 +1,5 @@
 """MINTO's own workers: a standard-library process pool that needs nothing of the script or notebook that uses it."""
 
-from __future__ import annotations
-
 import multiprocessing
 import os
 import signal

@@ -4,8 +4,6 @@ A class that a worker cannot import travels by value, once, with the application
 place in a list: sent again, it would replace the methods of the class that is already there.
 """
 
-from __future__ import annotations
-
 import io
 import pickle
 import sys

@@ -3,8 +3,6 @@
 An executor cannot be told where to run a task, so workers wait here between tasks, and a missing one is asked for.
 """
 
-from __future__ import annotations
-
 import threading
 import time
 import traceback

@@ -1,7 +1,5 @@
 """A worker: searches the subtrees that it is handed, and keeps its problem and its LP from one task to the next."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Callable

@@ -4,8 +4,6 @@ The cliques are taken from the largest down. One that lies within a clique alrea
 extended greedily: while some literal is in conflict with all its members, that literal joins it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import cython

@@ -1,7 +1,5 @@
 """Taking a column out of the model by means of one of its rows, in which its coefficient is the *pivot*."""
 
-from __future__ import annotations
-
 import cython
 
 from minto.model import numerics

@@ -3,8 +3,6 @@
 A share of a number's size cannot be the whole test: 10⁻¹² of 10¹³ is 10, and whole numbers of that size are exact.
 """
 
-from __future__ import annotations
-
 import cython
 
 from minto.model import numerics

@@ -5,8 +5,6 @@ in which x has the coefficient 1e4 would take so much for a violation. A side li
 its last place, so that what is deduced from it also holds for the number that was meant.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

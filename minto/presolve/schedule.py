@@ -1,7 +1,5 @@
 """Which reductions there are, and in which order they run."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial

@@ -5,8 +5,6 @@ leader, so that the second has, and so on. So an optimum stays, and most of its 
 (Salvagnin, "Symmetry breaking inequalities from the Schreier-Sims table", 2018.)
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 

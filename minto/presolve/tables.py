@@ -5,8 +5,6 @@ add up to more than s cannot both be true. So the heaviest literals form one cli
 with those that are heavy enough for it (Atamtürk, Nemhauser and Savelsbergh, 2000).
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import cython

@@ -1,7 +1,5 @@
 """The model while it is being reduced, and the elementary changes from which every reduction is made."""
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 from numpy.typing import NDArray

@@ -5,8 +5,6 @@ has x_j ≤ l_j + (b - L) / a_j, and one with a_j < 0 the mirror image. A binary
 and implications. (Savelsbergh, 1994; Achterberg, "Constraint Integer Programming", 2007, section 7.1.)
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 from numpy.typing import NDArray

@@ -6,8 +6,6 @@ that passed the cutoff, give one that the node's bounds violate. (Witzig, Bertho
 conflict analysis in mixed integer programming", 2017.)
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

@@ -4,8 +4,6 @@ Moving a column a distance t from its bound raises the LP value by at least t ti
 between the LP value and the cutoff, an integer column can move at most ⌊room / |d|⌋.
 """
 
-from __future__ import annotations
-
 import cython
 
 from minto.model import numerics

@@ -1,7 +1,5 @@
 """The bound and the best solution, over time."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from minto.model import numerics

@@ -1,7 +1,5 @@
 """The report's tables of what each cut family, heuristic and hook has cost and gained."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Iterator, Mapping, Sequence
 

@@ -1,7 +1,5 @@
 """All that the report shows of how a solve went, in bounded memory."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from typing import NamedTuple

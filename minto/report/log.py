@@ -1,7 +1,5 @@
 """The log: the problem, what presolve did, a progress table and a closing summary."""
 
-from __future__ import annotations
-
 import math
 import sys
 from typing import TextIO

@@ -1,7 +1,5 @@
 """<name>.log, which the command line and the classic interface keep in the working directory."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress

@@ -1,7 +1,5 @@
 """The report: one HTML page that needs nothing else. Every text that is not ours goes through `escaped`."""
 
-from __future__ import annotations
-
 from base64 import b64encode
 from collections import Counter
 from collections.abc import Iterable, Iterator

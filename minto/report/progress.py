@@ -1,7 +1,5 @@
 """The state of the search at one moment, as a line of the table or as the live line."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from minto.bnb.driver import Driver

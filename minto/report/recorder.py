@@ -1,7 +1,5 @@
 """The listener behind --report."""
 
-from __future__ import annotations
-
 import warnings
 
 from minto.bnb.driver import Driver

@@ -1,7 +1,5 @@
 """The statistics of a solve, as a few labelled lines."""
 
-from __future__ import annotations
-
 from minto.model.display import counts, number, words
 from minto.model.result import Stats, Status
 

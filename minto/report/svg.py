@@ -1,7 +1,5 @@
 """What the charts share: scales, ticks and labels."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

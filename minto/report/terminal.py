@@ -1,7 +1,5 @@
 """The log on a terminal: colour, a table that fits, and a live line under it."""
 
-from __future__ import annotations
-
 import os
 import sys
 import threading

@@ -1,7 +1,5 @@
 """The trees side by side, coloured by each node's fate, and beside them the count of all nodes at each depth."""
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 

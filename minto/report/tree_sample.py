@@ -1,7 +1,5 @@
 """A search tree in bounded memory: exact counts by depth and fate, and a sample of whole paths from the root."""
 
-from __future__ import annotations
-
 from collections import Counter
 from random import Random
 from typing import NamedTuple

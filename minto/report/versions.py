@@ -1,7 +1,5 @@
 """What `minto --version` prints."""
 
-from __future__ import annotations
-
 import platform
 import tomllib
 from collections.abc import Iterator

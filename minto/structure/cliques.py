@@ -4,8 +4,6 @@ Literal 2j + v stands for "x_j = v", so `literal ^ 1` is its complement. An impl
 clique of two. (Atamtürk, Nemhauser and Savelsbergh, "Conflict graphs in solving integer programming problems", 2000.)
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

@@ -1,7 +1,5 @@
 """The parts of a model that share no row."""
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 from numpy.typing import NDArray

@@ -4,8 +4,6 @@ Literals are those of the clique table, which holds the implications between bin
 (Savelsbergh, "Preprocessing and probing techniques for mixed integer programming problems", 1994.)
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

@@ -6,8 +6,6 @@ permutation, which is then checked exactly. (McKay and Piperno, "Practical graph
 and Markov, "Faster symmetry discovery using sparsity of symmetries", 2008.)
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias

@@ -4,8 +4,6 @@ They come from the rows with two unfixed columns and from the implication table.
 (Van Roy and Wolsey, "Solving mixed integer programming problems using automatic reformulation", 1987.)
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -3,8 +3,6 @@
 `function` is the address of a C function, and `model` that of its first argument. The GIL is held throughout.
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 from numpy.typing import NDArray

@@ -1,7 +1,5 @@
 """Two ways to end a long LP solve: from another thread, or, if the binding holds the GIL, between slices of it."""
 
-from __future__ import annotations
-
 import threading
 import weakref
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """An application as the engine knows it: a constraint handler, a pricer and steering. The signs turn here."""
 
-from __future__ import annotations
-
 import numbers
 from collections.abc import Callable, Sequence
 from functools import partial

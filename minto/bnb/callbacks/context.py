@@ -1,7 +1,5 @@
 """`ctx`: what a hook can see and ask for."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from minto.arrays import padded

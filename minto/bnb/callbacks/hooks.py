@@ -1,7 +1,5 @@
 """Calling an application's hooks: each is timed, and what it asks for through ctx is carried out."""
 
-from __future__ import annotations
-
 import inspect
 import math
 import numbers

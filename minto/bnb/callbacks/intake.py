@@ -3,8 +3,6 @@
 A quick function gives up on anything unusual or wrong, which then takes the careful way in `parsing`.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import cython

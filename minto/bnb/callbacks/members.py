@@ -1,7 +1,5 @@
 """The variables and constraints that `ctx.formulation` hands out."""
 
-from __future__ import annotations
-
 import math
 import operator
 from collections.abc import Callable, Iterator

@@ -1,7 +1,5 @@
 """What hooks hand in, checked and turned into the engine's terms. A mistake raises InputError."""
 
-from __future__ import annotations
-
 import math
 import numbers
 import operator

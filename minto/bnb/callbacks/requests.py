@@ -1,7 +1,5 @@
 """What hooks ask of the engine through ctx. It is carried out when the hook returns."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 

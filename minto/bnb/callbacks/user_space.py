@@ -1,7 +1,5 @@
 """The search as hooks see it: in the user's own variables and constraints."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, TypeVar

@@ -1,7 +1,5 @@
 """Where a node's candidate solutions come from: its LP, the heuristics, the starts and the application."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

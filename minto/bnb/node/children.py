@@ -1,7 +1,5 @@
 """Turning a split, a handler's or an application's, into nodes."""
 
-from __future__ import annotations
-
 import math
 import zlib
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """The rounds of cuts at a node, and when they tail off."""
 
-from __future__ import annotations
-
 from collections import Counter
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The node loop: the work at one node, from entering it to its children."""
 
-from __future__ import annotations
-
 import cython
 
 from minto.bnb.node.candidates import Candidates

@@ -4,8 +4,6 @@ A big M in the matrix multiplies the LP solver's tolerance on its binary. In a s
 LP tells what the other columns can really do.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from typing import NamedTuple

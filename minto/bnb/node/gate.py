@@ -1,7 +1,5 @@
 """The one gate through which every candidate solution passes."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from enum import Enum, auto

@@ -1,7 +1,5 @@
 """Solving the LP of a node: priced out, and made bounded where it is not."""
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 from numpy.typing import NDArray

@@ -1,7 +1,5 @@
 """Whether an LP point that no handler rules out settles its node."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Every way in which a node's bounds get tighter: propagation, dual proofs, reduced costs, and the handlers."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any

@@ -1,7 +1,5 @@
 """Column generation: one round with the pricer, and its columns' way into the LP."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Hashable, Sequence

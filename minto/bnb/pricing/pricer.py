@@ -1,7 +1,5 @@
 """What a pricer is asked."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 

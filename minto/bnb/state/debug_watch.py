@@ -1,7 +1,5 @@
 """Follows the debug solution through the tree."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

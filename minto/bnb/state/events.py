@@ -1,7 +1,5 @@
 """What the search tells its listeners, and how the steps of a node's work end."""
 
-from __future__ import annotations
-
 from enum import Enum, StrEnum, auto
 
 from minto.model.result import Result

@@ -1,7 +1,5 @@
 """The rows that handlers and children bring. Unlike cuts, they may be constraints of the problem, and are kept."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 

@@ -1,7 +1,5 @@
 """The user's problem: what every solution is checked against."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The primal bound: the best solutions so far, and the value that a new one must beat."""
 
-from __future__ import annotations
-
 import bisect
 import math
 

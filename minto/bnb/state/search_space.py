@@ -1,7 +1,5 @@
 """The presolved model and the live structures on it. A restart builds them anew."""
 
-from __future__ import annotations
-
 from array import array
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The ways to steer a search that are neither constraints nor columns."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """The way from the root to the node at hand, and the domain that follows it."""
 
-from __future__ import annotations
-
 import cython
 
 from minto.lp.rows import GeneratedRow

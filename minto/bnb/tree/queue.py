@@ -1,7 +1,5 @@
 """The open nodes, in two orders at once: by bound and by key."""
 
-from __future__ import annotations
-
 import cython
 
 if not cython.compiled:

@@ -2,8 +2,6 @@
 programming", 1999). Each rule gives a node a key, and the least key goes first.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The colder open nodes, on disk, in blocks that come back whole."""
 
-from __future__ import annotations
-
 import math
 import os
 import sqlite3

@@ -1,7 +1,5 @@
 """Open nodes as a value that can be stored or sent: what workers, checkpoints and the store on disk all deal in."""
 
-from __future__ import annotations
-
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -5,8 +5,6 @@ is redundant. Otherwise a column with a_j > 0 has x_j ≤ l_j + (b - L) / a_j, a
 L = b that fixes every column (a forcing row), and a row of one column says no more than its bounds then do.
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

@@ -4,8 +4,6 @@ The row of a clique implies the row of each of its subsets, so one stronger row 
 partitioning row, one of its literals is true, and the rest of the clique is false.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import cython

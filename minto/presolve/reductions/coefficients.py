@@ -9,8 +9,6 @@ Euclidean reduction: if all columns are integer and all coefficients are multipl
 A row whose continuous columns all have small coefficients is magnified, since every tolerance is absolute.
 """
 
-from __future__ import annotations
-
 import cython
 
 from minto.model import numerics

@@ -7,8 +7,6 @@ implied, or if, once x_j is there, no row resists x_k and its own cost does not 
 A *move* is a column and a direction: 2j + 1 raises x_j and 2j lowers it.
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

@@ -9,8 +9,6 @@ Either reduction takes a condition off the duals. To keep an unbounded model unb
 on that condition.
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

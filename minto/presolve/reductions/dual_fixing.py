@@ -5,8 +5,6 @@ can always be met, and go. If every row that resists is redundant once x_j ≥ t
 for raising.
 """
 
-from __future__ import annotations
-
 import cython
 
 from minto.model import numerics

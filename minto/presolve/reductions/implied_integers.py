@@ -4,8 +4,6 @@ A column is integral at every feasible point if an equation makes it a sum of wh
 integral at some optimum if its bounds are whole and each of its rows bounds it by such a sum.
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

@@ -4,8 +4,6 @@ If a and b have no common divisor, a x + b y = c holds only for x = x₀ + |b| t
 the place of x, the equation makes y integral, and it is substituted like any other of two columns.
 """
 
-from __future__ import annotations
-
 import math
 
 import cython

@@ -4,8 +4,6 @@ With x = origin + x', the LP, the cuts and the other reductions see small number
 is a binary. Any origin gives the same model, provided that each product with a coefficient is exact.
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

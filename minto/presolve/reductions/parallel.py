@@ -5,8 +5,6 @@ Where one of the two is the cheaper way to supply that sum and never runs out, t
 the same, the sum itself becomes the column, provided that every value in its range can be split again.
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 

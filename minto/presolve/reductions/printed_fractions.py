@@ -5,8 +5,6 @@ its numbers are near multiples of 1/q, and their errors can never add up to the 
 and rounded. It then admits just the integer points that the tolerance did.
 """
 
-from __future__ import annotations
-
 import cython
 
 from minto.model import numerics

@@ -5,8 +5,6 @@ both fix, to a and to a + b, is a + b x. What follows from one value goes into t
 row of x with slack δ to spare, the row is tightened by δ for that value alone, which changes the coefficient of x.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import cython

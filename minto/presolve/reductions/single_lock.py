@@ -5,8 +5,6 @@ bound does, some optimum has the row tight, and it becomes an equation. If inste
 redundant at one value, and holds x_j at its other bound at the other, then x_j follows y, and is substituted.
 """
 
-from __future__ import annotations
-
 import cython
 
 from minto.model import numerics

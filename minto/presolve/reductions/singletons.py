@@ -4,8 +4,6 @@ In an equation such a column is a slack: it goes, its cost passes to the other c
 range. If they were implied, nothing is left of the row. In an inequality it goes likewise if it costs nothing.
 """
 
-from __future__ import annotations
-
 import cython
 
 if not cython.compiled:

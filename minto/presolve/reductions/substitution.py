@@ -5,8 +5,6 @@ for a column whose bounds are implied, so that the equation goes too, provided t
 column is solved for only if the equation makes it integral.
 """
 
-from __future__ import annotations
-
 import cython
 
 if not cython.compiled:

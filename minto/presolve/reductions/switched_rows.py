@@ -5,8 +5,6 @@ A row is redundant if it is so for each value of one of its binaries, given the 
 stay, so the row cannot have had a part in its own proof, and the LP does not miss it.
 """
 
-from __future__ import annotations
-
 import cython
 import numpy as np
 
