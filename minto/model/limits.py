@@ -47,7 +47,8 @@ class Limits:
         self._wall_start = time.perf_counter()
         self._cpu_start = time.process_time()
         self._read_at = -math.inf
-        self._cpu_used = self._most_memory = 0.0
+        self._cpu_used = 0.0
+        self._is_out_of_memory = False  # only ever set, as the LP's watcher thread reads the memory too
         self._signals: Signals | None = None
         self.interrupted = False
 
@@ -68,9 +69,9 @@ class Limits:
             self._read_at = now
             if allowance.cpu_limit < DISTANT or now > LONG_SOLVE:
                 self._cpu_used = self.cpu_seconds()
-            if allowance.memory_limit < math.inf:
-                self._most_memory = max(self._most_memory, resident_megabytes())
-        if self._most_memory > allowance.memory_limit:
+            if allowance.memory_limit < math.inf and resident_megabytes() > allowance.memory_limit:
+                self._is_out_of_memory = True
+        if self._is_out_of_memory:
             raise SearchStopped(self, Status.MEMORY_LIMIT)
         left = min(left, allowance.time_limit - now, allowance.cpu_limit - self._cpu_used)
         if left <= 0:

@@ -19,6 +19,7 @@ from minto.backends.bindings import watcher
 from minto.model import limits
 from minto.model.model import Model
 from minto.model.sparse import SparseRows
+from minto.options import Options
 from tests.bnb.callbacks.harness import POINTS, Case, application
 from tests.solving import problem_of
 
@@ -94,6 +95,18 @@ def test_the_memory_limit_ends_a_long_lp(monkeypatch, backend):
         monkeypatch.setattr(limits, "resident_megabytes", lambda: 1e6 + 1)
 
     assert solve_long_lp(monkeypatch, backend, grow, memory_limit=1e6).status == "memory_limit"
+
+
+def test_a_slow_reading_of_the_memory_does_not_undo_another_threads(monkeypatch):
+    def slow_reading():
+        monkeypatch.setattr(limits, "resident_megabytes", lambda: 2000.0)
+        assert shared.are_reached()  # as the LP's watcher would, meanwhile
+        return 500.0
+
+    monkeypatch.setattr(limits, "READING_PERIOD", -1)
+    monkeypatch.setattr(limits, "resident_megabytes", slow_reading)
+    shared = limits.Limits(Options(memory_limit=1000))
+    assert shared.are_reached()
 
 
 def test_the_memory_limit_counts_what_a_hook_takes_and_keeps_the_best_solution(monkeypatch):
