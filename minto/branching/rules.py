@@ -43,7 +43,7 @@ class VariableBranching:
         if self._priorities is not None:
             node.narrow_to_highest(self._priorities)
         split = self._rules[kind if self.deductions < MOST_DEDUCTIONS else Pseudocost].split(node)
-        node.count = count
-        self.deductions += bool(split.deduced)
-        split.origin = "strong branching" if split.deduced else "the branching rule"
+        node.count, split.origin = count, "the branching rule"
+        if split.deduced:
+            self.deductions, split.origin = self.deductions + 1, "strong branching"
         return split

@@ -73,10 +73,12 @@ class Limits:
                 self._is_out_of_memory = True
         if self._is_out_of_memory:
             raise SearchStopped(self, Status.MEMORY_LIMIT)
-        left = min(left, allowance.time_limit - now, allowance.cpu_limit - self._cpu_used)
+        wall, cpu = allowance.time_limit - now, allowance.cpu_limit - self._cpu_used
+        if wall < DISTANT or cpu < DISTANT:
+            left = min(left, wall, cpu)
         if left <= 0:
             raise SearchStopped(self, Status.TIME_LIMIT)
-        return left if left < DISTANT else math.inf
+        return left
 
     def are_reached(self) -> bool:
         try:

@@ -88,12 +88,11 @@ class Log(Listener):
         self._refresh_live_line()
 
     def node_done(self, number: int, parent_number: int, depth: int, bound: float, fate: Fate) -> None:
-        level = self._level()
-        if level == 0:
+        if not (self._run.options.output or self._least_level):
             return
         if depth == 0:
             self._tabulate(BRIEF, "root done")
-        elif level == EXTENSIVE:
+        elif self._level() == EXTENSIVE:
             self._tabulate(EXTENSIVE, f"node {number}, depth {depth}: {fate}")
         now = self._run.limits.seconds()
         for due, interval in SECONDS_BETWEEN_LINES.items():
