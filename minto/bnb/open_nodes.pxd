@@ -10,7 +10,7 @@ cdef class OpenNodes:
     cdef Int _rule_number
     cdef list _passed_by
     cdef public Bool ranked
-    cdef Bool _is_steered
+    cdef Bool _has_hooks
     cdef readonly object progress
     cdef public double bound_elsewhere
     cdef public Int count_elsewhere

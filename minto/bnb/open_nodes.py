@@ -28,7 +28,7 @@ class OpenNodes:
         self._options = run.options
         self._space = space
         self._watch = space.watch
-        self._steering, self._is_steered = space.steering, bool(space.steering.hooks)
+        self._steering, self._has_hooks = space.steering, bool(space.steering.hooks)
         self._queue = NodeQueue()
         self._store = None
         if run.options.node_storage is not None and not run.is_sub_mip:
@@ -54,14 +54,14 @@ class OpenNodes:
     def follow(self, children: list[Node]) -> Node | None:
         """Take in a node's children, and give the node to work on next."""
         queue = self._queue
-        if self._is_steered and self._options.node_selection != self._rule_number:
+        if self._has_hooks and self._options.node_selection != self._rule_number:
             self._rule_number = self._options.node_selection
             self._rule = SELECTION_RULES[self._rule_number]()
             self._reorder()
         children = self.worth_keeping(children)
         for child in children:
             self._rank(child)
-        if self._is_steered and self._steering.wants_rerank:
+        if self._has_hooks and self._steering.wants_rerank:
             for child in children:
                 self._rank(child)
             self._reorder()
@@ -169,7 +169,7 @@ class OpenNodes:
             self._store.relieve(self._queue, self._rule.heeds_bound and not self.ranked)
 
     def _rank(self, node: Node) -> None:
-        rank = self._steering.rank(node) if self._is_steered else None
+        rank = self._steering.rank(node) if self._has_hooks else None
         self.ranked = rank is not None
         node.key = self._rule.key(node, self.progress) if rank is None else -rank
 

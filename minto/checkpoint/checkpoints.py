@@ -47,6 +47,7 @@ class Checkpoints:
         """Once the application has had its say on the problem. Resumes, if the options ask for it."""
         run, path = self._run, self._run.options.resume
         own = identity.fingerprint(run.original.model, 1 / run.original.sign)
+        own += "".join(f"+{each.name}" for each in self._driver.handlers[1:] if each not in self._driver.extra_handlers)
         if self._app is not None and self._app.checkpoint_key is not None:  # `start` may have set it
             self._attributes = identity.attribute_digests(self._app)
         if path is not None and self._is_in_place and not _is_there(path):

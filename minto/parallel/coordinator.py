@@ -133,14 +133,15 @@ class Coordinator:
 
     def _describe_job(self, hooks: frozenset[str]) -> Job:
         run, original, features = self._run, self._run.original, self._driver.features
+        needs_names = features.keeps_indices or len(self._driver.handlers) > 1
         options = copy.copy(run.options)
         options.app = options.start = options.priorities = options.executor = None
         return Job(
             model=original.model,
             sign=original.sign,
             name=original.name,
-            variable_names=original.variable_names if features.keeps_indices else [],
-            constraint_names=original.constraint_names if features.keeps_indices else [],
+            variable_names=original.variable_names if needs_names else [],
+            constraint_names=original.constraint_names if needs_names else [],
             edited_bounds=original.edited_bounds,
             options=options,
             backend=run.backend,

@@ -129,6 +129,12 @@ def test_it_holds_on_workers_and_through_a_checkpoint(handler, eager, tmp_path):
     assert minto.solve(paired(KNAPSACK, PAIRS), resume=path).objective == OPTIMUM
 
 
+def test_a_checkpoint_that_was_made_without_it_is_refused(handler, tmp_path):
+    minto.solve(paired(KNAPSACK, []), checkpoint=tmp_path / "search", node_limit=5)
+    with pytest.raises(minto.InputError, match="another model"):
+        minto.solve(paired(KNAPSACK, PAIRS), resume=tmp_path / "search")
+
+
 def test_a_start_that_violates_it_is_not_used(handler):
     with pytest.warns(minto.MintoWarning, match="start solution is not used: (pairs's check|a lazy row)"):
         assert minto.solve(paired(KNAPSACK, PAIRS), start=oracle(KNAPSACK)[2]).objective == OPTIMUM

@@ -98,7 +98,7 @@ class Hooks:
     def obey(self, hook: str) -> None:
         """Carry out what the hook asked for through ctx."""
         requests, limits = self.requests, self._run.limits
-        if requests.handle_is_lent and (space := self.user.space()) and not space.relaxation.lp.matches_handle():
+        if requests.handle_is_lent and not self.user.matches_handle():
             raise ApplicationError(
                 f"{hook}: rows, columns, bounds or costs of ctx.lp.handle were changed behind the engine's back. "
                 "Make such changes inside `with ctx.lp.probe():`, or hand in a Row, Column or Bound"

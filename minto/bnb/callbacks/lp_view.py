@@ -45,7 +45,8 @@ class LPView:
     @property
     def solved(self) -> bool:
         """Whether this node has an LP solution yet. It has none in `enter_node` and `propagate`."""
-        return (space := self._user.lp_space()) is not None and space.snapshot is not None
+        space = self._user.space()
+        return self._user.presolved_space() is not None if space is None else space.snapshot is not None
 
     @property
     def infeasible(self) -> bool:
@@ -165,7 +166,7 @@ class LPView:
                 self._space().relaxation.solve_as_it_is()
 
     def _space(self) -> SearchSpace:
-        space = self._user.lp_space()
+        space = self._user.shown_space()
         if space is None:
             raise self._requests.error("there is no LP outside the search, so no ctx.lp")
         return space

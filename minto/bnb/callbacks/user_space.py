@@ -60,16 +60,20 @@ class UserSpace:
         search = self.driver.search
         return search.space if search is not None and search.space.features.keeps_indices else None
 
-    def lp_space(self) -> SearchSpace | None:
-        """What `ctx.lp` shows. If the search has other columns, that is the user's own LP under the node's bounds."""
-        if (reshaped := self._reshaped()) is None:
+    def shown_space(self) -> SearchSpace | None:
+        """What `ctx.lp` shows. If the search has other columns, that is the stand-in, solved for the node's bounds."""
+        if (presolved := self.presolved_space()) is None:
             return self.space()
-        self.stand_in = self.stand_in or StandIn(reshaped)
+        self.stand_in = self.stand_in or StandIn(presolved)
         if not self.stand_in.is_current:
-            self.stand_in.solve(*self.bounds())
+            self.stand_in.solve(*self.bounds(), presolved)
         return self.stand_in.space
 
-    def _reshaped(self) -> SearchSpace | None:
+    def matches_handle(self) -> bool:
+        space = self.space() if self.stand_in is None else self.stand_in.space
+        return space is None or space.relaxation.lp.matches_handle()
+
+    def presolved_space(self) -> SearchSpace | None:
         """The search, if `new_solution` watches one whose columns are not the user's."""
         search = self.driver.search
         return search.space if search and "new_solution" in self.driver.steering.hooks and not self.space() else None
@@ -78,7 +82,7 @@ class UserSpace:
         if (space := self.space()) is not None:
             return space.domain.lower, space.domain.upper
         model = self.original.model
-        if (space := self._reshaped()) is None:
+        if (space := self.presolved_space()) is None:
             return model.lower, model.upper
         lower, upper = space.presolved.given_bounds(space.domain.lower, space.domain.upper)
         return np.maximum(lower, model.lower), np.minimum(upper, model.upper)
@@ -92,7 +96,7 @@ class UserSpace:
 
     @cached_property
     def _from_presolve(self) -> list[GeneratedRow]:
-        space = self.lp_space()
+        space = self.shown_space()
         assert space is not None
         model, rows = space.structure.model, []
         for i in where(space.source_rows < 0).tolist():
@@ -108,7 +112,7 @@ class UserSpace:
 
     def indices_of(self, in_lp: Sequence[GeneratedRow]) -> Ints:
         """For each row of an LP that holds these generated rows, its index here, or -1."""
-        space = self.lp_space()
+        space = self.shown_space()
         assert space is not None
         if not in_lp and not self._from_presolve:
             return space.source_rows
@@ -119,7 +123,7 @@ class UserSpace:
 
     def lp_places(self) -> Ints:
         """For each constraint, its row in the LP, or -1."""
-        space = self.lp_space()
+        space = self.shown_space()
         assert space is not None
         listed, (listed_then, in_lp_then, places) = self.generated(), self._known_lp_places
         if listed is not listed_then or space.rows.in_lp is not in_lp_then:

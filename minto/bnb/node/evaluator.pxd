@@ -12,7 +12,7 @@ from minto.lp.node_solution cimport NodeSolution
 cdef class NodeEvaluator:
     cdef object _run, _options, _stats, _steering, _bypass, _watch, _candidates, _heuristics, _settling
     cdef list _quick_testers
-    cdef Bool _is_steered, _has_lazy_rows, _has_discarded, _is_first_lp
+    cdef Bool _has_hooks, _keeps_indices, _has_discarded, _is_first_lp
     cdef Int _failures
     cdef SearchSpace _space
     cdef NodeSolution _solution

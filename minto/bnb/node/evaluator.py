@@ -39,9 +39,9 @@ class NodeEvaluator:
 
     def __init__(self, space: SearchSpace, pricer: Pricer | None, solve_sub_mip: SubMIPSolver) -> None:
         self._run, self._options, self._stats = space.run, space.run.options, space.run.stats
-        self._steering, self._bypass, self._is_steered = space.steering, space.bypass, bool(space.steering.hooks)
+        self._steering, self._bypass, self._has_hooks = space.steering, space.bypass, bool(space.steering.hooks)
         self._space, self._solution, self._watch = space, space.solution, space.watch
-        self._has_lazy_rows = space.features.keeps_indices
+        self._keeps_indices = space.features.keeps_indices
         self._quick_testers = overriding(space.handlers, "rules_out")
         self.lp = NodeLP(space, None if pricer is None else ColumnGeneration(space, pricer))
         self.tightening = Tightening(space)
@@ -84,16 +84,18 @@ class NodeEvaluator:
             self._watch.enter(node)
         if not space.path.move_to(node):
             raise NodeClosed(Fate.INFEASIBLE, "propagation")
-        if self._has_lazy_rows:
+        if self._keeps_indices:
             space.lazy.enter()
         if self.lp.pricing is not None:
             self.lp.pricing.enter()
+        if self._is_first_lp and not self._keeps_indices:  # a start is told of with the stand-in, and need not wait
+            self._steering.announce_solutions()
         space.fathom(node)
         if parent is not None or not stats.restarts:
             stats.nodes += 1
         if node.depth > stats.max_depth:
             stats.max_depth = node.depth
-        if self._is_steered:
+        if self._has_hooks:
             self._steering.enter_node()
         self.tightening.propagate_entry(node)
         self.cutting.enter()
@@ -104,7 +106,7 @@ class NodeEvaluator:
         is_first: Bool = True
         has_searched: Bool = False
         while True:
-            if self._is_steered and self._bypass.lp and not isinstance(found := self._work_without_lp(node), Outcome):
+            if self._has_hooks and self._bypass.lp and not isinstance(found := self._work_without_lp(node), Outcome):
                 return found
             try:
                 if is_first:
@@ -186,7 +188,7 @@ class NodeEvaluator:
                 return RESOLVE
         if self._solution.count > 0 and self.lp.ray is None and self._heuristics.is_quick_due(node.depth):
             self._candidates.submit_all(node, self._heuristics.after_lp(self._solution))
-        if self._is_steered:
+        if self._has_hooks:
             self._candidates.ask_application(node)
         has_moved: Bool = self.tightening.after_lp(node, self.lp.proves)
         if node.depth == 0:
@@ -221,9 +223,10 @@ class NodeEvaluator:
         """Be rid of the LP point: by the application's children, by a handler's, or else by any."""
         if node.depth == 0:
             self._consider_restart(node, RESTART_SHARE)
-        if self._is_steered and (parts := self._steering.branch()):
+        if self._has_hooks and (parts := self._steering.branch()):
             return self._checked(self._children.of_application(node, parts), "the application's branch")
-        for handler in self._space.handlers:
+        # In a box, branching on integers alone may never come to the constraints that bound the LP.
+        for handler in self._space.handlers[::-1] if self.lp.ray is not None else self._space.handlers:
             if (split := handler.enforce(self._space.context)) is not None:
                 return self._follow_split(node, split, split.origin or handler.blame("enforce"))
         if self._settling.verdict is None or self._bypass.fathom:
@@ -251,7 +254,7 @@ class NodeEvaluator:
 
     def _branch_blindly(self, node: Node) -> list[Node]:
         """The children of a node whose LP has failed may have LPs that do not."""
-        self.lp.stand_in(node)
+        self.lp.take_any_point(node)
         self._failures += 1
         split = split_on_unfixed(self._space) if self._failures <= MOST_FAILURES else None
         if split is None:

@@ -160,7 +160,7 @@ class NodeLP:
             x, ray = np.zeros(len(self._relaxation.cost)), self.pricing.farkas_ray()
             self._space.snapshot = LPSnapshot(x, inf, True, ray, None, self._space.rows.in_lp)
 
-    def stand_in(self, node: Node) -> None:
+    def take_any_point(self, node: Node) -> None:
         """After an LPFailure: any point within the bounds, from which nothing is concluded."""
         domain, solution = self._space.domain, self._space.solution
         self.proves, self.ray, self._space.snapshot = False, None, None

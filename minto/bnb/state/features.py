@@ -61,7 +61,7 @@ class Features:
     """The engine asks `allows`, and the log `left_out`."""
 
     is_lp: bool  # no integer variable is left to decide, and none can come
-    keeps_indices: bool  # the search's columns and rows are the user's
+    keeps_indices: bool  # something plugged in reads the LP, or adds to it, by the user's indices
     gated: bool  # a handler may refuse a solution that the rows allow
     lazy: bool  # the rows and bounds at hand may not be all there are
     priced: bool  # nor the columns
@@ -101,7 +101,9 @@ class Features:
                 reasons.setdefault(feature, reason)
         gated = any(handler.can_refuse for handler in handlers)
         lazy = bool(locking) or ((gated or "tighten_bounds" in hooks) and not complete)
-        return Features(is_lp, is_steered or priced or bool(by_index), gated, lazy, priced, reasons)
+        # With no presolve, `new_solution` can see the search's own LP. One that is resumed may have had presolve.
+        is_shown = "new_solution" in hooks and (is_lp or options.presolve == 0) and options.resume is None
+        return Features(is_lp, is_steered or priced or bool(by_index) or is_shown, gated, lazy, priced, reasons)
 
     def allows(self, feature: Feature) -> bool:
         return feature not in self.reasons

@@ -32,7 +32,7 @@ class Branch(NamedTuple):
 class Steering(Listener):
     """This one leaves all to the engine. An application's calls the hooks of the same names."""
 
-    hooks: frozenset[str] = frozenset()  # all that the application has
+    hooks: frozenset[str] = frozenset()  # all that it has; with none, the engine asks it nothing
 
     def __init__(self) -> None:
         self.bypass = Bypass()

@@ -89,3 +89,41 @@ def test_finish_can_read_the_lp_though_the_time_is_up():
     app = application(new_solution=new_solution, finish=lambda ctx, result: values.append(ctx.lp.objective))
     result = minto.solve(problem_of(hard_knapsack()), app=app)
     assert result.status == "time_limit" and values[0] <= result.objective
+
+
+@pytest.mark.parametrize("integer", [False, True])
+def test_the_lp_of_an_unbounded_problem_can_be_read(integer):
+    seen = []
+    problem = minto.Problem([-1, 0], [[1, -1]], row_upper=1, integer=integer)
+    assert minto.solve(problem, app=watcher(lambda ctx, x, value: seen.append(ctx.lp.x))).status == "unbounded"
+    assert [len(x) for x in seen] == [2]
+
+
+def test_a_start_is_told_of_though_it_closes_the_root():
+    seen = []
+    problem = minto.Problem([-5, 0, -3, 3, -3], [[-2, 0, 0, 2, -4]], 7, 7, 0, [2, 4, 3, np.inf, 3], [1, 1, 0, 1, 0])
+    app = watcher(lambda ctx, x, value: seen.append((value, ctx.lp.objective <= value)))
+    assert seen == [] and [(minto.solve(problem, app=app, start=[2, 0, 3, 6, 0.25]).objective, True)] == seen
+
+
+def test_a_pure_lp_shows_the_very_lp_that_was_solved():
+    seen = []
+    problem = minto.Problem([-1, -1], [[2, 2]], row_upper=3, upper=5)
+    result = minto.solve(
+        problem, backend="highs", lp_method="barrier", app=watcher(lambda ctx, *_: seen.append(ctx.lp.x))
+    )
+    assert seen[0] == pytest.approx(result.x)
+
+
+def test_a_presolved_search_can_be_resumed_without_presolve(tmp_path):
+    model = hard_knapsack()
+    model.upper[0] = 0  # so that presolve moves the others
+    problem, app = problem_of(model), watcher(lambda ctx, x, value: ctx.lp.x)
+    assert minto.solve(problem, "-h", app=app, checkpoint=tmp_path / "a", node_limit=3).status == "node_limit"
+    assert minto.solve(problem, "-p0", app=app, resume=tmp_path / "a").objective == minto.solve(problem).objective
+
+
+def test_a_change_of_the_handle_is_still_an_error():
+    app = watcher(lambda ctx, x, value: ctx.lp.handle.changeColBounds(0, -7, -7))
+    with pytest.raises(minto.ApplicationError, match="behind the engine's back"):
+        minto.solve(problem_of(hard_knapsack()), backend="highs", app=app)
