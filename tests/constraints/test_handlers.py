@@ -153,6 +153,16 @@ def test_it_bounds_an_lp_that_is_unbounded_without_it(handler):
     assert minto.solve(paired(model, [(0, 1)])).objective == pytest.approx(-3)
 
 
+def test_on_an_unbounded_lp_it_branches_before_integrality_does(handler):
+    rows = [[0, 4, 0, 1, 4, 2, 2, 0], [0, 0, 4, 0, -1, -2, 5, -4], [-1, 3, 0, 0, 0, 0, 0, 2]]
+    upper = [np.inf, 5, np.inf, 4, 4, 3, np.inf, np.inf]
+    model = dense_model(
+        [2, -1, -5, -2, -2, 1, -3, -2], rows, row_upper=[11, 0, 10], lower=[0, -2, *[0] * 6], upper=upper
+    )
+    result = minto.solve(paired(model, [(0, 2)]), node_limit=500)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(enumerated(model, [(0, 2)])))
+
+
 def test_the_log_says_what_it_costs_and_it_costs_nothing_where_it_does_not_apply(handler, capsys):
     minto.solve(paired(KNAPSACK, []), "-o1 -m1")
     assert "Left out" not in capsys.readouterr().out
