@@ -9,10 +9,10 @@ demo: compile
 	$(BIN)/minto -o2 examples/demo.lp
 
 test: setup
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 test-all: setup
-	$(BIN)/python -m pytest -q -n auto --all
+	$(BIN)/python -m pytest -q -n auto --dist worksteal --all
 
 lint: $(VENV)/has-tools
 	$(BIN)/ruff check .
@@ -26,6 +26,7 @@ setup: $(VENV)/has-tools compile
 
 compile: $(VENV)/has-minto
 	@$(BIN)/python ci/rebuild.py
+	@$(BIN)/python -m compileall -q minto
 
 $(VENV)/has-minto: pyproject.toml
 	@echo "Installing the LP solvers, NumPy, SciPy and Cython into $(VENV). That takes about half a minute."

@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import zlib
@@ -11,6 +12,9 @@ pytest.register_assert_rewrite("tests.solving")
 
 # A shell starts a background job with Ctrl-C ignored, and the tests that send it would wait for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# The tests already keep every core busy.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # Before any other test module is imported, or that would load what is stale.
 if "PYTEST_XDIST_WORKER" not in os.environ:
@@ -35,6 +39,10 @@ def pytest_collection_modifyitems(config, items):
         cases[test] += 1
     config.hook.pytest_deselected(items=[item for item in items if item not in quick])
     items[:] = quick
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk through all the tests and libraries
 
 
 def is_on_its_backend(item):

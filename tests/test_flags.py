@@ -127,6 +127,7 @@ def test_each_node_rule_takes_its_own_way(backend):
     assert trees[1].max_open_nodes <= trees[1].max_depth + 2 < trees[0].max_open_nodes
 
 
+@pytest.mark.long
 def test_forcing_applies_nowhere_below_the_root_or_everywhere(backend):
     none, below, everywhere = (stats("knapsack", f"-B{level} -R --cut-frequency 1", backend) for level in range(3))
     assert none.forced_branchings == 0 < below.forced_branchings

@@ -14,6 +14,7 @@ from tests.solving import assert_agrees, hard_knapsack, problem_of, random_flags
 pytestmark = pytest.mark.any_backend
 
 
+@pytest.mark.long(every=4)
 @pytest.mark.parametrize("seed", range(40))
 def test_a_cutoff_at_the_optimum_keeps_it_and_one_beyond_it_leaves_nothing(seed, backend):
     model, maximize = random_model(seed), bool(seed & 1)
@@ -68,6 +69,7 @@ class Branchings(minto.Application):
             self.seen.append((moved.tolist(), fractional))
 
 
+@pytest.mark.long(every=5)
 @pytest.mark.parametrize("rule", range(5))
 def test_the_fractional_variable_of_the_highest_priority_is_branched_on(rule):
     model, app = hard_knapsack(), Branchings()

@@ -88,6 +88,7 @@ def test_solves_in_several_threads_at_once_match_those_made_alone_node_for_node(
         sys.setswitchinterval(interval)
 
 
+@pytest.mark.long
 def test_a_process_with_another_hash_seed_matches_node_for_node(traces):
     program = "from tests.test_long_lived import CASES, trace; print([trace(*case) for case in CASES])"
     environment = os.environ | {"PYTHONHASHSEED": "1" if os.environ.get("PYTHONHASHSEED") == "2" else "2"}

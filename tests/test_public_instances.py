@@ -38,7 +38,7 @@ def test_each_lp_gets_its_value_or_is_infeasible(backend, row):
         assert result.objective == pytest.approx(float(row["optimum"]), rel=1e-6)
 
 
-@pytest.mark.long(every=8)
+@pytest.mark.long(every=14)
 @pytest.mark.parametrize("row", listed("mip", set="quick"))
 def test_no_quick_problem_gets_a_wrong_answer_or_bound(backend, row):
     problem, optimum = read("mip", row["name"]), float(row["optimum"])
@@ -53,6 +53,7 @@ def test_no_quick_problem_gets_a_wrong_answer_or_bound(backend, row):
         assert optimum - slack <= result.objective <= (optimum + slack if result.status == "optimal" else math.inf)
 
 
+@pytest.mark.long(every=3)
 @needs_instances
 @pytest.mark.parametrize(
     ("family", "flag", "name"),

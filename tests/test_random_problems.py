@@ -34,7 +34,7 @@ def test_the_optimum_is_the_best_enumerated_point(backend, structure):
         assert_agrees(minto.solve(problem_of(model), random_flags(rng), backend=backend), model, expected)
 
 
-@pytest.mark.long(every=7)
+@pytest.mark.long(every=11)
 @pytest.mark.parametrize("nodes", [0, 1, 2, 5, 17])
 def test_the_bound_is_valid_when_the_search_is_cut_short(backend, nodes):
     for seed in range(6):

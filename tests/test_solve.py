@@ -192,6 +192,7 @@ def test_a_misspelt_value_gets_the_nearest_word(keywords, nearest):
         minto.solve(minto.Problem([1]), **keywords)
 
 
+@pytest.mark.long(every=2)
 @pytest.mark.parametrize("unit", [1, 2**-20])
 def test_an_absolute_gap_ends_the_search_early_in_the_objectives_own_units(unit):
     problem = problem_of(hard_knapsack(size=26))

@@ -81,7 +81,7 @@ def beyond_reach(model, relax):
     return dense_model(model.cost, rows, *sides, model.lower, model.upper, model.integer)
 
 
-@pytest.mark.long(every=3)
+@pytest.mark.long
 def test_conflicts_of_random_lps_are_irreducible(backend):
     models = [model for seed in range(20) if (model := beyond_reach(random_model(seed, (6, 12)), relax=True))]
     assert len(models) > 12

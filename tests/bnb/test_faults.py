@@ -51,7 +51,7 @@ def assert_right_or_unproven(result, optimum, sign=1):
         assert result.status != "optimal" or sign * result.objective == pytest.approx(optimum, abs=1e-4)
 
 
-@pytest.mark.long(every=3)
+@pytest.mark.long
 def test_random_models_are_right_or_unproven(break_backend):
     statuses = set()
     for seed in SEEDS:

@@ -25,6 +25,7 @@ def test_a_reader_that_crashes_is_found_and_its_file_is_shrunk(monkeypatch, caps
     assert "    b'nan'\n" in capsys.readouterr().out
 
 
+@pytest.mark.long
 def test_a_writer_that_changes_the_model_is_found(monkeypatch):
     monkeypatch.setattr("minto.formats.lp_writer.number_text", lambda value: f"{value:.0f}")
     assert any(outcome.startswith("AssertionError") for outcome in fuzz(seed=0, cases=20))

@@ -46,6 +46,7 @@ def column(record, key):
     return [each[key] for each in record["solves"]]
 
 
+@pytest.mark.long
 def test_a_clean_sweep_and_then_a_wrong_optimum_with_the_command_that_repeats_it(folder, capsys):
     assert main(["--seconds", "20"]) == 0
     printed = capsys.readouterr().out
@@ -56,6 +57,7 @@ def test_a_clean_sweep_and_then_a_wrong_optimum_with_the_command_that_repeats_it
     assert "\n  python -m ci.sweep made/small --seconds 20 --seed 4\n" in capsys.readouterr().out
 
 
+@pytest.mark.long
 def test_records_are_not_solved_again_but_their_faults_still_count(folder):
     records = folder / "records.jsonl"
     publish(folder, 7)

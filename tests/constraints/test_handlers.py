@@ -122,6 +122,7 @@ PAIRS = favourite_pairs(KNAPSACK)
 OPTIMUM = pytest.approx(enumerated(KNAPSACK, PAIRS))
 
 
+@pytest.mark.long(every=2)
 def test_it_holds_on_workers_and_through_a_checkpoint(handler, eager, tmp_path):
     executor, path = Inline(), tmp_path / "search"
     assert minto.solve(paired(KNAPSACK, PAIRS), executor=executor).objective == OPTIMUM and executor.tasks > 0

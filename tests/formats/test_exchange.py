@@ -103,6 +103,7 @@ def test_any_problem_survives_an_mps_file(tmp_path_factory, problem):
     assert_same(read(path, pytest.fail), problem, names=False)
 
 
+@pytest.mark.long
 @seeded
 @given(problem=problems(ranges=False))
 def test_any_problem_survives_an_lp_file(tmp_path_factory, problem):
@@ -208,6 +209,7 @@ def test_we_read_what_glpk_writes_with_its_own_sign_of_the_constant(tmp_path, st
     assert_close_by_name(read(theirs), problem)
 
 
+@pytest.mark.long(every=5)
 @pytest.mark.parametrize("instance", [*listed("lp"), *listed("mip", set="manual")])
 def test_public_instances_read_as_highs_reads_them(instance):
     path = next(path for kind in ("lp", "mip") if (path := mps_path(kind, instance["name"])).exists())

@@ -60,6 +60,7 @@ def is_optimal(answer):
     return answer.result.status == "optimal" and MODEL.cost @ answer.x == oracle(MODEL)[1] > oracle(SHOWN)[1]
 
 
+@pytest.mark.long(every=2)
 def test_the_search_is_shared_by_threads(library, eager, tmp_path):
     stated = library(SHOWN)
     with ThreadPoolExecutor(2) as executor:

@@ -70,6 +70,7 @@ def solve_long_lp(monkeypatch, backend, meanwhile, **options):
     return result
 
 
+@pytest.mark.long(every=2)
 @ENDING
 def test_a_signal_ends_a_long_lp(monkeypatch, backend, number):
     assert solve_long_lp(monkeypatch, backend, lambda run: os.kill(os.getpid(), number)).status == "interrupted"

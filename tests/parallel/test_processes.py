@@ -130,7 +130,7 @@ def folder(tmp_path):
     return tmp_path
 
 
-@pytest.mark.long(every=2)
+@pytest.mark.long
 @pytest.mark.parametrize("way", ["script.py", "-"], ids=["a script with no main guard", "no file, as in a notebook"])
 def test_workers_need_nothing_of_the_program_that_asks_for_them(folder, way):
     (folder / "script.py").write_text(SCRIPT)
@@ -164,7 +164,7 @@ def test_an_application_from_a_file_travels_with_what_it_imports(folder):
     assert json.loads(done.stdout)["status"] == "stopped" and "a worker speaks" in done.stderr
 
 
-@pytest.mark.long(every=3)
+@pytest.mark.long
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda sent: sent.name)
 def test_a_signal_ends_the_workers_too_and_loses_nothing(folder, sent):
     flags = [

@@ -237,6 +237,7 @@ def test_what_cannot_have_workers_is_refused_at_once_with_the_reason(tmp_path, m
         classic.minto("sack", "-o0 --workers 2", {"appl_node": lambda id, depth, creation, zprimal, xprimal: 0})
 
 
+@pytest.mark.long
 def test_a_dask_scheduler_that_has_frozen_is_given_up(monkeypatch):
     thaw = threading.Event()
 

@@ -58,6 +58,7 @@ def check_optimum_survives(model, x, settings):
     return presolved, reduced
 
 
+@pytest.mark.long(every=3)
 @pytest.mark.parametrize("seed", range(60))
 def test_scaling_rows_and_columns_does_not_lose_the_optimum(seed):
     rng = np.random.default_rng(seed)

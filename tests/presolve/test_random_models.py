@@ -20,7 +20,7 @@ def test_pure_integer_models_keep_what_enumeration_finds(batch):
     assert len(fired) >= 14
 
 
-@pytest.mark.long(every=2)
+@pytest.mark.long
 @pytest.mark.parametrize("batch", range(2))
 def test_mixed_models_keep_what_the_oracle_finds(batch):
     fired = Counter()

@@ -73,15 +73,18 @@ def test_every_node_is_drawn_inside_the_chart_in_the_colour_of_its_fate(page, so
     assert len(colours) == len(dict(colours)) == len({colour for _, colour in colours}) >= 3
 
 
+@pytest.mark.long
 def test_when_maximising_the_bound_is_drawn_above_the_solutions(page):
     assert page.locator("path.bound").bounding_box()["y"] < page.locator("path.best").bounding_box()["y"]
 
 
+@pytest.mark.long
 def test_the_solution_can_be_filtered_by_name(page):
     page.fill("#search", "ONERROR")
     assert page.locator("#solution tbody tr:visible td:first-child").all_text_contents() == [MARKUP[1]]
 
 
+@pytest.mark.long
 def test_on_a_phone_the_page_does_not_scroll_sideways(page):
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 375

@@ -59,6 +59,7 @@ def test_a_checkpoint_cannot_be_begun_by_a_hook_and_a_wrong_name_is_refused(tmp_
         minto.solve(KNAPSACK, app=setting("start", "disable", "renz"))
 
 
+@pytest.mark.long(every=3)
 @pytest.mark.filterwarnings("ignore::minto.MintoWarning")
 @pytest.mark.parametrize("hook", ["start", "preprocess"])
 @pytest.mark.parametrize(

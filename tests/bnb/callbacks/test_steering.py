@@ -59,6 +59,7 @@ def test_a_rule_changed_in_mid_run_changes_the_search_from_there_on(case, change
     assert usual[:4] == changed[:4] and usual != changed
 
 
+@pytest.mark.long(every=2)
 @pytest.mark.filterwarnings("ignore::minto.MintoWarning")  # a backend says which control it lacks
 @pytest.mark.parametrize(
     "controls",

@@ -38,6 +38,7 @@ def test_restarts_still_happen():
     assert assert_same_search(minto.read(mps_path("mip", "p2756"))).stats.restarts > 0
 
 
+@pytest.mark.any_backend
 def test_new_solution_can_use_all_of_the_lp_of_a_presolved_search(backend, tmp_path):
     looks = []
 

@@ -56,6 +56,7 @@ def test_a_node_whose_lp_fails_is_settled_by_its_children(monkeypatch):
     assert (result.status, result.objective) == ("optimal", pytest.approx(oracle(MODEL)[1]))
 
 
+@pytest.mark.long
 def test_a_bound_a_little_short_of_the_value_lets_the_search_go_on(monkeypatch):
     class Short(GlpkSolver):
         def _read_solution(self, values, duals):

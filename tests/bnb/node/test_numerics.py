@@ -68,6 +68,7 @@ def test_a_node_whose_point_cannot_be_repaired_is_branched_on_and_not_dropped(ba
     assert result.stats.nodes == 3
 
 
+@pytest.mark.long(every=2)
 @big_ms
 @with_and_without_help
 def test_jobs_do_not_overlap_within_the_tolerance_of_a_big_m_row(backend, flags, big):

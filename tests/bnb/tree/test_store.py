@@ -43,6 +43,7 @@ def test_what_an_application_puts_on_nodes_comes_back(tmp_path, blocks_taken):
     assert blocks_taken
 
 
+@pytest.mark.long
 def test_the_bound_counts_the_nodes_on_disk_and_their_bases_come_back(tmp_path):
     problem = problem_of(hard_knapsack(size=26))
     plain, stored = (minto.solve(problem, "-s", node_storage=folder) for folder in (None, tmp_path))
