@@ -44,6 +44,10 @@ class Controller(Listener):
                 self.between_lps()
         return ending
 
+    def between_lps(self) -> None:
+        if self._checkpoints is not None and self._checkpoints.seconds_until_due() <= 0:
+            self._checkpoints.save([] if self._dispatcher is None else self._dispatcher.lent())
+
     def finish(self, status: Status) -> None:
         """The search has ended in an orderly way."""
         if self._checkpoints is not None:
@@ -55,7 +59,3 @@ class Controller(Listener):
 
     def _seconds_until_due(self) -> float:
         return math.inf if self._checkpoints is None else self._checkpoints.seconds_until_due()
-
-    def between_lps(self) -> None:
-        if self._checkpoints is not None and self._checkpoints.seconds_until_due() <= 0:
-            self._checkpoints.save([] if self._dispatcher is None else self._dispatcher.lent())
