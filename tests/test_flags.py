@@ -74,6 +74,7 @@ def stats(name, flags, backend):
     return result.stats
 
 
+@pytest.mark.long(every=2)
 @pytest.mark.parametrize(
     ("flag", "name", "count"),
     [
@@ -115,6 +116,7 @@ def test_s_leaves_plain_branch_and_bound(backend):
     assert not any([*plain.cuts.values(), plain.heuristic_calls, plain.reduced_cost_fixings, plain.restarts])
 
 
+@pytest.mark.long
 def test_each_branching_rule_grows_its_own_tree(backend):
     trees = [stats("assignment", f"-s -e{rule}", backend) for rule in range(6)]
     assert len({(tree.nodes, tree.lp_iterations) for tree in trees}) == 6

@@ -69,7 +69,7 @@ class Branchings(minto.Application):
             self.seen.append((moved.tolist(), fractional))
 
 
-@pytest.mark.long(every=5)
+@pytest.mark.long
 @pytest.mark.parametrize("rule", range(5))
 def test_the_fractional_variable_of_the_highest_priority_is_branched_on(rule):
     model, app = hard_knapsack(), Branchings()

@@ -38,7 +38,7 @@ def test_each_lp_gets_its_value_or_is_infeasible(backend, row):
         assert result.objective == pytest.approx(float(row["optimum"]), rel=1e-6)
 
 
-@pytest.mark.long(every=14)
+@pytest.mark.long(every=20)
 @pytest.mark.parametrize("row", listed("mip", set="quick"))
 def test_no_quick_problem_gets_a_wrong_answer_or_bound(backend, row):
     problem, optimum = read("mip", row["name"]), float(row["optimum"])

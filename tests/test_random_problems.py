@@ -24,6 +24,7 @@ def test_the_answer_is_the_oracles_under_any_flags(backend, batch):
         check_random_problem(seed, backend)
 
 
+@pytest.mark.long(every=4)
 @pytest.mark.parametrize("structure", [knapsack, set_packing, general_integer])
 def test_the_optimum_is_the_best_enumerated_point(backend, structure):
     for seed in range(15):
@@ -34,7 +35,7 @@ def test_the_optimum_is_the_best_enumerated_point(backend, structure):
         assert_agrees(minto.solve(problem_of(model), random_flags(rng), backend=backend), model, expected)
 
 
-@pytest.mark.long(every=11)
+@pytest.mark.long
 @pytest.mark.parametrize("nodes", [0, 1, 2, 5, 17])
 def test_the_bound_is_valid_when_the_search_is_cut_short(backend, nodes):
     for seed in range(6):

@@ -206,6 +206,7 @@ def test_a_closed_solver_keeps_its_results_and_refuses_work(lp):
             call()
 
 
+@pytest.mark.long(every=3)
 @pytest.mark.parametrize("seed", range(8))
 def test_every_status_along_a_random_series_of_edits_is_proven(lp, seed):
     rng = np.random.default_rng(seed)

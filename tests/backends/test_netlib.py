@@ -13,7 +13,7 @@ def model_of(name):
     return to_model(formats.read(mps_path("lp", name), warn=lambda message: None), maximize=False)
 
 
-@pytest.mark.long(every=14)
+@pytest.mark.long(every=25)
 @pytest.mark.parametrize("method", [Method.PRIMAL, Method.DUAL, Method.BARRIER])
 @pytest.mark.parametrize("instance", listed("lp"))
 def test_a_netlib_lp_gets_its_value_or_is_infeasible(backend, instance, method):

@@ -64,6 +64,7 @@ CAPS = """
 """.split()
 
 
+@pytest.mark.long(every=2)
 @pytest.mark.parametrize("size", [0, 1])
 def test_the_answers_stand_when_every_cap_is_reached_at_once(monkeypatch, size):
     for cap in CAPS:

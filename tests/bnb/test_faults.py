@@ -69,7 +69,7 @@ def test_random_models_are_right_or_unproven(break_backend):
     assert statuses >= {"optimal", "unproven"}
 
 
-@pytest.mark.long(every=3)
+@pytest.mark.long
 def test_applications_are_right_or_unproven(break_backend):
     for seed in SEEDS[: len(SEEDS) // 6]:
         break_backend(seed)

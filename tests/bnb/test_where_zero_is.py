@@ -119,6 +119,7 @@ def with_penalty(model, held_by):
     return problem
 
 
+@pytest.mark.long(every=2)
 @ways
 @pytest.mark.parametrize("held_by", ["constant", "bound", "row"])
 def test_a_penalty_that_cannot_be_avoided_hides_no_gain(backend, flags, app, held_by):
@@ -185,6 +186,7 @@ def plants(seed, penalty):
     return problem
 
 
+@pytest.mark.long(every=2)
 @pytest.mark.parametrize("flags", ["", "-p0"])
 def test_a_penalty_that_reaches_the_duals_hides_no_cost(backend, flags):
     for seed in (41, 50, 77, 97, 278, 590, *range(12)):
@@ -207,6 +209,7 @@ def test_a_ray_is_seen_among_large_costs_that_cancel(backend):
     assert minto.solve(problem, backend=backend).status == "unbounded"
 
 
+@pytest.mark.long(every=2)
 @pytest.mark.parametrize("origin", [0, NOW])
 @pytest.mark.parametrize("unit", [60, 0.7])
 def test_the_least_makespan_is_proven_beside_a_big_m(backend, origin, unit):

@@ -36,6 +36,7 @@ def test_the_withheld_form_agrees_with_the_full_model(backend, form):
         check_withheld(seed, backend, form)
 
 
+@pytest.mark.long(every=3)
 def test_an_application_that_overrides_nothing_changes_nothing(backend):
     for seed in range(10):
         problem = problem_of(random_model(seed, (20, 30)))

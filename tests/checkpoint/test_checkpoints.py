@@ -67,7 +67,7 @@ def test_a_search_goes_on_with_any_backend_flags_and_workers(seed, path):
     assert again.stats.nodes == results[-1].stats.nodes or expected[0] == "unbounded" or not model.integer.any()
 
 
-@pytest.mark.long(every=5)
+@pytest.mark.long(every=11)
 @pytest.mark.parametrize("seed", range(12))
 def test_a_search_that_is_stopped_in_the_middle_of_anything_goes_on(seed, path, monkeypatch):
     """The time is up at the nth look at the clock: in presolve, a dive, a round of cuts, a sub-MIP, a restart."""
@@ -102,12 +102,14 @@ def test_resuming_does_not_do_the_work_again(path):
     assert second.stats.lp_iterations < 1.2 * whole.stats.lp_iterations
 
 
+@pytest.mark.long
 def test_writing_checkpoints_does_not_change_the_search(path):
     problem = problem_of(hard_knapsack(size=18))
     plain, saved = minto.solve(problem), minto.solve(problem, checkpoint=path, checkpoint_every=0)
     assert (saved.stats.nodes, saved.stats.lp_iterations) == (plain.stats.nodes, plain.stats.lp_iterations)
 
 
+@pytest.mark.long(every=3)
 @pytest.mark.usefixtures("eager")
 @pytest.mark.parametrize("kind", ["serial", "workers", "nodes on disk"])
 def test_each_checkpoint_on_the_way_leads_to_the_optimum(kind, path, tmp_path, monkeypatch):
@@ -203,6 +205,7 @@ def test_the_same_model_from_a_file_is_the_same_model(half_done, path, tmp_path)
     assert minto.solve(tmp_path / "sack.lp", resume=path).status == "optimal"
 
 
+@pytest.mark.long
 def test_a_damaged_file_is_refused_or_does_no_harm(half_done, path):
     whole, rng, refused = Path(path).read_bytes(), np.random.default_rng(0), 0
     optimum = minto.solve(half_done).objective

@@ -7,7 +7,7 @@ from ci import pins
 SEARCHES = pins.searches()
 
 
-@pytest.mark.long(every=3)
+@pytest.mark.long(every=5)
 @pytest.mark.parametrize("name", SEARCHES)
 def test_a_pinned_search_has_not_grown_severalfold(name):
     (nodes, iterations), (nodes_then, iterations_then) = pins.size_of(SEARCHES[name]), pins.recorded()[name]

@@ -25,7 +25,7 @@ def test_ctrl_knapcov_turns_covers_on_and_off(run):
     assert covers("-s", m.ON) > 0 == covers("-s --knapsack-cuts", m.OFF)
 
 
-@pytest.mark.long(every=2)
+@pytest.mark.long(every=4)
 @pytest.mark.filterwarnings("ignore::minto.MintoWarning")  # of controls that a backend lacks
 @pytest.mark.parametrize(
     ("control", "arguments", "option", "value"),

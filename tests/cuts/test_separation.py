@@ -116,6 +116,7 @@ def root_of(name):
     return lp.objective() + structure.model.offset, {family for cuts in rounds for family in cuts.families}
 
 
+@pytest.mark.long(every=3)
 @pytest.mark.parametrize("row", instances.listed("mip", set="manual"))
 def test_the_root_bound_is_valid_and_closes_most_of_the_gap(row):
     relaxed, optimum = float(row["lp_value"]), float(row["optimum"])

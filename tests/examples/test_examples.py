@@ -31,7 +31,7 @@ def quick(kind):
     return [each for each in listed(kind) if FOLDER is None or each.id in QUICK]
 
 
-@pytest.mark.long(every=2)
+@pytest.mark.long(every=4)
 @pytest.mark.parametrize("example", PRINTS, ids=lambda example: example.__name__)
 def test_an_example_runs_as_a_script(example, backend, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", [example.__file__, *(["--backend", backend] if backend != "clp" else [])])

@@ -46,6 +46,7 @@ def classes_of(matrix, lower, upper):
     return count_classes(to_model(problem, False))
 
 
+@pytest.mark.long(every=4)
 @pytest.mark.parametrize(("kind", "row", "lower", "upper"), ROWS)
 def test_a_row_keeps_its_class_when_complemented_scaled_or_negated(kind, row, lower, upper):
     for pattern in range(8):

@@ -86,11 +86,13 @@ def test_another_thread_ends_a_long_lp(monkeypatch, backend, method):
     assert solve_long_lp(monkeypatch, backend, interrupt, lp_method=method).status == "interrupted"
 
 
+@pytest.mark.long(every=3)
 def test_the_time_limit_ends_a_long_lp(backend):
     result = minto.solve(problem_of(long_lp()), backend=backend, time_limit=0.3)
     assert (result.status, result.x) == ("time_limit", None)
 
 
+@pytest.mark.long(every=3)
 def test_the_memory_limit_ends_a_long_lp(monkeypatch, backend):
     def grow(run):
         monkeypatch.setattr(limits, "resident_megabytes", lambda: 1e6 + 1)
@@ -205,6 +207,7 @@ def test_a_fork_made_in_a_hook_can_be_terminated():
     assert endings == [-signal.SIGTERM]
 
 
+@pytest.mark.long(every=2)
 @pytest.mark.parametrize("times", [1, 2])
 def test_the_command_reports_and_writes_its_solution_after_one_sigterm_and_dies_of_two(tmp_path, times):
     minto.write(CASE.knapsack(), tmp_path / "model.mps")

@@ -32,6 +32,7 @@ def test_random_problems_reach_the_optimum_though_tasks_are_lost():
     assert not _idle and not at_home
 
 
+@pytest.mark.long
 def test_threads_can_be_the_workers(backend):
     model = hard_knapsack(size=26)
     with ThreadPoolExecutor(3) as executor:
@@ -39,6 +40,7 @@ def test_threads_can_be_the_workers(backend):
     assert_agrees(result, model, oracle(model))
 
 
+@pytest.mark.long(every=2)
 @pytest.mark.parametrize("seed", range(4))
 def test_lazy_rows_hold_for_solutions_from_workers(seed, backend):
     model, executor = hard_knapsack(seed, 18, rows=9), Inline(0.1, seed)
@@ -103,6 +105,7 @@ def test_the_node_limit_is_met_exactly_and_the_bound_holds(limit):
     assert result.stats.root_lp - 1e-6 <= result.bound <= oracle(model)[1]
 
 
+@pytest.mark.long(every=3)
 @pytest.mark.parametrize("limit", [{"time_limit": 0.3}, {"cpu_limit": 0.3}, {"gap": 0.01}])
 def test_other_limits_end_the_search(limit):
     model = hard_knapsack(size=32) if "gap" in limit else market_split(size=50, rows=6)

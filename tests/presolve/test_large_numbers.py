@@ -32,7 +32,7 @@ def shifted(model, shift, bounds_as_rows=False):
     return dense_model(model.cost, matrix, *sides, *bounds, model.integer, model.offset - model.cost @ shift)
 
 
-@pytest.mark.long(every=2)
+@pytest.mark.long
 @pytest.mark.parametrize("size", [1e9, 1e11])
 def test_shifted_models_keep_their_optimum_and_gain_no_point(size):
     moved = 0

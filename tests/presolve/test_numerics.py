@@ -68,6 +68,7 @@ def test_scaling_rows_and_columns_does_not_lose_the_optimum(seed):
     check_optimum_survives(*rescaled(model, answer[2], rng), random_settings(rng))
 
 
+@pytest.mark.long(every=4)
 @pytest.mark.parametrize("seed", [*range(40), 583, 685])  # the last two meet the rounding errors of an M of 1e9
 def test_a_big_m_gives_the_optimum_of_a_modest_one(seed):
     while (answer := oracle(modest := switched(seed, 1e4)))[0] != "optimal":

@@ -35,6 +35,7 @@ def switched_flow(big, other_cost):
     return minto.Problem([0, other_cost / flow, 10], rows, [flow, -inf], [inf, 0], 0, [inf, inf, 1], [0, 0, 1])
 
 
+@pytest.mark.long(every=4)
 @big_ms
 @with_and_without_help
 @pytest.mark.parametrize(("other_cost", "opened"), [(50, 1), (5, 0)])
@@ -179,6 +180,7 @@ def test_a_node_that_the_arithmetic_cannot_settle_leaves_a_valid_bound(backend, 
     assert result.bound == pytest.approx(10)
 
 
+@pytest.mark.long(every=2)
 @big_ms
 @pytest.mark.parametrize("repeats_itself", [True, False])
 def test_jobs_do_not_overlap_within_the_tolerance_of_a_lazy_big_m_row(backend, big, repeats_itself):

@@ -35,6 +35,7 @@ class Waiting(Pricer):
         return NewColumn(model.cost[j], rows, values, 0.0, model.upper[j], bool(model.integer[j]), source)
 
 
+@pytest.mark.long(every=3)
 def test_it_reaches_the_optimum_of_the_full_model(backend):
     priced = 0
     for seed in range(25):

@@ -23,7 +23,7 @@ def blocks_taken(monkeypatch):
     return taken
 
 
-@pytest.mark.long(every=4)
+@pytest.mark.long(every=6)
 @pytest.mark.parametrize("flags", ["-s", "-s -E2", "-s -E3", "-h", "-h -E0 -e5", "-h -E0 --cut-frequency=2"])
 def test_the_optimum_is_reached_through_the_disk(flags, backend, tmp_path, blocks_taken):
     model = hard_knapsack(size=26)
@@ -52,6 +52,7 @@ def test_the_bound_counts_the_nodes_on_disk_and_their_bases_come_back(tmp_path):
         assert minto.solve(problem, "-s -E3", node_limit=limit, node_storage=tmp_path).bound <= plain.objective
 
 
+@pytest.mark.long
 def test_the_nodes_in_memory_stay_few_as_the_tree_grows(tmp_path, monkeypatch):
     monkeypatch.setattr("minto.bnb.tree.store.MOST_IN_MEMORY", 60)
     monkeypatch.setenv("MIOSTORAGE", "1")
