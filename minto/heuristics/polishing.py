@@ -6,9 +6,10 @@ from numpy.typing import NDArray
 
 from minto.arrays import where
 from minto.backends import LPStatus
-from minto.heuristics.base import Heuristic
+from minto.heuristics.base import Heuristic, Tools
 from minto.lp.node_solution import NodeSolution
 from minto.model import numerics
+from minto.model.checker import gain_from_misses
 
 if not cython.compiled:
     from math import fabs, inf
@@ -47,6 +48,13 @@ class ContinuousPart(Heuristic):
             return None
         lp = self.tools.continuous
         return lp.values() if lp.solve(self.tools.solutions(1)[0], inf, work) is LPStatus.OPTIMAL else None
+
+
+def without_unearned_gain(tools: Tools, x: NDArray[np.float64]) -> NDArray[np.float64] | None:
+    """Running sums drift, and a penalty turns the drift into a gain. The LP then sets the continuous part."""
+    if gain_from_misses(tools.view.model, x) <= numerics.NOTICEABLE:
+        return x
+    return tools.continuous.values() if tools.continuous.solve(x, inf, inf) is LPStatus.OPTIMAL else None
 
 
 @cython.cfunc

@@ -17,7 +17,7 @@ from minto.heuristics.neighbourhoods.distance import LocalBranching, Proximity
 from minto.heuristics.neighbourhoods.graph import ConstraintGraph
 from minto.heuristics.neighbourhoods.mutation import Mutation, Ruin
 from minto.heuristics.neighbourhoods.rens import RENS
-from minto.heuristics.polishing import ContinuousPart, OneOpt
+from minto.heuristics.polishing import ContinuousPart, OneOpt, without_unearned_gain
 from minto.heuristics.portfolio import WIDE_GAP, Portfolio, reward_for
 from minto.heuristics.rounding import Rounding
 from minto.heuristics.trivial import Trivial
@@ -220,6 +220,8 @@ class HeuristicSchedule:
         x, started, relaxation.lp.is_casual = None, perf_counter(), True
         try:
             x = heuristic.run(node, work)
+            if x is not None and not heuristic.ends_with_lp:
+                x = without_unearned_gain(self._tools, x)
         except Exception as error:  # the search can do without any heuristic
             self._note_failure(f"the heuristic {heuristic.name}", error)
         finally:  # a limit may end the solve in the middle of a long call

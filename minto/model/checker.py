@@ -69,6 +69,13 @@ def unexcused_misses(model: Model, x: Floats) -> Floats:
     return np.where(misses > np.maximum(excused, row_tolerance(largest_terms(rows, x))), misses, -np.inf)
 
 
+def gain_from_misses(model: Model, x: Floats) -> float:
+    """What the objective may owe to the rows that `x` misses: each miss, at the price of its dearest continuous term."""
+    rows = model.matrix
+    prices = rows.reduce_rows(np.maximum, np.abs((model.cost * ~model.integer)[rows.index] / rows.value))
+    return float(np.maximum(row_misses(model, x), 0.0) @ prices)
+
+
 def flaw(model: Model, x: Floats) -> Infeasibility | None:
     """What keeps `x` from being a solution as the search promises them. The amount is in the user's units."""
     violation = worst_violation(model, x)

@@ -7,7 +7,7 @@ import pytest
 
 import minto
 from minto.heuristics.base import ColumnView
-from minto.heuristics.feasibility_jump import Walk
+from minto.heuristics.feasibility_jump import FeasibilityJump, Walk
 from minto.model.numerics import OPTIMALITY
 from minto.propagation.domain import Domain
 from minto.structure.structure import Structure
@@ -46,6 +46,20 @@ def test_the_local_search_does_not_bend_rows_to_pass_the_cutoff():
     for start in itertools.product((4.0, 5.0, 6.0), repeat=3):
         walk.start_at(np.array(start))
         assert walk.improve(15 - OPTIMALITY, 100_000)[0] is None
+
+
+PENALTY = dense_model([1e6, 1e6, 1], [[1, 1, 0]], 1e7, INF, upper=[INF, INF, 1], integer=[False, False, True])
+
+
+def test_tidying_the_last_digits_of_a_point_does_not_save_on_a_penalty():
+    result = minto.solve(problem_of(PENALTY), "-p0", start=[1000 - 3 * 2.0**-29, 9999000 + 3 * 2.0**-29, 0])
+    assert result.objective == pytest.approx(1e13, abs=1e-3, rel=0)
+
+
+def test_the_drift_of_a_local_search_does_not_save_on_a_penalty(monkeypatch):
+    monkeypatch.setattr(FeasibilityJump, "run", lambda *_: np.array([1000.5 - 1e-8, 9998999.5, 0]))
+    result = minto.solve(problem_of(PENALTY), "-p0")
+    assert result.objective == pytest.approx(1e13, abs=1e-3, rel=0)
 
 
 @pytest.mark.any_backend
