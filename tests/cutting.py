@@ -86,6 +86,22 @@ def lot_sizing(rng, size):
 STRUCTURES = [*models.STRUCTURES, single_node_flow, grouped_knapsack, facility_location, lot_sizing]
 
 
+def one_machine(rng, size):
+    """Jobs with releases, tails and at times setups, timed by their starts or their ends. Then come the makespan and a
+    binary for each pair."""
+    jobs = 3 + int(rng.random() < size / 12)
+    pairs, (length, release, tail) = list(itertools.combinations(range(jobs), 2)), rng.integers(1, 9, (3, jobs))
+    setup, ahead = rng.integers(0, 4, (jobs, jobs)) * rng.integers(2), length * rng.integers(2)
+    gap, unit, big = (length - ahead)[:, None] + setup + ahead, np.eye(jobs + 1 + len(pairs)), 90
+    rows = [(unit[jobs] - unit[j], length[j] - ahead[j] + tail[j]) for j in range(jobs)]
+    for order, (i, j) in zip(unit[jobs + 1 :], pairs, strict=True):
+        rows += [(unit[j] - unit[i] - big * order, gap[i, j] - big), (unit[i] - unit[j] + big * order, gap[j, i])]
+    matrix, least = zip(*rows, strict=True)
+    cost = [*rng.integers(-1, 3, jobs), 1, *[0] * len(pairs)]
+    lower, upper = [*release + ahead, *[0] * (1 + len(pairs))], [*rng.integers(40, 50, jobs), 70, *[1] * len(pairs)]
+    return dense_model(cost, matrix, least, np.inf, lower, upper, np.arange(len(unit)) > jobs)
+
+
 def disguised(model, rng):
     """The same set after x → shift ± x on each column and a scaling of each row; binaries stay binary."""
     n = model.num_columns

@@ -122,6 +122,18 @@ def sifted(case):
         return plain(case)
 
 
+def as_if_large(case):
+    """Its first LP goes in slices with an estimate between them, and its heuristics are those of a slow root."""
+    with (
+        patch("minto.lp.relaxation.LARGE", 1),
+        patch("minto.heuristics.base.PRESOLVING_PAYS", 0),
+        patch("minto.heuristics.schedule.SLOW_ROOT", 0),
+        patch("minto.lp.estimate.FAIR_STEPS", 200),
+        patch.multiple("minto.bnb.node.first_lp", FIRST_SLICE=1, TRIAL_ITERATIONS=1, ESTIMATE_FROM=0),
+    ):
+        return plain(case)
+
+
 def on_workers(case, way=plain):
     """With tasks of a node or two, a tenth of which are lost. They end by the clock, so a failure may not repeat."""
     with (
@@ -133,7 +145,8 @@ def on_workers(case, way=plain):
 
 # Each way to solve a case, with how often it is drawn.
 WAYS = {
-    "plain": (plain, 57),
+    "plain": (plain, 50),
+    "as if large": (as_if_large, 7),
     "sifted": (sifted, 6),
     "watched": (watched, 4),
     "start": (from_a_start, 4),

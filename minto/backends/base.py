@@ -73,6 +73,7 @@ class LPSolver(LPWithHandle):
         self.retries = 0  # over the solver's life, auxiliary LPs included
         self.accepts_close = False  # whether a value and a bound that agree to eight digits are left at that
         self.is_unrefined = False  # whether the last solve has done so
+        self.has_left_dual = False  # whether the backend, asked for the dual simplex, was last seen in its primal one
         self.is_casual = False  # whether one retry will do, as the caller can do without an answer
         self._is_auxiliary = False
         self._reserve: Reserve | None = None  # of the solve under way, once a claim has not held up

@@ -249,7 +249,10 @@ class ClpSolver(LPSolver):
         self._updates += used
         self._typical += (used - self._typical) / 8
         self._is_factorised = code == 0
-        if code and clp.algorithm(model) > 0:
+        is_in_primal = code != 0 and clp.algorithm(model) > 0
+        if iterations:
+            self.has_left_dual = is_in_primal and method is DUAL
+        if is_in_primal:
             self._restore_costs()
         claim = CLAIMS.get(code, FAILED)
         if claim is ITERATION_LIMIT and used < iterations:

@@ -19,7 +19,7 @@ from minto.model.numerics import LP_TOLERANCE
 from minto.model.sparse import SparseRows
 
 # It pays from so many inequalities, and so many for each column.
-LEAST_ROWS, LEAST_ROWS_PER_COLUMN = 2000, 3
+LEAST_ROWS, LEAST_ROWS_PER_COLUMN = 600, 3
 ENTERING_SHARE, LEAST_ENTERING = 0.5, 100  # rows in one round: this share of the columns, or so many
 IDLE_AGE = 30  # optima in a row at which a row has had no dual
 IDLE_SHARE = 0.25  # deleting rows costs a factorisation, so it waits until this share of the backend's is idle

@@ -22,6 +22,7 @@ from minto.cuts.mir import MirCuts
 from minto.cuts.odd_cycle import OddCycleCuts
 from minto.cuts.selection import Selection
 from minto.cuts.separation_lp import SeparationLP
+from minto.cuts.sequencing import SequencingCuts
 from minto.cuts.zero_half import ZeroHalfCuts
 from minto.model.debug_solution import DebugSolution
 from minto.model.sparse import SparseRows
@@ -51,6 +52,7 @@ FAMILIES = {
     "gomory": Family(GomoryCuts, "gomory_cuts"),
     "zero_half": Family(ZeroHalfCuts, "zero_half_cuts"),
     "odd_cycle": Family(OddCycleCuts, "odd_cycle_cuts"),
+    "sequencing": Family(SequencingCuts, "sequencing_cuts"),
 }
 
 

@@ -2,19 +2,23 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import inf
 from typing import ClassVar, TypeAlias
 
 import numpy as np
 
 from minto.arrays import Flags, Floats
-from minto.backends import LPSolver
+from minto.backends import LPSolver, LPStatus
 from minto.branching.pseudocosts import Pseudocosts
 from minto.constraints.base import Locks
 from minto.heuristics.continuous_lp import ContinuousLP
+from minto.heuristics.guides import SORTING_WORK, Guide, near_lp_point
+from minto.heuristics.learning_search import LearningSearch, Surroundings
 from minto.heuristics.point import Point
 from minto.heuristics.portfolio import Arm
+from minto.lp.estimate import LPEstimate
 from minto.lp.node_solution import NodeSolution
 from minto.lp.relaxation import Relaxation
 from minto.model.limits import Limits
@@ -25,6 +29,8 @@ from minto.propagation.conflicts import LearningDomain
 from minto.structure.structure import Structure
 
 CACHED_SIZE, MOST_SLOWNESS = 40_000, 3.0  # the first in rows and columns
+REPAIR_WORK, REPAIR_WORK_PER_NONZERO = 100_000, 100
+PRESOLVING_PAYS = 30_000  # on an LP with so many rows and columns
 
 
 @dataclass(frozen=True)
@@ -76,6 +82,7 @@ class ColumnView:
 @dataclass
 class Tools:
     relaxation: Relaxation
+    estimate: LPEstimate
     structure: Structure
     learning: LearningDomain | None  # the relaxation's domain, if that learns from conflicts
     pseudocosts: Pseudocosts
@@ -89,6 +96,9 @@ class Tools:
     solve_sub_mip: SubMIPSolver
     new_lp: Callable[[], LPSolver]
     handler_locks: list[Locks]
+    may_repair: bool = False  # with the learning search
+    near_miss: Floats | None = None  # the latest point that a heuristic could not make a solution of
+    _completed: Floats | None = field(default=None, repr=False)
     _view: ColumnView | None = field(default=None, repr=False)
     _continuous: ContinuousLP | None = field(default=None, repr=False)
 
@@ -106,6 +116,32 @@ class Tools:
             self.close()
             self._continuous = ContinuousLP(self.new_lp(), model, self.limits, self.stats)
         return self._continuous
+
+    @cached_property
+    def learning_search(self) -> LearningSearch:
+        solvers = self.global_bounds, lambda: self.continuous
+        return LearningSearch(Surroundings(self.structure, *solvers, self.learning, self.limits, self.view.slowness))
+
+    def guide_near(self, node: NodeSolution) -> Guide:
+        self.limits.work += SORTING_WORK * len(node.x)
+        x, reduced_costs = node.as_table()
+        return near_lp_point(self.view.model, x, reduced_costs, self.random)
+
+    def repair(self, guide: Guide, cutoff: float, least_work: float = 0.0) -> Floats | None:
+        """A solution near the guide, if a short search finds one."""
+        if not self.may_repair:
+            return None
+        work = self.view.slowness * (REPAIR_WORK + REPAIR_WORK_PER_NONZERO * self.view.model.matrix.nonzeros)
+        return self.learning_search.run(guide, cutoff, max(work, least_work), afresh=True)
+
+    def with_best_continuous_part(self, x: Floats, work: float) -> Floats | None:
+        model = self.view.model
+        if model.num_rows + model.num_columns < PRESOLVING_PAYS:
+            return self.continuous.values() if self.continuous.solve(x, inf, work) is LPStatus.OPTIMAL else None
+        if self._completed is None or not np.array_equal(self._completed[model.integer], np.round(x[model.integer])):
+            lower, upper = (np.where(model.integer, np.round(x), bound) for bound in (model.lower, model.upper))
+            self._completed = self.solve_sub_mip(replace(model, lower=lower, upper=upper), inf, 1, work).x
+        return self._completed
 
     def incumbent(self) -> Floats | None:
         """Within the global bounds, which are for better solutions only, and so perhaps no longer feasible."""
@@ -125,6 +161,7 @@ class Heuristic(ABC):
 
     name: ClassVar[str]
     weight: ClassVar[float] = 1.0  # its claim on the portfolio's work, until its results say otherwise
+    stamina: ClassVar[float] = 1.0  # a call gets so many times the usual work
     needs_lp: ClassVar[bool] = True  # without that, it may be handed a node whose `x` is empty
     needs_incumbent: ClassVar[bool] = False
     is_rescuer: ClassVar[bool] = False  # of no use once there is a solution
@@ -133,6 +170,7 @@ class Heuristic(ABC):
     def __init__(self, tools: Tools, arm: Arm) -> None:
         self.tools = tools
         self.arm = arm
+        self.headway = 0.0  # the reward that its last call has earned short of a solution
 
     @abstractmethod
     def run(self, node: NodeSolution, work: float) -> Floats | None:

@@ -57,6 +57,11 @@ class Descent:
         for k in range(len(self.integers)):
             self._raise(self.integers[k])
 
+    def forget_scores(self) -> None:
+        self.domain.scores[:] = 0.0
+        self.domain.total_score, self.domain.bump, self.bump = 0.0, 1.0, 1.0
+        self.restart_at = self.domain.conflicts + RESTART_UNIT
+
     def start_over(self, lower: NDArray[np.float64], upper: NDArray[np.float64], cutoff: float) -> None:
         domain = self.domain
         if self.depth == 0:
@@ -75,6 +80,8 @@ class Descent:
                     domain.is_refuted = True
                 elif domain.learn():
                     self.back_up()
+                    if domain.work > work_limit and self.depth > 0:
+                        return Stop.TIRED
                 else:
                     self.is_stuck = True
                 continue

@@ -16,7 +16,8 @@ from minto.heuristics.base import Heuristic
 from minto.lp.node_solution import NodeSolution
 from minto.model import numerics
 
-BATCH = 12  # one fractional variable in so many is rounded between two LPs
+# The share of the fractional variables that is rounded between two LPs. It grows as the work runs out.
+FIRST_BATCH, LAST_BATCH = 0.08, 0.4
 MOST_REVERSALS = 20
 STEP_WORK = 10_000  # beside its LP
 
@@ -33,25 +34,32 @@ class Dive(Heuristic):
 
     def run(self, node: NodeSolution, work: float) -> Floats | None:
         end = self.descend(node, work)
-        return end.x if end is not None and end.count == 0 else None
+        if end is None:
+            return None
+        return end.x if end.count == 0 else self.tools.repair(self.tools.guide_near(end), node.cutoff)
 
     def descend(self, node: NodeSolution, work: float, few_enough: float = 0) -> NodeSolution | None:
         """The LP's solution once so few variables are fractional, or the work is spent. The domain is left there."""
         relaxation, domain = self.tools.relaxation, self.tools.relaxation.domain
-        limit = relaxation.effort + self.tools.iterations_for(work)
+        started = relaxation.effort
+        limit = started + self.tools.iterations_for(work)
         at, below, reversals, is_bold = node, NodeSolution(), 0, True
         other_ways: list[tuple[int, Step]] = []  # each with the domain's size at which it was passed over
         while at.count > few_enough and relaxation.effort <= limit:
+            batch = FIRST_BATCH + (LAST_BATCH - FIRST_BATCH) * (relaxation.effort - started) / (limit - started)
             x, candidates = at.x, at.fractional
             choice = self.choose(candidates, x[candidates] % 1, x)
             if choice is None:
                 return None
-            order = np.argsort(choice[1], kind="stable")[: 1 + len(candidates) // BATCH if is_bold else 1]
+            order = np.argsort(choice[1], kind="stable")[: 1 + int(batch * len(candidates)) if is_bold else 1]
             chosen = zip(candidates[order].tolist(), choice[0][order].tolist(), strict=True)
             steps = [(column, not up, float(math.floor(x[column]) + up)) for column, up in chosen]
             column, is_upper, bound = steps[0]
             mark = domain.size
             is_open = self._take(steps, node.cutoff, limit)
+            if not is_open and relaxation.effort > limit:
+                domain.backtrack(mark)
+                break
             if not is_open and len(steps) > 1:
                 domain.backtrack(mark)
                 is_bold = False

@@ -7,6 +7,8 @@ turn back for a few steps. Once there is a solution, "be better than that" is on
 integer programming", 2024.)
 """
 
+from __future__ import annotations
+
 import cython
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +16,7 @@ from numpy.typing import NDArray
 from minto.heuristics.base import ColumnView, Heuristic
 from minto.lp.node_solution import NodeSolution
 from minto.model import numerics
+from minto.model.checker import gain_from_misses
 from minto.model.model import Model
 
 if not cython.compiled:
@@ -44,10 +47,10 @@ class FeasibilityJump(Heuristic):
     """It goes on where it left off, unless another has found a better solution, or it has failed twice in a row."""
 
     name = "feasibility_jump"
-    weight = 1.5
+    weight = 0.8
     needs_lp, ends_with_lp = False, False
 
-    _walk: "Walk | None" = None
+    _walk: Walk | None = None
     _model: Model | None = None  # of that walk
     _reached = inf  # the cutoff when it last ran, or that of its own solution
     _failures = 0
@@ -61,10 +64,19 @@ class FeasibilityJump(Heuristic):
         if node.cutoff < self._reached or self._failures >= 2:
             walk.start_at(self._start(node))
             self._failures = 0
-        x, spent = walk.improve(node.cutoff - model.offset, int(work / tools.view.slowness))
-        tools.limits.work += tools.view.slowness * spent
+        x = self._improve(walk, node.cutoff, work)
+        if x is not None and gain_from_misses(model, x) > numerics.NOTICEABLE:  # mending that by an LP can take long
+            walk.be_strict()
+            walk.start_at(x.copy())
+            x = x if (mended := self._improve(walk, node.cutoff, work)) is None else mended
         self._failures = self._failures + 1 if x is None else 0
         self._reached = node.cutoff if x is None else -inf
+        return x
+
+    def _improve(self, walk: Walk, cutoff: float, work: float) -> NDArray[np.float64] | None:
+        view = self.tools.view
+        x, spent = walk.improve(cutoff - view.model.offset, int(work / view.slowness))
+        self.tools.limits.work += view.slowness * spent
         return x
 
     def _start(self, node: NodeSolution) -> NDArray[np.float64]:
@@ -85,6 +97,7 @@ class Walk:
 
     model: Model
     work: Int
+    tolerance: float  # of a row
     row_start: Ints
     row_index: Ints
     row_value: Floats
@@ -114,6 +127,7 @@ class Walk:
     def __init__(self, view: ColumnView, seed: int) -> None:
         model, rows, columns = view.model, view.model.matrix, view.columns
         self.model, self.state, self.work, self.steps = model, seed, 0, 0
+        self.tolerance = TOLERANCE
         self.row_start, self.row_index, self.row_value = rows.start, rows.index, rows.value
         self.column_start, self.column_index, self.column_value = columns.start, columns.index, columns.value
         self.lower, self.upper, self.cost, self.integer = model.lower, model.upper, model.cost, model.integer
@@ -130,6 +144,9 @@ class Walk:
         self.objective_weight = 1.0
         for j in range(len(self.x)):
             self._note_price(j)
+
+    def be_strict(self) -> None:
+        self.tolerance = ZERO
 
     def improve(self, cutoff: float, work_limit: Int) -> tuple[NDArray[np.float64] | None, int]:
         """The best point below the cutoff that the walk comes to, if any, and the work that it took."""
@@ -158,7 +175,7 @@ class Walk:
         table[ABOVE::4], table[BELOW::4] = activity - model.row_lower, model.row_upper - activity
         self.objective = float(model.cost @ x)
         for i in range(len(activity)):
-            self.violated.update(i, min(self.rows[4 * i + ABOVE], self.rows[4 * i + BELOW]) < -TOLERANCE)
+            self.violated.update(i, min(self.rows[4 * i + ABOVE], self.rows[4 * i + BELOW]) < -self.tolerance)
         self.work += 2 * len(self.row_index)
 
     @cython.cfunc
@@ -201,7 +218,9 @@ class Walk:
     def _sample_row(self, i: Int) -> None:
         first: Int = self.row_start[i]
         length: Int = self.row_start[i + 1] - first
-        miss: float = -self.rows[4 * i + ABOVE] if self.rows[4 * i + ABOVE] < -TOLERANCE else self.rows[4 * i + BELOW]
+        miss: float = (
+            -self.rows[4 * i + ABOVE] if self.rows[4 * i + ABOVE] < -self.tolerance else self.rows[4 * i + BELOW]
+        )
         k: Int = self._random(max(length, 1))
         tried: Int = 0
         for _ in range(length):
@@ -236,9 +255,9 @@ class Walk:
             change: float = step * self.column_value[k]
             before: float = min(self.rows[at + ABOVE], self.rows[at + BELOW])
             after: float = min(self.rows[at + ABOVE] + change, self.rows[at + BELOW] - change)
-            if before < -TOLERANCE:
+            if before < -self.tolerance:
                 gain += self.rows[at + WEIGHT] * (BREACH - before * self.rows[at + SCALE])
-            if after < -TOLERANCE:
+            if after < -self.tolerance:
                 gain -= self.rows[at + WEIGHT] * (BREACH - after * self.rows[at + SCALE])
         self.work += 4 + self.column_start[j + 1] - self.column_start[j]
         if gain > self.best_gain:
@@ -271,7 +290,7 @@ class Walk:
             i: Int = self.column_index[k]
             self.rows[4 * i + ABOVE] += step * self.column_value[k]
             self.rows[4 * i + BELOW] -= step * self.column_value[k]
-            self.violated.update(i, min(self.rows[4 * i + ABOVE], self.rows[4 * i + BELOW]) < -TOLERANCE)
+            self.violated.update(i, min(self.rows[4 * i + ABOVE], self.rows[4 * i + BELOW]) < -self.tolerance)
         self.work += 2 * (self.column_start[j + 1] - self.column_start[j])
 
     @cython.cfunc

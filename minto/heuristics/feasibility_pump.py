@@ -1,59 +1,85 @@
-"""The objective feasibility pump: round the LP point, find the LP point nearest to the rounding, and repeat.
+"""A feasibility pump on a first-order LP method, so that a round costs only a few dozen products with the matrix.
 
-The true objective is mixed into the distance with a weight that fades. A rounding that comes again has some of its
-least certain variables flipped. (Fischetti, Glover and Lodi, 2005; Achterberg and Berthold, 2007.)
+Each integer variable pays for its distance from a whole number, and its price rises for as long as it is fractional.
+Noise shakes it out of ties. So the point sets little by little, while it stays close to the rows and to their optimum.
+(Fischetti, Glover and Lodi, "The feasibility pump", 2005; Geißler, Morsi, Schewe and Schmidt, "Penalty alternating
+direction methods for mixed-integer optimization", 2017.)
 """
 
 import numpy as np
 
-from minto.arrays import Floats
-from minto.backends import LPStatus, Method
+from minto.arrays import Floats, Ints, where
 from minto.heuristics.base import Heuristic
+from minto.heuristics.guides import near_lp_point
+from minto.lp.first_order import SETUP_WORK, FirstOrderLP
 from minto.lp.node_solution import NodeSolution
+from minto.model.checker import is_accurate
 
-MOST_ROUNDS = 60
-FADING = 0.8
-FLIPS = 20  # at most; half as many at least
+STEPS, ADAPTATION = 40, 0.1  # of a round
+FIRST_PRICE = 0.02  # of the mean cost
+# The calls take turns with these: by how much a price rises in a round, and how strong the noise is.
+RISES, NOISES = (1.1, 1.05, 1.2), (0.3, 0.15, 0.5, 0.2)
+HASTE = 0.3  # is added to the rise as the work runs out
+DRIFT = 0.05  # the share of the rise that the prices of whole variables get
+TOLERANCE = 0.05  # of a whole number, and of a row
+MOST_ROUNDS = 400
+REPAIR_SHARE = 0.3  # of its work, while there is no solution
+ROUND_WORK, ROUND_WORK_PER_COLUMN = 20_000, 8
 
 
 class FeasibilityPump(Heuristic):
     name = "feasibility_pump"
-    weight = 0.5
-    is_rescuer, ends_with_lp = True, False
+    weight, stamina = 1.0, 6.0
+    needs_lp = False
+
+    _lp: FirstOrderLP | None = None
 
     def run(self, node: NodeSolution, work: float) -> Floats | None:
-        lp = self.tools.relaxation.lp
-        everything, own_cost = np.arange(lp.num_columns, dtype=np.int32), lp.cost.copy()
-        try:
-            return self._pump(node.x, self.tools.relaxation.effort + self.tools.iterations_for(work))
-        finally:
-            lp.set_costs(everything, own_cost)
+        tools, estimate = self.tools, self.tools.estimate
+        estimate.make_fair()
+        if self._lp is None:
+            self._lp = FirstOrderLP(estimate.model)
+            tools.limits.work += SETUP_WORK * estimate.model.matrix.nonzeros
+        self._lp.start_as(estimate.lp)
+        x = self._pump(self._lp, work)
+        if not np.isfinite(x).all():
+            return None
+        tools.near_miss = x
+        guide = near_lp_point(estimate.model, x, estimate.reduced_costs(), tools.random)
+        if estimate.model.integer.all():
+            if is_accurate(estimate.model, np.round(x)):
+                return np.round(x)
+        elif (completed := tools.with_best_continuous_part(x, work / 2)) is not None:
+            return completed
+        return tools.repair(guide, node.cutoff, 0.0 if tools.has_incumbent() else REPAIR_SHARE * work)
 
-    def _pump(self, x: Floats, limit: int) -> Floats | None:
-        relaxation, random = self.tools.relaxation, self.tools.random
-        integers, columns = relaxation.integers, relaxation.columns()
-        lower, upper = relaxation.domain.lower[integers], relaxation.domain.upper[integers]
-        objective = relaxation.cost * np.sqrt(len(integers)) / (np.linalg.norm(relaxation.cost) or 1.0)
-        seen: set[bytes] = set()
-        for number in range(1, MOST_ROUNDS + 1):
-            values = x[integers]
-            rounded = np.clip(np.floor(values + random.uniform(0.35, 0.65)), lower, upper)
-            if rounded.tobytes() in seen:
-                doubt = np.abs(values - rounded) + 0.1 * random.random(len(values))
-                flipped = np.argsort(-doubt)[: random.integers(FLIPS // 2, FLIPS + 1)]
-                goes_up = (values > rounded) | (rounded == lower)
-                rounded[flipped] = np.clip(rounded + np.where(goes_up, 1, -1), lower, upper)[flipped]
-            seen.add(rounded.tobytes())
-            # Between its bounds a variable's distance is not linear, and is left out.
-            distance = np.zeros(len(x))
-            distance[integers] = (rounded == lower).astype(np.float64) - (rounded == upper)
-            weight = FADING**number
-            cost = (1 - weight) * distance + weight * objective
-            relaxation.lp.set_costs(np.arange(len(columns), dtype=np.int32), cost[columns])
-            allowed = limit - relaxation.effort
-            if allowed <= 0 or relaxation.solve(iteration_limit=allowed, method=Method.PRIMAL) is not LPStatus.OPTIMAL:
-                return None
-            x = relaxation.values()
-            if relaxation.count_fractional() == 0:
-                return x
-        return None
+    def _pump(self, lp: FirstOrderLP, work: float) -> Floats:
+        limits, integers = self.tools.limits, self.tools.relaxation.integers
+        started, x, costs = limits.work, lp.values(), np.abs(self.tools.estimate.model.cost)
+        prices = np.full(len(integers), FIRST_PRICE * (costs[costs > 0].mean() if costs.any() else 1.0))
+        rise, noise = RISES[self.arm.calls % len(RISES)], NOISES[self.arm.calls % len(NOISES)]
+        for _ in range(MOST_ROUNDS):
+            spent = (limits.work - started) / work
+            if spent >= 1 or limits.are_reached() or not np.isfinite(x).all():
+                break
+            fractional = self._pull(lp, x[integers], prices, noise)
+            if len(fractional) == 0 and lp.worst_miss() <= TOLERANCE:
+                break
+            factor = rise + HASTE * spent**2
+            prices *= factor**DRIFT
+            prices[fractional] *= factor ** (1 - DRIFT)
+            limits.work += ROUND_WORK + ROUND_WORK_PER_COLUMN * len(x) + lp.epoch(STEPS, ADAPTATION)
+            x = lp.values()
+        return x
+
+    def _pull(self, lp: FirstOrderLP, values: Floats, prices: Floats, noise: float) -> Ints:
+        """Set the targets and the penalties of the next round. Returns the places of the fractional values."""
+        targets = np.round(values)
+        away = values - targets
+        fractional = where(np.abs(away) > TOLERANCE)
+        grip = 0.5 - np.abs(away)
+        grip[fractional] += noise * self.tools.random.standard_normal(len(fractional))
+        turned = fractional[grip[fractional] < 0]
+        targets[turned] += np.sign(away[turned])
+        lp.pull(self.tools.relaxation.integers, targets, prices * np.abs(grip))
+        return fractional

@@ -1,6 +1,7 @@
 """Fix and propagate: set the integer variables one by one, near their LP values, and let propagation do the rest.
 
-A value that fails is replaced by the nearest on its other side. One LP then finds the continuous part.
+A value that fails is replaced by the nearest on its other side. If that fails too, the learning search
+takes over. One LP then finds the continuous part.
 (Gamrath, Berthold, Heinz and Winkler, "Structure-driven fix-and-propagate heuristics", 2019.)
 """
 
@@ -11,7 +12,6 @@ from numpy.typing import NDArray
 from minto.backends import LPStatus
 from minto.heuristics.base import Heuristic
 from minto.lp.node_solution import NodeSolution
-from minto.model import numerics
 
 if not cython.compiled:
     from math import floor
@@ -19,25 +19,23 @@ if not cython.compiled:
     from minto.arrays import Bool, Floats, Int, Ints
     from minto.propagation.domain import Domain
 
-SORTING_WORK = 30  # for each column
-
 
 class FixAndPropagate(Heuristic):
     name = "fix_and_propagate"
-    weight = 0.25
+    weight = 0.5
 
     def run(self, node: NodeSolution, work: float) -> NDArray[np.float64] | None:
         tools, relaxation = self.tools, self.tools.relaxation
-        domain, integers = relaxation.domain, relaxation.integers
-        # Large values go first: they decide the most, and leave the zeros as room to repair with.
-        height = node.x[integers] - np.maximum(domain.lower[integers], -numerics.LARGEST_DERIVED)
-        order = integers[np.argsort(-height - 0.1 * tools.random.random(len(integers)))]
-        targets = np.floor(node.x + tools.random.uniform(0.4, 0.9))
-        tools.limits.work += SORTING_WORK * len(integers)
-        if not _fix_all(domain, order, targets, domain.work + int(work)):
-            return None
+        domain, integers, guide = relaxation.domain, relaxation.integers, tools.guide_near(node)
+        order = integers[np.argsort(-guide.urgency[integers])]
+        if not _fix_all(domain, order, guide.values, domain.work + int(work)):
+            return tools.repair(guide, node.cutoff)
+        if tools.learning is not None and np.array_equal(domain.lower, domain.upper):  # propagation has seen each row
+            return np.array(domain.lower)
         status = relaxation.solve(node.cutoff, tools.iterations_for(work))
         relaxation.learn_from_closing()
+        if status is LPStatus.INFEASIBLE:
+            return tools.repair(guide, node.cutoff)
         return relaxation.values() if status is LPStatus.OPTIMAL else None
 
 

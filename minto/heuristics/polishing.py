@@ -5,7 +5,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minto.arrays import where
-from minto.backends import LPStatus
 from minto.heuristics.base import Heuristic, Tools
 from minto.lp.node_solution import NodeSolution
 from minto.model import numerics
@@ -46,15 +45,14 @@ class ContinuousPart(Heuristic):
         model = self.tools.view.model
         if not model.cost[~model.integer].any():
             return None
-        lp = self.tools.continuous
-        return lp.values() if lp.solve(self.tools.solutions(1)[0], inf, work) is LPStatus.OPTIMAL else None
+        return self.tools.with_best_continuous_part(self.tools.solutions(1)[0], work)
 
 
-def without_unearned_gain(tools: Tools, x: NDArray[np.float64]) -> NDArray[np.float64] | None:
+def without_unearned_gain(tools: Tools, x: NDArray[np.float64], work: float) -> NDArray[np.float64] | None:
     """Running sums drift, and a penalty turns the drift into a gain. The LP then sets the continuous part."""
     if gain_from_misses(tools.view.model, x) <= numerics.NOTICEABLE:
         return x
-    return tools.continuous.values() if tools.continuous.solve(x, inf, inf) is LPStatus.OPTIMAL else None
+    return tools.with_best_continuous_part(x, work)
 
 
 @cython.cfunc

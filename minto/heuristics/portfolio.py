@@ -15,9 +15,10 @@ LEAST_SHARE = 0.06
 EAGER_SHARE = 1.5  # is added to that while the gap is at least WIDE_GAP, and success is fresh
 WIDE_GAP = 0.1
 # The added share has halved once so much has been spent in vain, and this share of all work before the last success.
-PATIENCE, PATIENCE_SHARE = 3e7, 0.15
+PATIENCE, PATIENCE_SHARE = 1e7, 0.15
 RESCUE_EAGERNESS = 0.6  # but so much of it stays for as long as there is no solution
 HEAD_START = 1e7  # of the search, which is all that an easy problem needs
+FULL_REWARD = 0.4  # a call that brings so much puts no other off
 MEMORY = 0.7  # of an arm's rewards, from one call to the next
 LEAST_PROMISE = 0.04
 
@@ -71,13 +72,13 @@ class Portfolio:
         self._in_vain *= 1 - reward
         self._patience += reward * (PATIENCE + PATIENCE_SHARE * now - self._patience)
 
-    def pay(self, work: float, gap: float, now: float) -> None:
+    def pay(self, work: float, gap: float, now: float, reward: float = 0.0) -> None:
         """`gap` is relative: 0 where heuristics are to stay modest, and infinite where a solution is overdue."""
         eagerness = min(gap / WIDE_GAP, 1.0) * self._patience / (self._patience + self._in_vain)
         if gap == math.inf:
             eagerness = max(eagerness, RESCUE_EAGERNESS)
         self._in_vain += work
-        self.due_at += work + work / (LEAST_SHARE + EAGER_SHARE * eagerness)
+        self.due_at += work + work * max(1 - reward / FULL_REWARD, 0.0) / (LEAST_SHARE + EAGER_SHARE * eagerness)
 
 
 def reward_for(before: float, after: float, bound: float) -> float:

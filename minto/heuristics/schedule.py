@@ -15,6 +15,7 @@ from minto.heuristics.fix_and_propagate import FixAndPropagate
 from minto.heuristics.neighbourhoods.agreement import RINS, Crossover
 from minto.heuristics.neighbourhoods.distance import LocalBranching, Proximity
 from minto.heuristics.neighbourhoods.graph import ConstraintGraph
+from minto.heuristics.neighbourhoods.mending import Mending
 from minto.heuristics.neighbourhoods.mutation import Mutation, Ruin
 from minto.heuristics.neighbourhoods.rens import RENS
 from minto.heuristics.polishing import ContinuousPart, OneOpt, without_unearned_gain
@@ -32,7 +33,14 @@ WITHOUT_LP: Kinds = (FeasibilityJump, ConflictSearch)
 DIVES: Kinds = (FixAndPropagate, FractionalDive, GuidedDive, VectorLengthDive, PseudocostDive, CoefficientDive)
 NEAR_THE_LP: Kinds = (RENS, RINS)
 NEIGHBOURHOODS: Kinds = (ConstraintGraph, Ruin, Mutation, Crossover, Proximity, LocalBranching)
-ARMS: Kinds = (*WITHOUT_LP, *NEAR_THE_LP, *DIVES, *NEIGHBOURHOODS, FeasibilityPump)
+ARMS: Kinds = (*WITHOUT_LP, *NEAR_THE_LP, *DIVES, *NEIGHBOURHOODS, FeasibilityPump, Mending)
+BESIDE_THE_LP: Kinds = (
+    *WITHOUT_LP,
+    FeasibilityPump,
+    Mending,
+    RINS,
+    *(kind for kind in NEIGHBOURHOODS if not kind.needs_lp),
+)
 POLISHERS: Kinds = (OneOpt, ContinuousPart)
 ALL: Kinds = (Trivial, Rounding, *ARMS, *POLISHERS)
 HEURISTICS = tuple(kind.name for kind in ALL)
@@ -40,14 +48,15 @@ HEURISTICS = tuple(kind.name for kind in ALL)
 ROUNDING_SHARE = 0.02  # of the work in the tree
 FIRST_PASSES = 40  # over the matrix, for each search before the first LP
 # One call may take this work, so much for each nonzero, and this share of all the work so far.
-CALL_WORK, CALL_WORK_PER_NONZERO, CALL_SHARE = 1e7, 300, 0.04
+CALL_WORK, CALL_WORK_PER_NONZERO, CALL_SHARE = 5e6, 300, 0.04
 ROOT_DIVE_SHARE, ROOT_CALL_SHARE = 0.05, 0.2  # for those that have their place after the root's cuts
 LEAST_WORK = 5000  # of a call
 MODEST_GAP = 0.005  # stands for no solution, where the heuristics are not to take over
 ROOT_DIVES = 2  # the others follow, briefly, only while there is no solution
 EARLY_ROUND = 6  # of cuts, after which those dives look for a solution to fix columns by
-SLOW_ROOT = 2e8  # of work. From then on fix-and-propagate and RENS take their place, and wait for no more cuts
-GAP_IN_FIRST_LP = 0.03  # the most that counts there, as the heuristics can do far better once the LP has a solution
+SLOW_ROOT = 2e8  # of work. From then on RENS and the pump take their place, and wait for no more cuts
+# What the gap counts as without a solution and with one, as the heuristics can do far better with an LP point.
+GAPS_IN_FIRST_LP = 0.03, 0.01
 
 
 @dataclass(frozen=True)
@@ -57,11 +66,12 @@ class Situation:
     is_gated: bool  # so a solution of the rows alone may well be refused
     to_beat: Callable[[], float]
     bound: Callable[[], float]  # on the whole problem
+    root_bound: Callable[[], float]
 
     def allows(self, kind: type[Heuristic]) -> bool:
         if self.sub_mip_depth:
             return kind is Rounding or kind in DIVES or (kind in NEAR_THE_LP and self.sub_mip_depth == 1)
-        return not (self.is_priced and kind in (ConflictSearch, *NEIGHBOURHOODS, *POLISHERS))
+        return not (self.is_priced and kind in (ConflictSearch, FeasibilityPump, Mending, *NEIGHBOURHOODS, *POLISHERS))
 
 
 class HeuristicSchedule:
@@ -84,8 +94,9 @@ class HeuristicSchedule:
         self._charge, self._note_failure = charge, note_failure
         wanted = [kind for kind in ALL if kind.name not in options.disable and situation.allows(kind)]
         self._heuristics = {kind.name: kind(tools, portfolio.arms[kind.name]) for kind in wanted}
+        tools.may_repair = not situation.is_priced and ConflictSearch.name not in options.disable
         self._root_rounds = 0
-        self._has_looked_early = tools.stats.restarts > 0
+        self._has_pumped = self._has_looked_early = tools.stats.restarts > 0
         self._rounding_due_at = 0.0
         self._last_value = situation.to_beat()
 
@@ -112,6 +123,9 @@ class HeuristicSchedule:
         self._rounding_due_at = before + (self._limits.work - before) / ROUNDING_SHARE
         if node.depth == 0:
             self._root_rounds += 1
+            if self._root_rounds == 1:
+                for heuristic in self._usable((FixAndPropagate,), node):
+                    yield from self._run(heuristic, node, self._allowance(ROOT_DIVE_SHARE), is_free=True)
             is_slow = self._limits.work >= SLOW_ROOT
             if not self._has_looked_early and (is_slow or self._root_rounds == EARLY_ROUND):
                 self._has_looked_early = True
@@ -128,7 +142,21 @@ class HeuristicSchedule:
 
     def while_due(self, node: NodeSolution) -> Found:
         is_ordered = self._options.dive_frequency is not None and node.depth > 0
-        kinds = tuple(kind for kind in ARMS if not (is_ordered and kind in DIVES))
+        return self._while_due(tuple(kind for kind in ARMS if not (is_ordered and kind in DIVES)), node)
+
+    def within_first_lp(self, node: NodeSolution) -> Found:
+        """`node` holds an estimate of that LP's solution, or none."""
+        if len(node.x) and not self._has_pumped:
+            yield from self._pump(node)
+        yield from self._while_due(BESIDE_THE_LP if len(node.x) else WITHOUT_LP + NEIGHBOURHOODS, node)
+
+    def _pump(self, node: NodeSolution) -> Found:
+        self._has_pumped = True
+        for heuristic in self._usable((FeasibilityPump,), node):
+            if self._options.heuristics and self._gap(node) >= WIDE_GAP:
+                yield from self._run(heuristic, node, self._allowance(CALL_SHARE), is_free=True)
+
+    def _while_due(self, kinds: Kinds, node: NodeSolution) -> Found:
         while self._options.heuristics and self._limits.work >= self._portfolio.due_at:
             if (heuristic := self._next_of(kinds, node)) is None:
                 self._portfolio.pay(CALL_WORK, 0.0, self._limits.work)
@@ -137,8 +165,7 @@ class HeuristicSchedule:
 
     def one_more(self, node: NodeSolution) -> Found:
         """For a worker that has nothing else to do, and no LP of its own. `node` may hold that of another."""
-        kinds: Kinds = (*WITHOUT_LP, RINS, *(kind for kind in NEIGHBOURHOODS if not kind.needs_lp))
-        if (heuristic := self._next_of(kinds, node)) is not None:
+        if (heuristic := self._next_of(BESIDE_THE_LP, node)) is not None:
             yield from self._run(heuristic, node, self._allowance(CALL_SHARE), is_free=True)
 
     def _early_dives(self, node: NodeSolution) -> Found:
@@ -147,10 +174,11 @@ class HeuristicSchedule:
             yield from self._run(heuristic, node, work)
 
     def _at_slow_root(self, node: NodeSolution) -> Found:
-        work = self._allowance(ROOT_CALL_SHARE)
-        for heuristic in self._usable((FixAndPropagate, RENS), node):
+        for heuristic in self._usable((RENS,), node):
             if self._gap(node) >= WIDE_GAP:
-                yield from self._run(heuristic, node, work, is_free=True)
+                yield from self._run(heuristic, node, self._allowance(ROOT_CALL_SHARE), is_free=True)
+        if not self._has_pumped:
+            yield from self._pump(node)
 
     def _at_root(self, node: NodeSolution) -> Found:
         """Each restart gets less, as the heuristics have had their turn on much the same problem."""
@@ -159,7 +187,7 @@ class HeuristicSchedule:
             yield from self._run(heuristic, node, self._allowance(ROOT_DIVE_SHARE), is_free=True)
         for heuristic in self._usable((RINS,) if self._stats.restarts else NEAR_THE_LP, node):
             yield from self._run(heuristic, node, work, is_free=True)
-        for heuristic in self._usable((*WITHOUT_LP, *DIVES[ROOT_DIVES:], FeasibilityPump), node):
+        for heuristic in self._usable((*WITHOUT_LP, *DIVES[ROOT_DIVES:], FeasibilityPump, Mending), node):
             if node.cutoff == math.inf and not self._stats.restarts:
                 yield from self._run(heuristic, node, CALL_WORK)
 
@@ -180,14 +208,14 @@ class HeuristicSchedule:
                 yield self._heuristics[kind.name]
 
     def _next_of(self, kinds: Kinds, node: NodeSolution) -> Heuristic | None:
-        weights = {heuristic.name: heuristic.weight for heuristic in self._usable(kinds, node)}
+        weights = {heuristic.name: heuristic.weight / heuristic.stamina for heuristic in self._usable(kinds, node)}
         name = self._portfolio.next_of(weights, self._allowance(CALL_SHARE))
         return None if name is None else self._heuristics[name]
 
     def _run(self, heuristic: Heuristic, node: NodeSolution, work: float, is_free: bool = False) -> Found:
         """With the polishing of what it finds. A call that `is_free` puts no other off."""
         to_beat, portfolio, limits = self._situation.to_beat, self._portfolio, self._limits
-        before, started = to_beat(), limits.work
+        before, started, work = to_beat(), limits.work, work * heuristic.stamina
         yield from self._call(heuristic, node, work)
         if to_beat() < self._last_value:
             has_lp = heuristic.ends_with_lp or to_beat() == before
@@ -195,13 +223,13 @@ class HeuristicSchedule:
                 yield from self._call(polisher, node, self._allowance(ROOT_CALL_SHARE))
             self._last_value = to_beat()
         spent = limits.work - started
-        reward = reward_for(before, to_beat(), self._situation.bound())
+        reward = max(reward_for(before, to_beat(), self._situation.bound()), heuristic.headway)
         heuristic.arm.charge(spent, work, heuristic.weight, reward)
         portfolio.note_success(reward, limits.work)
         if is_free:
             portfolio.due_at += spent
         else:
-            portfolio.pay(spent, self._gap(node), limits.work)
+            portfolio.pay(spent, self._gap(node), limits.work, reward)
 
     def _gap(self, node: NodeSolution) -> float:
         situation = self._situation
@@ -209,9 +237,12 @@ class HeuristicSchedule:
         if situation.sub_mip_depth or situation.is_priced or situation.is_gated:
             return 0.0 if best < math.inf else MODEST_GAP
         if best == math.inf:
-            return math.inf if len(node.x) else 1.0
+            return math.inf if len(node.x) else GAPS_IN_FIRST_LP[0]
         gap = min(max(best - bound, 0.0) / max(abs(best), ZERO), 1.0)
-        return gap if len(node.x) else min(gap, GAP_IN_FIRST_LP)
+        first = situation.root_bound()
+        if node.depth and first < bound < best:  # a tree that is closing its gap needs less and less help
+            gap = min(gap, WIDE_GAP) * ((best - bound) / (best - first)) ** 2
+        return gap if len(node.x) else min(gap, GAPS_IN_FIRST_LP[1])
 
     def _call(self, heuristic: Heuristic, node: NodeSolution, work: float) -> Found:
         relaxation, domain = self._tools.relaxation, self._tools.relaxation.domain
@@ -221,7 +252,7 @@ class HeuristicSchedule:
         try:
             x = heuristic.run(node, work)
             if x is not None and not heuristic.ends_with_lp:
-                x = without_unearned_gain(self._tools, x)
+                x = without_unearned_gain(self._tools, x, self._allowance(ROOT_CALL_SHARE))
         except Exception as error:  # the search can do without any heuristic
             self._note_failure(f"the heuristic {heuristic.name}", error)
         finally:  # a limit may end the solve in the middle of a long call

@@ -33,6 +33,7 @@ CUT_FAMILIES = (
     "zero-half",
     "odd-cycle",
     "flow-path",
+    "sequencing",
 )
 USUAL_PRESOLVE = 2
 NO_FILES = "the model is handed over in memory, and no file is written"

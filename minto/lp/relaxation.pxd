@@ -13,7 +13,7 @@ cdef class Relaxation:
     cdef readonly double offset
     cdef readonly Int effort
     cdef readonly double iteration_work
-    cdef double _solve_work, _inverse_length
+    cdef double _solve_work, _basis_work
     cdef object _measured
     cdef public DualProofs proofs
     cdef public Bool has_local_rows

@@ -34,9 +34,10 @@ SOLVE_OVERHEAD = 10  # what starting a solve costs, in iterations
 # Work, fitted to CLP's times on the public instances. An iteration has a fixed part, and parts for the square roots of
 # the rows and of the nonzeros. Starting a solve has a fixed part, and one for each row, column and nonzero.
 ITERATION_WORK, SOLVE_WORK = (500, 120, 60), (8000, 12, 1)
-# On a large LP an iteration may take thirty times as long, which depends on how dense the basis inverse is. So some of
-# its rows are sampled. The work is a share of the above, and so much for the root of their length times the nonzeros.
-LARGE, SAMPLED_ROWS, DENSE_WORK = 10_000, 8, (0.6, 32)  # the first in nonzeros
+# On a large LP an iteration may take a tenth of that or thirty times as much, so some rows of the basis inverse are
+# sampled. It has a fixed part, and parts for the square root of the rows, for the nonzeros that a sample's rows hold,
+# and for the square root of a sample's length times the nonzeros of the basis.
+LARGE, SAMPLED_ROWS, GAUGED_WORK = 10_000, 12, (900, 38, 1.4, 27)  # the first in nonzeros
 FALLBACKS = ("highs", "clp", "glpk")
 DUAL, OPTIMAL, TIME_LIMIT = Method.DUAL, LPStatus.OPTIMAL, LPStatus.TIME_LIMIT
 
@@ -55,7 +56,7 @@ class Relaxation:
         self.effort: Int = 0  # in iterations
         self.proofs: DualProofs | None = None
         self.has_local_rows = False
-        self._inverse_length = 0.0
+        self._basis_work = -1.0  # the part of an iteration's work that depends on the basis, once that is gauged
         self._model = model
         self._limits = limits
         self._stats = stats
@@ -164,25 +165,36 @@ class Relaxation:
         self.effort += iterations + SOLVE_OVERHEAD
         self._limits.work += self._solve_work + iterations * self.iteration_work
 
+    def iterations_in_all(self) -> float:
+        """That the limit on work would pay for."""
+        return self._limits.work_limit / self.iteration_work
+
     def is_large(self) -> bool:
         return bool(self.lp.rows.nonzeros >= LARGE)
 
     def gauge(self) -> None:
         """Learn from the present basis what an iteration costs."""
-        lp = self.lp
-        if self.is_large() and lp.has_basis and len(places := where(lp.basic_variables() < lp.num_columns)):
+        lp, working = self.lp, self.lp.working_rows
+        if not self.is_large():
+            return
+        self._basis_work = 0.0
+        if lp.has_basis and len(places := where((basic := lp.basic_variables()) < lp.num_columns)):
             sample = places[np.linspace(0, len(places) - 1, SAMPLED_ROWS).astype(np.int32)].tolist()
-            self._inverse_length = sum([np.count_nonzero(lp.inverse_row(k)) for k in sample]) / SAMPLED_ROWS
-            self._measure()
+            times_met = sum([lp.inverse_row(k) != 0 for k in sample], np.zeros(lp.num_rows)) / SAMPLED_ROWS
+            basis_nonzeros = np.bincount(working.index, minlength=lp.num_columns)[basic[places]].sum()
+            self._basis_work = GAUGED_WORK[2] * float(times_met @ lp.rows.lengths())
+            self._basis_work += GAUGED_WORK[3] * sqrt(times_met.sum() * basis_nonzeros)
+        self._measure()
 
     def _measure(self) -> None:
         rows = self.lp.rows
         working = self._measured = self.lp.working_rows
         size = rows.height + rows.width
-        sparse: float = ITERATION_WORK[0] + ITERATION_WORK[1] * sqrt(working.height)
-        sparse += ITERATION_WORK[2] * sqrt(working.nonzeros)
-        dense: float = DENSE_WORK[0] * sparse + DENSE_WORK[1] * sqrt(self._inverse_length * working.nonzeros)
-        self.iteration_work = max(sparse, dense)
+        if self._basis_work >= 0:
+            self.iteration_work = GAUGED_WORK[0] + GAUGED_WORK[1] * sqrt(working.height) + self._basis_work
+        else:
+            self.iteration_work = ITERATION_WORK[0] + ITERATION_WORK[1] * sqrt(working.height)
+            self.iteration_work += ITERATION_WORK[2] * sqrt(working.nonzeros)
         self._solve_work = SOLVE_WORK[0] + SOLVE_WORK[1] * size + SOLVE_WORK[2] * rows.nonzeros
 
     def learn_from_closing(self) -> None:

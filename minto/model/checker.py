@@ -70,7 +70,7 @@ def unexcused_misses(model: Model, x: Floats) -> Floats:
 
 
 def gain_from_misses(model: Model, x: Floats) -> float:
-    """What the objective may owe to the rows that `x` misses: each miss, at the price of its dearest continuous term."""
+    """What the objective may owe to missed rows: each miss, at the price of its row's dearest continuous term."""
     rows = model.matrix
     prices = rows.reduce_rows(np.maximum, np.abs((model.cost * ~model.integer)[rows.index] / rows.value))
     return float(np.maximum(row_misses(model, x), 0.0) @ prices)

@@ -60,7 +60,7 @@ CAPS = """
     branching.rules.MOST_DEDUCTIONS bnb.node.cutting.MOST_ROUNDS bnb.node.cutting.MOST_TREE_ROUNDS
     lp.active_rows.POOL_SIZE lp.active_rows.MOST_RETURNING branching.strong.ITERATION_LIMIT
     heuristics.neighbourhoods.base.NODE_LIMIT heuristics.diving.MOST_REVERSALS heuristics.schedule.FIRST_PASSES
-    bnb.state.search_space.LONGEST_NOGOOD heuristics.conflict_search.NOGOODS structure.orbits.MOST_PERMUTATIONS
+    bnb.state.search_space.LONGEST_NOGOOD heuristics.learning_search.NOGOODS structure.orbits.MOST_PERMUTATIONS
     structure.objective_step.MOST_DISTINCT_FRACTIONS
 """.split()
 

@@ -192,3 +192,27 @@ def test_a_variable_bound_on_a_general_integer_holds_far_from_zero(origin):
         on_the_row = np.array([origin, side / 10])
         cuts = found("implication", Structure.bare(model), np.array([origin, side / 10 + 1]))
         assert cuts and all(cut[:-1] @ on_the_row <= cut[-1] + 1e-6 for cut in cuts)
+
+
+def three_jobs():
+    """Of lengths 2, 3 and 4, released at 0, 1 and 1. The columns are the starts, the makespan, y_01, y_02 and y_12."""
+    unit, lengths = np.eye(7), (2, 3, 4)
+    rows = [(unit[3] - unit[j], lengths[j]) for j in range(3)]
+    for order, (i, j) in zip(unit[4:], [(0, 1), (0, 2), (1, 2)], strict=True):
+        rows += [(unit[j] - unit[i] - 99 * order, lengths[i] - 99), (unit[i] - unit[j] + 99 * order, lengths[j])]
+    matrix, least = zip(*rows, strict=True)
+    lower, upper = [0, 1, 1, 0, 0, 0, 0], [INF] * 4 + [1] * 3
+    return Structure.bare(dense_model(unit[3], matrix, least, INF, lower, upper, np.isfinite(upper)))
+
+
+def test_a_job_starts_after_the_work_that_precedes_it_and_ends_before_the_work_that_follows():
+    cuts = found("sequencing", three_jobs(), [0, 1, 1, 5, 0.5, 0.5, 0.5])
+    assert holds(cuts, 0, 0, -1, 0, 0, 1, 3, -1)  # s_2 ≥ 1 + y_02 + 3 y_12, as only half of job 0 lies after time 1
+    assert holds(cuts, 1, 0, 0, -1, 3, 4, 0, -2)  # makespan ≥ s_0 + 2 + 3 y_01 + 4 y_02
+
+
+def test_sequencing_cuts_prove_the_makespan_of_one_machine():
+    structure = three_jobs()
+    lp = cutting.loaded(structure.model)
+    cutting.cut_rounds(lp, structure.model, Separation(structure), ["sequencing"], 5)
+    assert lp.objective() == pytest.approx(9)

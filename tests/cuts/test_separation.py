@@ -108,9 +108,9 @@ def test_the_work_of_a_round_grows_no_faster_than_the_nonzeros():
     assert work(500) < 12 * work(50)
 
 
-def root_of(name):
+def root_of(name, folder="mip"):
     """The bound after twenty rounds, and the families that had cuts selected."""
-    structure = presolve(to_model(read(instances.mps_path("mip", name)), False), PresolveSettings()).structure
+    structure = presolve(to_model(read(instances.mps_path(folder, name)), False), PresolveSettings()).structure
     lp = cutting.loaded(structure.model)
     rounds = cutting.cut_rounds(lp, structure.model, Separation(structure), FAMILIES, 20)
     return lp.objective() + structure.model.offset, {family for cuts in rounds for family in cuts.families}
@@ -127,4 +127,5 @@ def test_the_root_bound_is_valid_and_closes_most_of_the_gap(row):
 
 @instances.needs_instances
 def test_every_family_has_cuts_selected_on_some_public_instance():
-    assert set().union(*(root_of(name)[1] for name in ["lseu", "p0548", "p2756", "vpm1", "set1al"])) == set(FAMILIES)
+    selected = [root_of(name)[1] for name in ["lseu", "p0548", "p2756", "vpm1", "set1al"]]
+    assert set().union(*selected, root_of("jssp_ft06", "applications")[1]) == set(FAMILIES)

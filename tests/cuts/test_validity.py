@@ -22,6 +22,7 @@ SUITED = {
     "gomory": cutting.STRUCTURES,
     "zero_half": [models.set_packing, models.knapsack, models.general_integer],
     "odd_cycle": [models.set_packing, models.knapsack, models.general_integer],
+    "sequencing": [cutting.one_machine],
 }
 
 
@@ -42,6 +43,17 @@ def check_cuts(families, structures, enough, backend="highs"):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_familys_cuts_keep_every_feasible_point(family):
     check_cuts([family], SUITED[family], ENOUGH_CUTS)
+
+
+def test_sequencing_cuts_keep_every_schedule_however_the_model_times_its_jobs():
+    checked = 0
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        model = cutting.one_machine(rng, 9)
+        cuts = cutting.cuts_along_a_dive(Structure.bare(model), ["sequencing"], rng)[:8]
+        assert cutting.worst_excess(model, cuts) < 1e-6, f"seed {seed}"
+        checked += len(cuts)
+    assert checked > 100
 
 
 def test_cuts_derived_from_other_cuts_keep_every_feasible_point(backend):

@@ -13,6 +13,7 @@ from minto.bnb.tree.node import Node
 from minto.bnb.tree.selection import TreeProgress
 from minto.heuristics.base import SubMIPSolver, Tools
 from minto.heuristics.schedule import HeuristicSchedule, Situation
+from minto.lp.estimate import LPEstimate
 from minto.model.checker import is_accurate
 from minto.model.result import Status
 
@@ -29,8 +30,10 @@ class Candidates:
         self._space = space
         self._lp = lp
         self.gate = Gate(run, space)
+        self.estimate = LPEstimate(space.bounded_model, run.limits)
         tools = Tools(
             relaxation=space.relaxation,
+            estimate=self.estimate,
             structure=space.structure,
             learning=space.learning,
             pseudocosts=space.pseudocosts,
@@ -46,7 +49,8 @@ class Candidates:
             handler_locks=[handler.locks() for handler in space.handlers],
         )
         bounds = partial(getattr, run.primal, "to_beat"), partial(_bound_of, space.root, space.progress)
-        situation = Situation(run.sub_mip_depth, space.features.priced, space.features.gated, *bounds)
+        root_bound = partial(getattr, space.root, "bound")
+        situation = Situation(run.sub_mip_depth, space.features.priced, space.features.gated, *bounds, root_bound)
         self.heuristics = HeuristicSchedule(
             tools, run.portfolio, situation, run.options, run.ledger.charge_heuristic, run.note_failure
         )

@@ -29,7 +29,7 @@ GAP_SHARE, WIDEST_GAP = 0.03, 2.0
 TREE_SHARE = 0.005  # below the root it is the manual's: this share of the LP value
 # Even with no forced branching, MINTO's own cuts end some time.
 MOST_ROUNDS, MOST_TREE_ROUNDS = 200, 10
-MOST_SUB_MIP_ROUNDS = 5
+MOST_SUB_MIP_ROUNDS, SUB_MIP_SHARE = 5, 0.3  # the share is of its work
 MOST_IDLE_ROUNDS = 20  # in a row, that together leave the LP value where it was
 MOST_IDLE_WORK = 2e8  # of their LPs, if no round has moved it yet
 # A round of cuts moves the LP much further than a branching does, so at the root a row is idle sooner.
@@ -207,6 +207,8 @@ class Cutting:
         if self._options._revision != self._revision:
             self._follow_options()
         if node.depth == 0:
+            if self._run.limits.work > SUB_MIP_SHARE * self._run.limits.work_limit:
+                return False
             return self._own_rounds < (MOST_SUB_MIP_ROUNDS if self._is_sub_mip else MOST_ROUNDS) and not self._is_idle()
         if self._options.cut_frequency is not None:
             return self._is_nth_node() and self._own_rounds < MOST_TREE_ROUNDS

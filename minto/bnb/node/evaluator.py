@@ -153,11 +153,11 @@ class NodeEvaluator:
             self.tightening.revisit_root()
             for listener in self._run.listeners:
                 listener.between_lps()
-        for _ in FirstLP(self._space).approach(root):
+        for _ in FirstLP(self._space, self._candidates.estimate).approach(root):
             for listener in self._run.listeners:
                 listener.between_lps()
             if may_look:
-                self._candidates.submit_all(root, self.heuristics.while_due(self._solution))
+                self._candidates.submit_all(root, self.heuristics.within_first_lp(self._solution))
                 self.tightening.revisit_root()
 
     def _work_without_lp(self, node: Node) -> list[Node] | Outcome:
@@ -202,6 +202,8 @@ class NodeEvaluator:
         node.objective = self._solution.objective if self.lp.proves else -inf
         if self._watch is not None:
             self._watch.check_bound(node.bound, "the LP bound")
+        if node.depth == 0 or self._is_first_lp:
+            self._space.relaxation.gauge()
         if node.depth == 0:
             self._space.note_root_bound(node.bound)
             self.cutting.note_root_lp(self.lp.effort * self._space.relaxation.iteration_work)
@@ -210,7 +212,6 @@ class NodeEvaluator:
                 listener.between_lps()
         if self._is_first_lp:  # the root's, unless the search is a resumed one
             self._is_first_lp = False
-            self._space.relaxation.gauge()
             self._candidates.submit_starts()
 
     def _after_lp(self, node: Node) -> Outcome:

@@ -1,26 +1,37 @@
 """The way to the first basis of a large LP, which may take much of a solve."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing, nullcontext
 from importlib.util import find_spec
 
 from minto import backends
-from minto.backends import LPControls, LPStatus, Method
+from minto.backends import LPControls, LPSolver, LPStatus, Method
 from minto.backends.bindings.watcher import watching
 from minto.backends.sifting import SiftingSolver
 from minto.bnb.state.search_space import SearchSpace
 from minto.bnb.tree.node import Node
 from minto.errors import BackendError
+from minto.lp.estimate import LPEstimate
+from minto.lp.relaxation import Relaxation
 from minto.options import DEFAULTS, Options
+from minto.propagation.domain import Domain
+from minto.structure.structure import Structure
 
-FIRST_SLICE = 3e7  # of work. Each slice is then as long as all before it, up to:
-LONGEST_SLICE = 1e9
+# In work. The simplex method loses its pricing weights at each stop, so a slice is twice as long as all before it.
+FIRST_SLICE, GROWTH, LONGEST_SLICE = 4e7, 2, 1e9
+# Iterations get dearer on the way, and are gauged only after a slice. So the first has at most so many, or so many for
+# each row; and none has more than this work would buy at the usual price, or than this share of all so far.
+FIRST_ITERATIONS, FIRST_ITERATIONS_PER_ROW, LONGEST_UNGAUGED, UNGAUGED_GROWTH = 600, 0.5, 3e8, 0.2
+TRIAL_ITERATIONS = 20  # show whether the backend takes the dual method up again
+# From so much work on, the first-order method gets a share of each slice, for as long as its bound is the better.
+ESTIMATE_FROM, ESTIMATE_SHARE = 3e8, 0.3
 # The barrier takes over once the simplex has had so much work, and so much for each nonzero.
 SIMPLEX_WORK, SIMPLEX_WORK_PER_NONZERO = 4e8, 8000
 BARRIER_WORK_PER_NONZERO = 15_000  # what it is charged, as its own counts say little
 # A presolved LP cannot be gauged on the way. It gets this share of that work, and an iteration or so for each row.
 UNGAUGED_SHARE, ITERATIONS_PER_ROW, LEAST_ITERATIONS = 0.6, 1.25, 2000
-BARRIER_BACKEND = "highs"  # the only one whose barrier is both quick and safe
+HELPER = "highs"  # only its barrier is both quick and safe, and its dual simplex can start from any basis
 SECONDS_BETWEEN_NEWS = 1.0
 UNFINISHED = (LPStatus.ITERATION_LIMIT, LPStatus.TIME_LIMIT)
 
@@ -28,35 +39,93 @@ UNFINISHED = (LPStatus.ITERATION_LIMIT, LPStatus.TIME_LIMIT)
 class FirstLP:
     """It leaves a basis in the node's LP, which must then be solved as usual. Any other backend is only a guide."""
 
-    def __init__(self, space: SearchSpace) -> None:
+    def __init__(self, space: SearchSpace, estimate: LPEstimate) -> None:
         self._space, self._run, self._relaxation = space, space.run, space.relaxation
+        self._estimate = estimate
+        self._usual_work = space.relaxation.iteration_work
+        self._simplex_bound = -math.inf
         self._told_at = space.run.limits.seconds()
 
     def approach(self, root: Node) -> Iterator[None]:
-        """Yields between slices of the simplex, with the root's bound up to date."""
+        """It yields between slices, with the root's bound up to date, and any estimate as the node's solution."""
         run, relaxation, features = self._run, self._relaxation, self._space.features
-        if not relaxation.is_large() or features.priced or run.is_sub_mip or _has_lp_settings(run.options):
+        if not relaxation.is_large() or features.priced or _has_lp_settings(run.options):
             return
-        lp, has_barrier = relaxation.lp, self._has_barrier()
-        spent, patience = 0.0, SIMPLEX_WORK + SIMPLEX_WORK_PER_NONZERO * lp.rows.nonzeros
+        lp, nonzeros = relaxation.lp, relaxation.lp.rows.nonzeros
+        patience = math.inf
+        if self._has_helper() and not run.is_sub_mip:
+            patience = SIMPLEX_WORK + SIMPLEX_WORK_PER_NONZERO * nonzeros
         # MINTO's own presolve could not give a pure LP's duals back. Sifting does more for a tall one than presolve.
-        if features.is_lp and lp.can_stop_presolved and not isinstance(lp, SiftingSolver):
-            usual = max(ITERATIONS_PER_ROW * lp.num_rows, LEAST_ITERATIONS)
-            iterations = min(UNGAUGED_SHARE * patience / relaxation.iteration_work, usual) if has_barrier else math.inf
-            if self._solve_presolved(root, run.backend, Method.DUAL, iterations):
+        if features.is_lp and not run.is_sub_mip and lp.can_stop_presolved and not isinstance(lp, SiftingSolver):
+            usual = max(ITERATIONS_PER_ROW * lp.num_rows, LEAST_ITERATIONS) if patience < math.inf else math.inf
+            iterations = min(UNGAUGED_SHARE * patience / relaxation.iteration_work, usual)
+            if self._solve_presolved(root, run.backend, Method.DUAL, iterations) or patience == math.inf:
                 return
-            spent = patience
-        while not (has_barrier and spent >= patience):
-            before = run.limits.work
-            if self._slice(root, min(max(spent, FIRST_SLICE), LONGEST_SLICE)) is not LPStatus.ITERATION_LIMIT:
-                return
-            relaxation.gauge()
-            spent += run.limits.work - before
-            self._tell_of_progress()
-            yield
-        run.note("First LP", f"the simplex method is slow here, so the barrier of {BARRIER_BACKEND} takes over")
-        self._solve_presolved(root, BARRIER_BACKEND, Method.BARRIER_CROSSOVER, math.inf)
-        run.limits.work += BARRIER_WORK_PER_NONZERO * lp.rows.nonzeros
+        elif (yield from self._in_slices(root, patience)):
+            return
+        run.note("First LP", f"the simplex method is slow here, so the barrier of {HELPER} takes over")
+        self._solve_presolved(root, HELPER, Method.BARRIER_CROSSOVER, math.inf)
+        run.limits.work += BARRIER_WORK_PER_NONZERO * nonzeros
+
+    def _in_slices(self, root: Node, patience: float) -> Generator[None, None, bool]:
+        """Returns whether the simplex method has come to an end within so much work."""
+        run, simplex, spent = self._run, self._relaxation, 0.0
+        simplex.gauge()
+        with ExitStack() as helpers:
+            while spent < patience:
+                before = run.limits.work
+                status = self._slice(root, simplex, min(max(GROWTH * spent, FIRST_SLICE), LONGEST_SLICE))
+                if status is not LPStatus.ITERATION_LIMIT:
+                    if simplex is not self._relaxation and simplex.lp.has_basis:
+                        self._relaxation.set_basis(simplex.get_basis())
+                    return True
+                if simplex.lp.has_left_dual and self._has_helper() and (helper := self._create(HELPER)) is not None:
+                    run.note("First LP", f"{run.backend} has given up the dual simplex method, so {HELPER} takes over")
+                    simplex = self._continued_on(helpers.enter_context(closing(helper)), is_warm=spent > 0)
+                spent += (work := run.limits.work - before)
+                if not run.is_sub_mip:
+                    if run.options.first_order and spent >= ESTIMATE_FROM and not self._space.features.is_lp:
+                        self._consult_estimate(root, ESTIMATE_SHARE * work)
+                    self._tell_of_progress()
+                    yield
+        return False
+
+    def _slice(self, root: Node, simplex: Relaxation, work: float) -> LPStatus:
+        lp, guess, effort = simplex.lp, simplex.iteration_work, simplex.effort
+        gradual = max(FIRST_ITERATIONS, FIRST_ITERATIONS_PER_ROW * lp.working_rows.height, GROWTH * effort)
+        cautious = max(LONGEST_UNGAUGED / self._usual_work, UNGAUGED_GROWTH * effort)
+        try:
+            with nullcontext() if self._run.is_sub_mip else watching(self._tell_if_due):
+                status = simplex.solve(self._space.cutoff(), TRIAL_ITERATIONS) if effort else LPStatus.ITERATION_LIMIT
+                if status is LPStatus.ITERATION_LIMIT and not (lp.has_left_dual and self._has_helper()):
+                    status = simplex.solve(self._space.cutoff(), 1 + min(work / guess, gradual, cautious))
+        finally:
+            if lp.status in UNFINISHED:
+                self._simplex_bound = simplex.dual_bound()
+                root.bound = max(root.bound, self._simplex_bound)
+        if status is LPStatus.ITERATION_LIMIT:
+            iterations = lp.iterations
+            simplex.gauge()
+            self._run.limits.work += iterations * (simplex.iteration_work - guess) / 2
+        return status
+
+    def _continued_on(self, helper: LPSolver, is_warm: bool) -> Relaxation:
+        model, run = self._relaxation.as_model(), self._run
+        simplex = Relaxation(helper, model, Domain(Structure.bare(model), use_rows=False), run.limits, run.stats)
+        if is_warm:
+            simplex.set_basis(self._relaxation.get_basis())
+        simplex.gauge()
+        return simplex
+
+    def _consult_estimate(self, root: Node, work: float) -> None:
+        estimate = self._estimate
+        try:
+            if estimate.bound > self._simplex_bound:
+                estimate.refine(work)
+            estimate.make_fair()
+        finally:
+            root.bound = max(root.bound, estimate.bound)
+        estimate.describe(self._space.solution)
 
     def _tell_of_progress(self) -> None:
         self._told_at = self._run.limits.seconds()
@@ -67,36 +136,32 @@ class FirstLP:
         if self._run.limits.seconds() >= self._told_at + SECONDS_BETWEEN_NEWS:
             self._tell_of_progress()
 
-    def _slice(self, root: Node, work: float) -> LPStatus:
-        relaxation = self._relaxation
-        try:
-            return relaxation.solve(self._space.cutoff(), 1 + work / relaxation.iteration_work)
-        finally:
-            if relaxation.lp.status in UNFINISHED:
-                root.bound = max(root.bound, relaxation.dual_bound())
-
-    def _has_barrier(self) -> bool:
+    def _has_helper(self) -> bool:
         """A user who names a backend gets no other."""
-        if self._run.options.backend in (None, BARRIER_BACKEND):
-            return self._run.backend == BARRIER_BACKEND or find_spec("highspy") is not None
+        if self._run.options.backend in (None, HELPER):
+            return self._run.backend == HELPER or find_spec("highspy") is not None
         return False
 
-    def _solve_presolved(self, root: Node, backend: str, method: Method, iterations: float) -> bool:
-        """From cold, on a solver of its own. Returns whether that came to an end within the iterations."""
-        relaxation = self._relaxation
+    def _create(self, backend: str) -> LPSolver | None:
         try:
             helper = backends.create(backend)
         except BackendError:
+            return None
+        helper.warn = self._run.warn
+        return helper
+
+    def _solve_presolved(self, root: Node, backend: str, method: Method, iterations: float) -> bool:
+        """From cold, on a solver of its own. Returns whether that came to an end within the iterations."""
+        if (helper := self._create(backend)) is None:
             return False
         try:
-            helper.warn = self._run.warn
             helper.configure(LPControls(presolve=True))
             with watching(self._tell_if_due):  # as such a solve cannot be taken in slices
-                status = relaxation.start_from(helper, method, iterations)
+                status = self._relaxation.start_from(helper, method, iterations)
             return status is not LPStatus.ITERATION_LIMIT
         finally:
             if helper.status in UNFINISHED:
-                root.bound = max(root.bound, helper.dual_bound() + relaxation.offset)
+                root.bound = max(root.bound, helper.dual_bound() + self._relaxation.offset)
             helper.close()
 
 

@@ -12,7 +12,7 @@ from minto.bnb.state.run import Run
 from minto.bnb.state.search_space import SearchSpace
 from minto.model.checker import Infeasibility, flaw, gain_from_misses, is_accurate, missed_rows, worst_violation
 from minto.model.model import Model
-from minto.model.numerics import FEASIBILITY, NOTICEABLE, sum_error
+from minto.model.numerics import DRIFT, FEASIBILITY, NOTICEABLE, sum_error
 
 NODE_LP = "lp"  # the source of a point that is the optimum of a node's LP
 
@@ -123,8 +123,10 @@ def _first_held(model: Model, forms: list[Floats]) -> Floats | None:
 def _tidied(model: Model, x: Floats) -> Floats:
     """Within the bounds, and whole where only last digits are in the way: a large cost would magnify those."""
     whole = np.round(x)
-    tidied = np.where(np.abs(x - whole) <= np.minimum(sum_error(np.abs(x)), FEASIBILITY), whole, x)
-    # But two values may be off together, and still fit their row.
-    if model.cost @ (x - tidied) <= NOTICEABLE or gain_from_misses(model, tidied) <= gain_from_misses(model, x):
-        x = tidied
+    for error in (sum_error(np.abs(x)), DRIFT * np.abs(x).max(initial=0.0)):
+        tidied = np.where(np.abs(x - whole) <= np.minimum(error, FEASIBILITY), whole, x)
+        # Two values may be off together, and still fit their row. Then both must be tidied, or neither.
+        if model.cost @ (x - tidied) <= NOTICEABLE or gain_from_misses(model, tidied) <= gain_from_misses(model, x):
+            x = tidied
+            break
     return np.where(model.integer, x, np.clip(x, model.lower, model.upper))

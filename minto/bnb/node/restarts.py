@@ -1,7 +1,7 @@
 """When a tree is given up for a new one, on a model presolved under the bounds that have been learnt since.
 
 How far a tree has come is estimated in two ways: by its weight, the share of a full binary tree that is closed, and by
-the share of its first gap that the bound has closed.
+the share of the gap that the bound has closed since the last look.
 (Hendel, Anderson, Le Bodic and Pfetsch, "Estimating the size of branch-and-bound trees", 2022.)
 """
 
@@ -30,6 +30,7 @@ class TreeRestarts:
         self._space, self._run = space, space.run
         self.nodes_before = space.run.stats.nodes  # in the trees before this one
         self.look_at = math.inf  # in work
+        self._bound_seen = -math.inf  # at the last look
 
     def note_root_done(self) -> None:
         self.look_at = max(2 * self._run.limits.work, FIRST_LOOK)
@@ -40,10 +41,10 @@ class TreeRestarts:
     def is_hopeless(self, open_nodes: list[Node], bound: float) -> bool:
         run, space, model = self._run, self._space, self._space.structure.model
         self.look_at = LOOK_FACTOR * run.limits.work
-        closed = self._gap_closed(space.progress.root_bound, bound)
-        if max(closed, 1 - sum(0.5**node.depth for node in open_nodes)) >= LEAST_PROGRESS:
+        lately, self._bound_seen = self._gap_closed(max(self._bound_seen, space.progress.root_bound), bound), bound
+        if max(lately, 1 - sum(0.5**node.depth for node in open_nodes)) >= LEAST_PROGRESS:
             return False
-        if closed < STUCK and space.improving_cutoff() < math.inf and self._may_cuts_help():
+        if lately < STUCK and space.improving_cutoff() < math.inf and self._may_cuts_help():
             run.patience = CuttingPatience(2 * run.limits.work, bound)
             return True
         narrowed = 2 * (space.global_upper - space.global_lower) < model.upper - model.lower

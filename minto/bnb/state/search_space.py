@@ -168,6 +168,11 @@ class SearchSpace:
         model = self.relaxation.model()
         return (model.lower, model.upper) if self.features.priced else (self.global_lower, self.global_upper)
 
+    def bounded_model(self) -> Model:
+        """The problem's own rows, under the global bounds."""
+        lower, upper = self.global_bounds()
+        return replace(self.relaxation.model(), lower=lower, upper=upper)
+
     def fixed_share(self) -> float:
         """The share of this model's open integer columns that the search has fixed for good."""
         model, integers = self.structure.model, self.relaxation.integers

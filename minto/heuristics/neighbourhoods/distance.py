@@ -17,7 +17,7 @@ class LocalBranching(Neighbourhood):
     """A row limits that number (Fischetti and Lodi, "Local branching", 2003). The size is a share of the ones."""
 
     name = "local_branching"
-    first_size = 0.1
+    weight, first_size = 0.4, 0.1
 
     def run(self, node: NodeSolution, work: float) -> Floats | None:
         model = self.tools.strengthened_model()

@@ -7,8 +7,9 @@ search", 2004.)
 
 import cython
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from minto.heuristics.base import Tools
 from minto.heuristics.neighbourhoods.base import Fixing
 from minto.lp.node_solution import NodeSolution
 from minto.model.sparse import SparseRows
@@ -29,24 +30,36 @@ class ConstraintGraph(Fixing):
     def to_fix(
         self, node: NodeSolution, incumbent: NDArray[np.float64], integers: NDArray[np.int32]
     ) -> NDArray[np.int32]:
-        view, random = self.tools.view, self.tools.random
-        model, rows = view.model, view.model.matrix
+        model = self.tools.view.model
         is_dear = np.where(model.cost > 0, incumbent > model.lower, (model.cost < 0) & (incumbent < model.upper))
-        seeds = np.argsort(random.random(model.num_columns) - 0.9 * is_dear).astype(np.int32)
-        lengths = random.exponential(size=model.num_rows) * rows.lengths() ** random.choice([0.0, 0.5, 1.0])
-        is_wanted = np.zeros(model.num_columns, np.bool_)
-        is_wanted[integers] = True
-        lower, upper = self.tools.global_bounds()
-        is_reached = lower == upper
-        _grow(rows, view.columns, seeds, lengths, is_wanted, is_reached, 1 + int(self.size * len(integers)))
-        self.tools.limits.work += WORK_PER_NONZERO * rows.nonzeros + 30 * model.num_columns
-        return integers.compress(~is_reached[integers])
+        return far_from(self.tools, np.zeros(0, np.int32), integers, self.size, 0.9 * is_dear)
+
+
+def far_from(
+    tools: Tools, centres: NDArray[np.int32], integers: NDArray[np.int32], share: float, appeal: ArrayLike = 0.0
+) -> NDArray[np.int32]:
+    """The integers that are left once this share of them is reached from the rows in `centres`.
+
+    When the rows lead no further, it goes on from a random column, and sooner from one that has `appeal`.
+    """
+    view, random = tools.view, tools.random
+    model, rows = view.model, view.model.matrix
+    seeds = np.argsort(random.random(model.num_columns) - np.asarray(appeal)).astype(np.int32)
+    lengths = random.exponential(size=model.num_rows) * rows.lengths() ** random.choice([0.0, 0.5, 1.0])
+    is_wanted = np.zeros(model.num_columns, np.bool_)
+    is_wanted[integers] = True
+    lower, upper = tools.global_bounds()
+    is_reached = lower == upper
+    _grow(rows, view.columns, centres, seeds, lengths, is_wanted, is_reached, 1 + int(share * len(integers)))
+    tools.limits.work += WORK_PER_NONZERO * rows.nonzeros + 30 * model.num_columns
+    return integers.compress(~is_reached[integers])
 
 
 @cython.cfunc
 def _grow(
     rows: SparseRows,
     columns: SparseRows,
+    centres: Ints,
     seeds: Ints,
     lengths: Floats,
     is_wanted: Flags,
@@ -61,6 +74,9 @@ def _grow(
     is_queued: Flags = np.zeros(len(lengths), np.bool_)
     queue: IndexHeap = IndexHeap(len(lengths))
     next_seed: Int = 0
+    for k in range(len(centres)):
+        is_queued[centres[k]] = True
+        queue.push(centres[k], 0.0)
     while count > 0 and (queue.size > 0 or next_seed < len(seeds)):
         distance: float = 0.0
         members: Ints = seeds

@@ -23,6 +23,7 @@ CHANGES = {
     },
     Settable.BEFORE_THE_SEARCH: {
         **dict.fromkeys(("components", "symmetry", "propagation", "objective_rounding", "sifting"), False),
+        "first_order": False,
         "presolve": 0,
         "cutoff": -1e6,
         "seed": 7,

@@ -7,9 +7,11 @@ import pytest
 
 import minto
 from minto import backends
-from minto.backends import Method
+from minto.backends import LPStatus, Method
+from minto.backends.clp import ClpSolver
 from minto.backends.highs import HighsSolver
 from minto.bnb.node import first_lp
+from minto.heuristics.schedule import HEURISTICS
 from minto.lp.relaxation import Relaxation
 from minto.model.limits import Limits
 from minto.model.result import Stats
@@ -31,7 +33,13 @@ def helped(monkeypatch):
         return solve(self, root, backend, method, iterations)
 
     monkeypatch.setattr(first_lp.FirstLP, "_solve_presolved", recording)
-    for name, value in {"FIRST_SLICE": 1, "SIMPLEX_WORK": 4, "SIMPLEX_WORK_PER_NONZERO": 0}.items():
+    for name, value in {
+        "FIRST_SLICE": 1,
+        "GROWTH": 0,
+        "TRIAL_ITERATIONS": 1,
+        "SIMPLEX_WORK": 4,
+        "SIMPLEX_WORK_PER_NONZERO": 0,
+    }.items():
         monkeypatch.setattr(first_lp, name, value)
     monkeypatch.setattr("minto.lp.relaxation.LARGE", 1)
     monkeypatch.delenv("MINTO_BACKEND", raising=False)
@@ -70,7 +78,7 @@ def test_a_pure_lp_is_presolved_and_still_has_the_duals_of_its_own_rows(helped):
 def test_the_log_shows_the_bound_rising_within_the_lp(helped, capsys):
     result = minto.solve(problem_of(hard_knapsack(size=60, rows=20)), "-o2 -m1 -p0", backend="clp")
     bounds = [float(line.split()[5]) for line in capsys.readouterr().out.splitlines() if "in the first LP" in line]
-    assert len(bounds) > 2 and bounds == sorted(bounds) and bounds[0] < bounds[-1] <= result.stats.root_lp + 1e-6
+    assert len(bounds) > 2 and bounds == sorted(bounds) and bounds[0] < bounds[-1] <= np.ceil(result.stats.root_lp)
 
 
 def test_the_log_goes_on_during_a_solve_that_cannot_be_taken_in_slices(helped, monkeypatch):
@@ -101,3 +109,57 @@ def test_an_iteration_counts_as_more_work_once_the_basis_has_shown_itself_dense(
     block = np.random.default_rng(0).random((200, 200))
     assert growth(block + 200 * np.eye(200)) > 4
     assert growth(np.kron(np.eye(400), block[:5, :5] + 5 * np.eye(5))) < 1.5
+
+
+@pytest.fixture
+def estimated(helped, monkeypatch):
+    """The estimate comes after the first slice, and the barrier never."""
+    monkeypatch.setattr(first_lp, "ESTIMATE_FROM", 0)
+    monkeypatch.setattr(first_lp, "SIMPLEX_WORK", np.inf)
+
+
+@pytest.mark.usefixtures("estimated")
+def test_the_answer_stays_with_an_estimate_between_the_slices():
+    for seed in range(25):
+        model = random_model(seed)
+        assert_agrees(minto.solve(problem_of(model), "-p1"), model, oracle(model))
+
+
+@pytest.mark.usefixtures("estimated")
+def test_the_estimate_gives_a_bound_and_a_solution_long_before_the_simplex_method_ends(capsys):
+    def first_news(flags):
+        result = minto.solve(problem_of(hard_knapsack(size=60, rows=20)), f"-o2 -m1 -p0 {flags}", backend="clp")
+        before, _ = capsys.readouterr().out.split("  first LP\n")
+        line = next(line for line in before.splitlines() if "in the first LP" in line)
+        return float(line.split()[5]) / result.stats.root_lp, "* feasibility pump" in before
+
+    others = ",".join(set(HEURISTICS) - {"feasibility_pump", "trivial"})
+    assert first_news(f"--disable {others}") == (pytest.approx(1, abs=0.01), True)
+    assert first_news("--no-first-order -h")[0] > 1.2
+
+
+def test_highs_takes_over_once_clp_has_left_the_dual_method(helped, monkeypatch, capsys):
+    run = ClpSolver._run
+
+    def straying_run(self, *arguments):
+        outcome, self.has_left_dual = run(self, *arguments), True
+        return outcome
+
+    monkeypatch.setattr(ClpSolver, "_run", straying_run)
+    monkeypatch.setattr(first_lp, "SIMPLEX_WORK", np.inf)
+    model = hard_knapsack(size=20, rows=10)
+    for backend, is_helped in ((None, True), ("clp", False)):
+        assert_agrees(minto.solve(problem_of(model), "-o2 -p0", backend=backend), model, oracle(model))
+        assert ("highs takes over" in capsys.readouterr().out) == is_helped
+
+
+def test_clp_says_when_it_has_left_the_dual_method():
+    lp, size = backends.create("clp"), 60
+    model = hard_knapsack(size=size, rows=20)
+    lp.load(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper)
+    lp.solve(iteration_limit=2)
+    assert not lp.has_left_dual
+    lp.solve()
+    lp.set_bounds(np.arange(size, dtype=np.int32), model.lower, np.full(size, np.inf))
+    lp.set_costs(np.arange(size, dtype=np.int32), model.cost[::-1].copy())
+    assert lp.solve(iteration_limit=2) is LPStatus.ITERATION_LIMIT and lp.has_left_dual

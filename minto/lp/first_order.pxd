@@ -1,0 +1,3 @@
+from libc.math cimport INFINITY as inf, fabs, sqrt
+
+from minto.arrays cimport Bool, Floats, Int, Ints
