@@ -116,6 +116,7 @@ class SiftingSolver(LPSolver):
             status = core.solve(method, max(iterations - used, 0), deadline - perf_counter(), objective_limit)
             used += core.iterations
             self.was_stopped |= core.was_stopped
+            self.has_left_dual = core.has_left_dual
             if status is LPStatus.OPTIMAL:
                 entering = self._most_violated(core.values())
             else:

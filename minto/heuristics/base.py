@@ -50,6 +50,7 @@ class ColumnView:
     def __init__(self, model: Model, other_locks: list[Locks]) -> None:
         self.model = model
         self._other_locks = other_locks
+        self.completed: Floats | None = None  # the last point whose continuous part a sub-MIP has solved for
 
     @property
     def slowness(self) -> float:
@@ -98,7 +99,6 @@ class Tools:
     handler_locks: list[Locks]
     may_repair: bool = False  # with the learning search
     near_miss: Floats | None = None  # the latest point that a heuristic could not make a solution of
-    _completed: Floats | None = field(default=None, repr=False)
     _view: ColumnView | None = field(default=None, repr=False)
     _continuous: ContinuousLP | None = field(default=None, repr=False)
 
@@ -113,7 +113,7 @@ class Tools:
     def continuous(self) -> ContinuousLP:
         model = self.relaxation.model()
         if self._continuous is None or self._continuous.model is not model:
-            self.close()
+            self._close_continuous()
             self._continuous = ContinuousLP(self.new_lp(), model, self.limits, self.stats)
         return self._continuous
 
@@ -135,13 +135,13 @@ class Tools:
         return self.learning_search.run(guide, cutoff, max(work, least_work), afresh=True)
 
     def with_best_continuous_part(self, x: Floats, work: float) -> Floats | None:
-        model = self.view.model
+        view, model = self.view, self.view.model
         if model.num_rows + model.num_columns < PRESOLVING_PAYS:
             return self.continuous.values() if self.continuous.solve(x, inf, work) is LPStatus.OPTIMAL else None
-        if self._completed is None or not np.array_equal(self._completed[model.integer], np.round(x[model.integer])):
+        if view.completed is None or not np.array_equal(view.completed[model.integer], np.round(x[model.integer])):
             lower, upper = (np.where(model.integer, np.round(x), bound) for bound in (model.lower, model.upper))
-            self._completed = self.solve_sub_mip(replace(model, lower=lower, upper=upper), inf, 1, work).x
-        return self._completed
+            view.completed = self.solve_sub_mip(replace(model, lower=lower, upper=upper), inf, 1, work).x
+        return view.completed
 
     def incumbent(self) -> Floats | None:
         """Within the global bounds, which are for better solutions only, and so perhaps no longer feasible."""
@@ -151,6 +151,10 @@ class Tools:
         return 1 + int(work / self.relaxation.iteration_work)
 
     def close(self) -> None:
+        vars(self).pop("learning_search", None)  # which refers back here, and would keep the whole tree in memory
+        self._close_continuous()
+
+    def _close_continuous(self) -> None:
         if self._continuous is not None:
             self._continuous.close()
             self._continuous = None

@@ -34,9 +34,9 @@ class Dive(Heuristic):
 
     def run(self, node: NodeSolution, work: float) -> Floats | None:
         end = self.descend(node, work)
-        if end is None:
+        if end is None or (end.count and not self.tools.may_repair):
             return None
-        return end.x if end.count == 0 else self.tools.repair(self.tools.guide_near(end), node.cutoff)
+        return self.tools.repair(self.tools.guide_near(end), node.cutoff) if end.count else end.x
 
     def descend(self, node: NodeSolution, work: float, few_enough: float = 0) -> NodeSolution | None:
         """The LP's solution once so few variables are fractional, or the work is spent. The domain is left there."""

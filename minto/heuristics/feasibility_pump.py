@@ -45,12 +45,12 @@ class FeasibilityPump(Heuristic):
         if not np.isfinite(x).all():
             return None
         tools.near_miss = x
-        guide = near_lp_point(estimate.model, x, estimate.reduced_costs(), tools.random)
-        if estimate.model.integer.all():
-            if is_accurate(estimate.model, np.round(x)):
-                return np.round(x)
-        elif (completed := tools.with_best_continuous_part(x, work / 2)) is not None:
-            return completed
+        model = estimate.model
+        whole = np.round(x) if model.integer.all() else tools.with_best_continuous_part(x, work / 2)
+        if whole is not None and model.objective(whole) < node.cutoff:
+            if not model.integer.all() or is_accurate(model, whole):
+                return whole
+        guide = near_lp_point(model, x, estimate.reduced_costs(), tools.random)
         return tools.repair(guide, node.cutoff, 0.0 if tools.has_incumbent() else REPAIR_SHARE * work)
 
     def _pump(self, lp: FirstOrderLP, work: float) -> Floats:

@@ -18,7 +18,7 @@ WIDE_GAP = 0.1
 PATIENCE, PATIENCE_SHARE = 1e7, 0.15
 RESCUE_EAGERNESS = 0.6  # but so much of it stays for as long as there is no solution
 HEAD_START = 1e7  # of the search, which is all that an easy problem needs
-FULL_REWARD = 0.4  # a call that brings so much puts no other off
+FULL_REWARD, LEAST_PRICE = 0.4, 0.1  # of a call that brings so much, only this share of the work must be earned
 MEMORY = 0.7  # of an arm's rewards, from one call to the next
 LEAST_PROMISE = 0.04
 
@@ -78,7 +78,8 @@ class Portfolio:
         if gap == math.inf:
             eagerness = max(eagerness, RESCUE_EAGERNESS)
         self._in_vain += work
-        self.due_at += work + work * max(1 - reward / FULL_REWARD, 0.0) / (LEAST_SHARE + EAGER_SHARE * eagerness)
+        owed = work * max(1 - reward / FULL_REWARD, LEAST_PRICE)
+        self.due_at += work + owed / (LEAST_SHARE + EAGER_SHARE * eagerness)
 
 
 def reward_for(before: float, after: float, bound: float) -> float:

@@ -1,5 +1,7 @@
 """From a point that is nearly a solution to one that is: the order of rounding, the repair, and mending."""
 
+import gc
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,8 @@ import minto
 from minto.heuristics.conflict_search import ConflictSearch
 from minto.heuristics.descent import Descent, Stop
 from minto.heuristics.guides import near_lp_point
+from minto.heuristics.learning_search import LearningSearch
+from minto.heuristics.neighbourhoods.mending import Mending
 from minto.heuristics.schedule import HEURISTICS
 from minto.propagation.conflicts import LearningDomain
 from minto.structure.structure import Structure
@@ -70,6 +74,43 @@ def test_with_nearly_all_the_work_they_still_leave_the_right_answer(names):
     for seed in range(20):
         model = random_model(seed)
         assert_agrees(minto.solve(problem_of(model), f"{BARE} --conflicts", disable=only(*names)), model, oracle(model))
+
+
+@pytest.mark.usefixtures("lavish")
+def test_starting_anew_earns_mending_no_reward(monkeypatch):
+    rewards, run = [], Mending.run
+
+    def recording(self, *arguments):
+        x = run(self, *arguments)
+        rewards.append(self.headway)
+        return x
+
+    monkeypatch.setattr(Mending, "run", recording)
+    monkeypatch.setattr("minto.heuristics.neighbourhoods.mending.MOST_FAILURES", 1)
+    assert minto.solve(problem_of(clauses(0)), BARE, disable=only("mending")).status == "infeasible"
+    assert 0 < np.count_nonzero(rewards) < len(rewards) / 3
+
+
+@pytest.mark.usefixtures("lavish")
+def test_mending_stops_once_it_has_missed_the_users_cutoff(monkeypatch):
+    points, run, model = [], Mending.run, costly_square(0)
+    monkeypatch.setattr(Mending, "run", lambda *arguments: points.append(run(*arguments)))
+    optimum = oracle(model)[1]
+    result = minto.solve(problem_of(model), BARE, cutoff=optimum, disable=only("mending"))
+    assert result.objective == optimum and sum(x is not None for x in points) == 1
+
+
+def test_a_search_that_has_learnt_is_freed_without_the_cycle_collector():
+    gc.collect()
+    gc.disable()
+    try:
+        assert (
+            "conflict_search"
+            in minto.solve(problem_of(latin_square(5)), disable=only("conflict_search")).stats.solutions
+        )
+        assert not any(isinstance(each, LearningSearch) for each in gc.get_objects())
+    finally:
+        gc.enable()
 
 
 def test_a_descent_that_runs_out_of_work_among_conflicts_can_go_on():

@@ -31,13 +31,13 @@ def test_a_latecomer_does_not_take_over_and_a_retired_arm_never_runs():
     assert portfolio.next_of({"spent": 1.0}, CALL) is None
 
 
-def share_of_heuristics(gap, reward):
+def share_of_heuristics(gap, reward, is_discounted=False):
     portfolio, now, spent = Portfolio(), 0.0, 0.0
     while now < 1000 * CALL:
         now = max(now, portfolio.due_at) + CALL
         spent += CALL
         portfolio.note_success(reward, now)
-        portfolio.pay(CALL, gap, now)
+        portfolio.pay(CALL, gap, now, reward * is_discounted)
     return spent / now
 
 
@@ -45,6 +45,10 @@ def test_the_share_is_large_only_while_the_gap_is_wide_and_success_is_fresh():
     assert share_of_heuristics(1.0, 0.5) > 0.4
     assert 0.03 < share_of_heuristics(0.001, 0.5) < 0.1
     assert 0.03 < share_of_heuristics(1.0, 0.0) < 0.2
+
+
+def test_a_run_of_successes_gets_most_of_the_work_but_never_all():
+    assert 0.8 < share_of_heuristics(1.0, 1.0, is_discounted=True) < 0.97
 
 
 def test_the_share_stays_large_while_there_is_no_solution():

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, nullcontext
+from functools import cached_property
 from importlib.util import find_spec
 
 from minto import backends
@@ -53,7 +54,7 @@ class FirstLP:
             return
         lp, nonzeros = relaxation.lp, relaxation.lp.rows.nonzeros
         patience = math.inf
-        if self._has_helper() and not run.is_sub_mip:
+        if self._has_helper and not run.is_sub_mip:
             patience = SIMPLEX_WORK + SIMPLEX_WORK_PER_NONZERO * nonzeros
         # MINTO's own presolve could not give a pure LP's duals back. Sifting does more for a tall one than presolve.
         if features.is_lp and not run.is_sub_mip and lp.can_stop_presolved and not isinstance(lp, SiftingSolver):
@@ -70,16 +71,15 @@ class FirstLP:
     def _in_slices(self, root: Node, patience: float) -> Generator[None, None, bool]:
         """Returns whether the simplex method has come to an end within so much work."""
         run, simplex, spent = self._run, self._relaxation, 0.0
+        status = LPStatus.ITERATION_LIMIT
         simplex.gauge()
         with ExitStack() as helpers:
             while spent < patience:
                 before = run.limits.work
                 status = self._slice(root, simplex, min(max(GROWTH * spent, FIRST_SLICE), LONGEST_SLICE))
                 if status is not LPStatus.ITERATION_LIMIT:
-                    if simplex is not self._relaxation and simplex.lp.has_basis:
-                        self._relaxation.set_basis(simplex.get_basis())
-                    return True
-                if simplex.lp.has_left_dual and self._has_helper() and (helper := self._create(HELPER)) is not None:
+                    break
+                if simplex.lp.has_left_dual and self._has_helper and (helper := self._create(HELPER)) is not None:
                     run.note("First LP", f"{run.backend} has given up the dual simplex method, so {HELPER} takes over")
                     simplex = self._continued_on(helpers.enter_context(closing(helper)), is_warm=spent > 0)
                 spent += (work := run.limits.work - before)
@@ -88,7 +88,9 @@ class FirstLP:
                         self._consult_estimate(root, ESTIMATE_SHARE * work)
                     self._tell_of_progress()
                     yield
-        return False
+            if simplex is not self._relaxation and simplex.lp.has_basis:
+                self._relaxation.set_basis(simplex.get_basis())
+        return status is not LPStatus.ITERATION_LIMIT
 
     def _slice(self, root: Node, simplex: Relaxation, work: float) -> LPStatus:
         lp, guess, effort = simplex.lp, simplex.iteration_work, simplex.effort
@@ -97,7 +99,7 @@ class FirstLP:
         try:
             with nullcontext() if self._run.is_sub_mip else watching(self._tell_if_due):
                 status = simplex.solve(self._space.cutoff(), TRIAL_ITERATIONS) if effort else LPStatus.ITERATION_LIMIT
-                if status is LPStatus.ITERATION_LIMIT and not (lp.has_left_dual and self._has_helper()):
+                if status is LPStatus.ITERATION_LIMIT and not (lp.has_left_dual and self._has_helper):
                     status = simplex.solve(self._space.cutoff(), 1 + min(work / guess, gradual, cautious))
         finally:
             if lp.status in UNFINISHED:
@@ -136,6 +138,7 @@ class FirstLP:
         if self._run.limits.seconds() >= self._told_at + SECONDS_BETWEEN_NEWS:
             self._tell_of_progress()
 
+    @cached_property
     def _has_helper(self) -> bool:
         """A user who names a backend gets no other."""
         if self._run.options.backend in (None, HELPER):
@@ -146,6 +149,7 @@ class FirstLP:
         try:
             helper = backends.create(backend)
         except BackendError:
+            self._has_helper = False
             return None
         helper.warn = self._run.warn
         return helper

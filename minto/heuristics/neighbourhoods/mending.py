@@ -24,7 +24,7 @@ STEP_SHARE, START_SHARE, BONUS_SHARE = 0.25, 2.0, 0.15
 LEANING = 0.4  # of a rounding, towards the side that fewer rows resist
 CENTRES = 1, 4, 10**9  # a step draws one of these, and works around so many missed rows
 GAIN = 0.05  # of an average miss, that a step must be rid of
-HEAVIER = 1.5
+HEAVIER, HEAVIEST = 1.5, 1000.0
 LOOSE_PERIOD = 3  # of so many failures in a row, the last lets the misses move to other rows
 MOST_FAILURES = 12  # in a row, after which it starts anew
 
@@ -37,6 +37,7 @@ class Mending(Neighbourhood):
 
     _x: Floats | None = None
     _failures = 0
+    _record = inf  # the fewest rows that any of its points has missed
 
     def run(self, node: NodeSolution, work: float) -> Floats | None:
         model, limits = self.tools.view.model, self.tools.limits
@@ -45,16 +46,20 @@ class Mending(Neighbourhood):
             self._x, self._failures = self._start(node, work), 0
         if self._x is None:
             return None
-        before = fewest = left = len(_missed(model, self._x))
+        fewest = left = len(_missed(model, self._x))
+        before = min(self._record, left)
         while left and limits.work < until and self._failures < MOST_FAILURES:
             self._x = self._step(np.clip(self._x, *self.tools.global_bounds()), STEP_SHARE * work)
             left = len(_missed(model, self._x))
             until += BONUS_SHARE * work * (left < fewest)
             fewest = min(fewest, left)
-        self.headway = sqrt((before - fewest) / max(before, 1))
+        self._record = min(before, fewest)
+        self.headway = sqrt((before - self._record) / max(before, 1))
         if left:
             return None
         x, self._x = self._x, None
+        if model.objective(x) >= node.cutoff:  # the user's, which mending pays no heed to
+            self.arm.retire()
         return x
 
     def _start(self, node: NodeSolution, work: float) -> Floats | None:
@@ -66,7 +71,7 @@ class Mending(Neighbourhood):
         lift = 0.5 + LEANING * np.sign(view.down_locks - view.up_locks)
         x = np.clip(np.where(model.integer, np.floor(x + lift), x), *tools.global_bounds())
         largest = model.matrix.reduce_rows(np.maximum, np.abs(model.matrix.value))
-        self._weights = 1 / np.where(largest > 0, largest, 1.0)
+        self._scales, self._weights = np.where(largest > 0, largest, 1.0), np.ones(model.num_rows)
         if model.integer.all() or len(missed := _missed(model, x)) == 0:
             return x
         elastic = self._elastic(x, where(model.integer), missed)
@@ -84,7 +89,7 @@ class Mending(Neighbourhood):
         found = self.search(self._elastic(x, kept, rows), 1 - GAIN / len(missed), work)
         self._failures = self._failures + 1 if found is None else 0
         if found is None:
-            self._weights[centres] *= HEAVIER
+            self._weights[centres] = np.minimum(HEAVIER * self._weights[centres], HEAVIEST)
             return x
         return np.where(model.integer, np.round(found[: len(x)]), found[: len(x)])
 
@@ -95,9 +100,10 @@ class Mending(Neighbourhood):
         below, above = rows[model.row_lower[rows] > -inf], rows[model.row_upper[rows] < inf]
         rows, signs = np.concatenate((below, above)), np.repeat([1.0, -1.0], (len(below), len(above)))
         slacks = SparseRows(np.arange(len(rows) + 1, dtype=np.int32), rows, signs, model.num_rows)
-        prices = self._weights[rows] / (self._weights @ np.maximum(row_misses(model, x), 0.0))
+        prices = self._weights / self._scales
+        prices /= prices @ np.maximum(row_misses(model, x), 0.0)
         return Model(
-            np.append(np.zeros(len(x)), prices),
+            np.append(np.zeros(len(x)), prices[rows]),
             model.matrix.with_columns(slacks),
             model.row_lower,
             model.row_upper,
