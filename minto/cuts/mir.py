@@ -1,7 +1,8 @@
 """Aggregated mixed-integer rounding cuts.
 
 From each row a path of tight rows is summed up. Each new row cancels the continuous column that is farthest from its
-bounds, since that one weakens a cut most, and each sum goes to rounding.py.
+bounds, since that one weakens a cut most, and the sums go to rounding.py. Of the rows that could cancel it, each
+round favours others, so that the root finds new cuts at a point that has hardly moved.
 (Marchand and Wolsey, "Aggregation and mixed integer rounding to solve MIPs", 2001.)
 """
 
@@ -20,12 +21,16 @@ if not cython.compiled:
     from minto.cuts.separation_lp import SeparationLP
 
 FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
-ROOT_PATH_LENGTH = cython.declare(cython.Py_ssize_t, 6)
+ROOT_PATH_LENGTH = cython.declare(cython.Py_ssize_t, 20)
 TREE_PATH_LENGTH = cython.declare(cython.Py_ssize_t, 3)
 CUT_PATH_LENGTH = cython.declare(cython.Py_ssize_t, 3)
+# Each sum of up to so many rows is rounded. Of the longer ones, only the last is, and one in so many.
+SHORT_PATH = cython.declare(cython.Py_ssize_t, 6)
+LONG_STRIDE = cython.declare(cython.Py_ssize_t, 3)
 CUTS_SHARE = cython.declare(cython.double, 0.3)
 # A cut joins a path only where no row of the model will do: the model's rows hold the structure.
 CUT_BURDEN = cython.declare(cython.double, 100.0)
+CHANCE_BURDEN = cython.declare(cython.double, 30.0)  # the most that a round adds to a row's
 # A row enters a sum with a multiplier between this and its inverse.
 LARGEST_MULTIPLIER = cython.declare(cython.double, 1e4)
 
@@ -96,6 +101,7 @@ class MirCuts:
             length = relaxation.start[row + 1] - relaxation.start[row]
             relaxation.work += length
             self.burden[row] = length / (length + 10.0) + (CUT_BURDEN if row >= relaxation.num_model_rows else 0.0)
+            self.burden[row] += CHANCE_BURDEN * relaxation.shuffled(row)
             for k in range(relaxation.start[row], relaxation.start[row + 1]):
                 column = relaxation.index[k]
                 if self.distance[column] > 0:
@@ -118,12 +124,12 @@ class MirCuts:
             self.on_path[row] = True
             self.path[length] = row
             length += 1
-            found: Bool = self.rounding.separate(self.total, 1.0)
-            found = self.rounding.separate(self.total, -1.0) or found
-            if length == longest or (found and relaxation.depth > 0):
-                break
-            entry = self._next_entry()
-            if entry < 0:
+            entry = self._next_entry() if length < longest else -1
+            found: Bool = False
+            if length <= SHORT_PATH or length % LONG_STRIDE == 0 or entry < 0:
+                found = self.rounding.separate(self.total, 1.0)
+                found = self.rounding.separate(self.total, -1.0) or found
+            if entry < 0 or (found and relaxation.depth > 0):
                 break
             row = self.entry_row[entry]
             multiplier = self.multiplier

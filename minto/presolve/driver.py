@@ -80,7 +80,7 @@ class Presolved:
             "postsolve_terms": terms,
             "clique_ends": np.cumsum([len(members) for members in cliques], dtype=np.int32),
             "clique_literals": np.array([literal for members in cliques for literal in members], np.int32),
-            "implications": np.array(structure.implications.entries(), np.float64).reshape(-1, 4),
+            "implications": structure.implications.entries(),
         }
 
     @staticmethod
@@ -175,9 +175,10 @@ def _check_tables(structure: Structure, debug: DebugSolution) -> None:
         if is_true[structure.cliques.members(clique)].sum() > 1:
             debug.lost("presolve (the clique table)", f"it makes two literals of clique {clique} true")
     lower, upper = structure.model.lower.copy(), structure.model.upper.copy()
-    for literal, column, is_upper, bound in structure.implications.entries():
-        if is_true[literal] and is_upper:
-            upper[column] = min(upper[column], bound)
-        elif is_true[literal]:
-            lower[column] = max(lower[column], bound)
+    for literal, column, is_upper, bound in structure.implications.entries().tolist():
+        j = int(column)
+        if is_true[int(literal)] and is_upper:
+            upper[j] = min(upper[j], bound)
+        elif is_true[int(literal)]:
+            lower[j] = max(lower[j], bound)
     debug.check_bounds(lower, upper, "presolve (the implication table)")

@@ -6,6 +6,7 @@ Literals are those of the clique table, which holds the implications between bin
 
 import cython
 import numpy as np
+from numpy.typing import NDArray
 
 from minto.arrays import grown
 
@@ -44,9 +45,8 @@ class ImplicationTable:
         self.first[literal] = entry
         self.size += 1
 
-    def entries(self) -> list[tuple[int, int, bool, float]]:
-        """Each as (literal, column, is_upper, bound)."""
-        return [
-            (int(self.literal[e]), int(self.column[e]), bool(self.is_upper[e]), float(self.bound[e]))
-            for e in range(self.size)
-        ]
+    def entries(self) -> NDArray[np.float64]:
+        """A line for each: its literal, column, is_upper and bound."""
+        table = np.empty((len(self.next), 4))
+        table[:, 0], table[:, 1], table[:, 2], table[:, 3] = self.literal, self.column, self.is_upper, self.bound
+        return table[: self.size].copy()

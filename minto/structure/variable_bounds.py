@@ -114,7 +114,7 @@ def _pairs(model: Model, may_be_x: Flags, may_be_y: Flags, sign: float) -> tuple
 
 
 def _from_implications(structure: Structure, sign: float) -> tuple[Ints, Ints, Floats]:
-    table = np.array(structure.implications.entries(), np.float64).reshape(-1, 4)
+    table = structure.implications.entries()
     literal, column = table[:, 0].astype(np.int32), table[:, 1].astype(np.int32)
     binary = structure.model.binary()
     keep = (table[:, 2] == (sign > 0)) & binary[literal >> 1] & ~binary[column]

@@ -138,6 +138,12 @@ def test_rows_are_summed_to_cancel_a_continuous_column():
     assert holds(found("mir", Structure.bare(model), [2.5, 5, 0]), 1, 0, -1, 2)
 
 
+def test_rounding_follows_a_long_chain_of_rows_to_its_end():
+    """x ≤ y₁ ≤ … ≤ y₁₃ ≤ 2.5 + s, over 14 rows."""
+    model = dense_model([0] * 15, np.eye(14, 15) - np.eye(14, 15, 1), -INF, [*[0] * 13, 2.5], 0, 9, np.arange(15) == 0)
+    assert holds(found("mir", Structure.bare(model), [*[2.5] * 14, 0]), 1, *[0] * 13, -2, 2)
+
+
 def test_gomory_cuts_solve_a_pure_integer_program(backend):
     model = dense_model([-4, 1], [[7, -2], [0, 1], [2, -2]], -INF, [14, 3, 3], upper=INF)
     lp = cutting.loaded(model, backend)

@@ -34,7 +34,8 @@ def check_reduced_point(model, presolved, x):
         members = np.array(reduced.cliques.members(clique))
         assert reduced.model.binary()[members >> 1].all()
         assert is_true[members].sum() <= 1
-    for literal, column, is_upper, bound in reduced.implications.entries():
+    for entry in reduced.implications.entries():
+        (literal, column, is_upper), bound = entry[:3].astype(int), entry[3]
         assert reduced.model.binary()[literal >> 1]
         assert not is_true[literal] or (x[column] <= bound + 1e-6 if is_upper else x[column] >= bound - 1e-6)
     return restored

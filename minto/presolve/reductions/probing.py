@@ -34,20 +34,22 @@ DRIFT = cython.declare(cython.double, numerics.DRIFT)
 LEAST_GAIN = cython.declare(cython.double, numerics.LEAST_GAIN)
 LEAST_COEFFICIENT = cython.declare(cython.double, numerics.LEAST_COEFFICIENT)
 # Work is counted in matrix entries touched. The budget starts from a base and a share for each nonzero. It grows by a
-# reward, made up likewise, for each column removed, and by a small one for each lesser success, up to a ceiling.
-# Extensive probing multiplies all of these.
+# reward, made up likewise, for each column removed, by a small one for each lesser success, and by a smaller still for
+# each implication, up to a ceiling. Extensive probing multiplies all of these.
 BASE_BUDGET = cython.declare(cython.Py_ssize_t, 1_000_000)
 BUDGET_PER_NONZERO = cython.declare(cython.Py_ssize_t, 5)
 BASE_REWARD = cython.declare(cython.Py_ssize_t, 5_000)
 REWARD_PER_NONZERO = cython.declare(cython.Py_ssize_t, 2)
 SMALL_REWARD = cython.declare(cython.Py_ssize_t, 2_000)
+IMPLICATION_REWARD = cython.declare(cython.Py_ssize_t, 200)
 CEILING = cython.declare(cython.Py_ssize_t, 30_000_000)
 EXTENSIVE = cython.declare(cython.Py_ssize_t, 50)
 WORK_BETWEEN_POLLS = cython.declare(cython.Py_ssize_t, 200_000)
-# The search reads the tables at every node. Each may gain a base number of entries and one for so many nonzeros, and
-# only so many from one probe.
+# Each table may gain a base number of entries, more as the nonzeros say, and only so many from one probe. Implications
+# get far more room: they give the cuts their variable bounds, and a column without one weakens every cut that it is in.
 BASE_ROOM = cython.declare(cython.Py_ssize_t, 2000)
-NONZEROS_PER_ENTRY = cython.declare(cython.Py_ssize_t, 10)
+NONZEROS_PER_CONFLICT = cython.declare(cython.Py_ssize_t, 10)
+IMPLICATIONS_PER_NONZERO = cython.declare(cython.Py_ssize_t, 2)
 MOST_PER_PROBE = cython.declare(cython.Py_ssize_t, 100)
 # Coefficients are improved in rows up to this long.
 LONGEST_ROW = cython.declare(cython.Py_ssize_t, 1000)
@@ -91,7 +93,8 @@ class Prober:
         self.budget = self.effort * (BASE_BUDGET + BUDGET_PER_NONZERO * w.matrix.nonzeros)
         self.reward = BASE_REWARD + REWARD_PER_NONZERO * w.matrix.nonzeros
         self.reserve = self.effort * CEILING
-        self.room_for_conflicts = self.room_for_implications = BASE_ROOM + w.matrix.nonzeros // NONZEROS_PER_ENTRY
+        self.room_for_conflicts = BASE_ROOM + w.matrix.nonzeros // NONZEROS_PER_CONFLICT
+        self.room_for_implications = BASE_ROOM + IMPLICATIONS_PER_NONZERO * w.matrix.nonzeros
         self.clock = 0
         self.times_probed = np.zeros(w.num_columns, np.int32)
         self.moved = np.zeros(w.num_columns, np.int32)
@@ -271,6 +274,7 @@ class Prober:
                     bound = _sharpened(domain.ub[column] if is_upper else domain.lb[column])
                     if bound < w.upper[column] if is_upper else bound > w.lower[column]:
                         w.implications.add(literal, column, is_upper == 1, bound)
+                        self._earn(IMPLICATION_REWARD)
                         self.room_for_implications -= 1
                         room -= 1
 

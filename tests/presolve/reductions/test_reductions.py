@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 
+import minto
+from minto.model.problem import to_model
 from minto.presolve import schedule
 from minto.presolve.driver import PresolveSettings, presolve
+from minto.structure.variable_bounds import VariableBounds
 from tests.models import INF, dense_model, oracle, set_packing
 from tests.presolve.planted import planted
 from tests.presolve.promises import check_by_enumeration, check_by_oracle
@@ -253,7 +256,18 @@ def test_probing_stores_what_follows_from_several_rows_and_not_what_one_says(onl
     model = dense_model([1, 1, 1, 1], matrix, -INF, [0, 1, 0], 0, [1, 1, 1, 8], [True, True, True, False])
     presolved = only("probing", model, 2)
     assert cliques_of(presolved) == [[1, 2], [1, 5], [3, 5]]
-    assert sorted(entry[:3] for entry in presolved.structure.implications.entries()) == [(1, 3, True), (3, 3, True)]
+    assert sorted(presolved.structure.implications.entries()[:, :3].tolist()) == [[1, 3, 1], [3, 3, 1]]
+
+
+def test_probing_finds_the_switch_of_every_flow_in_a_large_model():
+    units, parts = 600, 8
+    problem = minto.Problem()
+    for _ in range(units):
+        switch = problem.add_variable(5, upper=1, integer=True)
+        flows = [problem.add_variable(-1 - k, upper=3) for k in range(parts)]
+        problem.add_constraint({switch: -10} | dict.fromkeys(flows, 1), "<=", 0)
+    structure = presolve(to_model(problem, False), PresolveSettings(2, dual_reductions=False)).structure
+    assert len(set(VariableBounds(structure).upper.column.tolist())) == units * parts
 
 
 def test_an_aggregated_row_is_redundant_beside_its_parts(only):
