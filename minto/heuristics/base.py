@@ -93,11 +93,12 @@ class Tools:
     has_incumbent: Callable[[], bool]
     solutions: Callable[[int], list[Floats]]  # so many of the best, which need not be feasible here
     global_bounds: Callable[[], tuple[Floats, Floats]]
-    strengthened_model: Callable[[], Model]  # with the global bounds and the generated rows worth having
+    bounded_model: Callable[[], Model]  # with the global bounds
+    strengthened_model: Callable[[], Model]  # and with the generated rows worth having
     solve_sub_mip: SubMIPSolver
     new_lp: Callable[[], LPSolver]
     handler_locks: list[Locks]
-    may_repair: bool = False  # with the learning search
+    may_repair: bool  # with the learning search
     near_miss: Floats | None = None  # the latest point that a heuristic could not make a solution of
     _view: ColumnView | None = field(default=None, repr=False)
     _continuous: ContinuousLP | None = field(default=None, repr=False)
@@ -119,8 +120,11 @@ class Tools:
 
     @cached_property
     def learning_search(self) -> LearningSearch:
-        solvers = self.global_bounds, lambda: self.continuous
-        return LearningSearch(Surroundings(self.structure, *solvers, self.learning, self.limits, self.view.slowness))
+        structure, solvers = (
+            replace(self.structure, model=self.bounded_model()),
+            (self.global_bounds, lambda: self.continuous),
+        )
+        return LearningSearch(Surroundings(structure, *solvers, self.learning, self.limits, self.view.slowness))
 
     def guide_near(self, node: NodeSolution) -> Guide:
         self.limits.work += SORTING_WORK * len(node.x)

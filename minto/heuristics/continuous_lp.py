@@ -5,13 +5,11 @@ import numpy as np
 from minto.arrays import Floats, where
 from minto.backends import LPSolver, LPStatus
 from minto.backends.program import Program
-from minto.lp.relaxation import Relaxation
+from minto.lp.relaxation import plain_relaxation
 from minto.model.limits import Limits
 from minto.model.model import Model
 from minto.model.result import Stats
-from minto.propagation.domain import Domain
 from minto.propagation.dual_proofs import DualProofs
-from minto.structure.structure import Structure
 
 CALL_WORK, WORK_PER_NONZERO = 30_000, 3
 
@@ -30,7 +28,7 @@ class ContinuousLP:
         self._rows = rows = where(matrix.lengths() > 0)
         sides, bounds = (model.row_lower[rows], model.row_upper[rows]), (model.lower[free], model.upper[free])
         rest = Model(model.cost[free], matrix.take_rows(rows), *sides, *bounds, model.integer[free])
-        self._relaxation = Relaxation(lp, rest, Domain(Structure.bare(rest), use_rows=False), limits, stats)
+        self._relaxation = plain_relaxation(lp, rest, limits, stats)
         lp.is_casual = True
         self._x = np.zeros(model.num_columns)
 

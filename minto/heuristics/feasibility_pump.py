@@ -20,7 +20,7 @@ FIRST_PRICE = 0.02  # of the mean cost
 # The calls take turns with these: by how much a price rises in a round, and how strong the noise is.
 RISES, NOISES = (1.1, 1.05, 1.2), (0.3, 0.15, 0.5, 0.2)
 HASTE = 0.3  # is added to the rise as the work runs out
-DRIFT = 0.05  # the share of the rise that the prices of whole variables get
+WHOLE_SHARE = 0.05  # the share of the rise that the prices of whole variables get
 TOLERANCE = 0.05  # of a whole number, and of a row
 MOST_ROUNDS = 400
 REPAIR_SHARE = 0.3  # of its work, while there is no solution
@@ -66,8 +66,8 @@ class FeasibilityPump(Heuristic):
             if len(fractional) == 0 and lp.worst_miss() <= TOLERANCE:
                 break
             factor = rise + HASTE * spent**2
-            prices *= factor**DRIFT
-            prices[fractional] *= factor ** (1 - DRIFT)
+            prices *= factor**WHOLE_SHARE
+            prices[fractional] *= factor ** (1 - WHOLE_SHARE)
             limits.work += ROUND_WORK + ROUND_WORK_PER_COLUMN * len(x) + lp.epoch(STEPS, ADAPTATION)
             x = lp.values()
         return x

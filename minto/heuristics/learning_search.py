@@ -8,7 +8,7 @@ generation", 2009.)
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import inf
 
 from minto.arrays import Floats, where
@@ -44,9 +44,7 @@ class LearningSearch:
 
     def __init__(self, around: Surroundings) -> None:
         self._around, self._model = around, around.structure.model
-        lower, upper = around.global_bounds()
-        structure = replace(around.structure, model=replace(self._model, lower=lower, upper=upper))
-        self._domain = LearningDomain(structure, NOGOODS, 2 * len(lower))
+        self._domain = LearningDomain(around.structure, NOGOODS, 2 * self._model.num_columns)
         self._descent, self._proofs = Descent(self._domain, where(self._model.integer)), DualProofs(self._domain)
         self._proofs.keeps_rows = False
         self._is_sound = True  # all that it has ruled out is infeasible, or beyond the cutoff

@@ -94,7 +94,6 @@ class HeuristicSchedule:
         self._charge, self._note_failure = charge, note_failure
         wanted = [kind for kind in ALL if kind.name not in options.disable and situation.allows(kind)]
         self._heuristics = {kind.name: kind(tools, portfolio.arms[kind.name]) for kind in wanted}
-        tools.may_repair = not situation.is_priced and ConflictSearch.name not in options.disable
         self._root_rounds = 0
         self._has_pumped = self._has_looked_early = tools.stats.restarts > 0
         self._rounding_due_at = 0.0

@@ -16,6 +16,7 @@ from minto.model.limits import Limits
 from minto.model.model import Model
 from minto.model.result import Stats, Status
 from minto.model.sparse import SparseRows
+from minto.structure.structure import Structure
 
 if not cython.compiled:
     from math import fabs, inf, sqrt
@@ -270,3 +271,8 @@ class Relaxation:
             if value != 0 and fabs(value - rint(value)) > INTEGRALITY:
                 count += 1
         return count
+
+
+def plain_relaxation(lp: LPSolver, model: Model, limits: Limits, stats: Stats) -> Relaxation:
+    """For an LP apart from the search, whose bounds nothing propagates."""
+    return Relaxation(lp, model, Domain(Structure.bare(model), False), limits, stats)

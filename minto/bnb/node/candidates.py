@@ -12,6 +12,7 @@ from minto.bnb.state.search_space import SearchSpace
 from minto.bnb.tree.node import Node
 from minto.bnb.tree.selection import TreeProgress
 from minto.heuristics.base import SubMIPSolver, Tools
+from minto.heuristics.conflict_search import ConflictSearch
 from minto.heuristics.schedule import HeuristicSchedule, Situation
 from minto.lp.estimate import LPEstimate
 from minto.model.checker import is_accurate
@@ -43,10 +44,12 @@ class Candidates:
             has_incumbent=run.primal.has_point,
             solutions=space.solutions_here,
             global_bounds=space.global_bounds,
+            bounded_model=space.bounded_model,
             strengthened_model=space.strengthened_model,
             solve_sub_mip=solve_sub_mip,
             new_lp=run.new_lp,
             handler_locks=[handler.locks() for handler in space.handlers],
+            may_repair=not space.features.priced and ConflictSearch.name not in run.options.disable,
         )
         bounds = partial(getattr, run.primal, "to_beat"), partial(_bound_of, space.root, space.progress)
         root_bound = partial(getattr, space.root, "bound")

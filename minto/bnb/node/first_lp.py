@@ -14,10 +14,8 @@ from minto.bnb.state.search_space import SearchSpace
 from minto.bnb.tree.node import Node
 from minto.errors import BackendError
 from minto.lp.estimate import LPEstimate
-from minto.lp.relaxation import Relaxation
+from minto.lp.relaxation import Relaxation, plain_relaxation
 from minto.options import DEFAULTS, Options
-from minto.propagation.domain import Domain
-from minto.structure.structure import Structure
 
 # In work. The simplex method loses its pricing weights at each stop, so a slice is twice as long as all before it.
 FIRST_SLICE, GROWTH, LONGEST_SLICE = 4e7, 2, 1e9
@@ -112,8 +110,7 @@ class FirstLP:
         return status
 
     def _continued_on(self, helper: LPSolver, is_warm: bool) -> Relaxation:
-        model, run = self._relaxation.as_model(), self._run
-        simplex = Relaxation(helper, model, Domain(Structure.bare(model), use_rows=False), run.limits, run.stats)
+        simplex = plain_relaxation(helper, self._relaxation.as_model(), self._run.limits, self._run.stats)
         if is_warm:
             simplex.set_basis(self._relaxation.get_basis())
         simplex.gauge()

@@ -5,7 +5,6 @@ A row that stays missed weighs more the next time. (Fischetti and Lodi, "Repairi
 branching", 2008; Munguía and others, "Alternating criteria search", 2018.)
 """
 
-from dataclasses import replace
 from math import inf, sqrt
 
 import numpy as np
@@ -95,8 +94,7 @@ class Mending(Neighbourhood):
 
     def _elastic(self, x: Floats, kept: Ints, rows: Ints) -> Model:
         """With those columns as in `x`, and a slack on each side of those rows. The slacks of `x` cost 1 in all."""
-        model, (lower, upper) = self.tools.view.model, self.tools.global_bounds()
-        model = fixed(replace(model, lower=lower, upper=upper), kept, x)
+        model = fixed(self.tools.bounded_model(), kept, x)
         below, above = rows[model.row_lower[rows] > -inf], rows[model.row_upper[rows] < inf]
         rows, signs = np.concatenate((below, above)), np.repeat([1.0, -1.0], (len(below), len(above)))
         slacks = SparseRows(np.arange(len(rows) + 1, dtype=np.int32), rows, signs, model.num_rows)
