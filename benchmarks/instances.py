@@ -42,6 +42,7 @@ def add_choice(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("sets", nargs="+", help="sets or single instances")
     parser.add_argument("--part", choices=PARTS, default="all", help="every third instance is held out of the tuning")
     parser.add_argument("--every", type=int, default=1, help="take only every so many of those chosen")
+    parser.add_argument("--most", type=int, help="and of those only the first so many")
 
 
 def chosen(parser: argparse.ArgumentParser, options: argparse.Namespace, known: dict[str, dict[str, str]]) -> list[str]:
@@ -51,7 +52,7 @@ def chosen(parser: argparse.ArgumentParser, options: argparse.Namespace, known: 
         name
         for name, row in known.items()
         if {row["name"], row["set"]} & set(options.sets) and options.part in ("all", row["part"])
-    ][:: options.every]
+    ][:: options.every][: options.most]
 
 
 def read_mip(name: str, shuffle: int = 0) -> minto.Problem:
