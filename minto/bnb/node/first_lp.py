@@ -6,6 +6,8 @@ from contextlib import ExitStack, closing, nullcontext
 from functools import cached_property
 from importlib.util import find_spec
 
+import numpy as np
+
 from minto import backends
 from minto.backends import LPControls, LPSolver, LPStatus, Method
 from minto.backends.bindings.watcher import watching
@@ -30,7 +32,9 @@ SIMPLEX_WORK, SIMPLEX_WORK_PER_NONZERO = 4e8, 8000
 BARRIER_WORK_PER_NONZERO = 15_000  # what it is charged, as its own counts say little
 # A presolved LP cannot be gauged on the way. It gets this share of that work, and an iteration or so for each row.
 UNGAUGED_SHARE, ITERATIONS_PER_ROW, LEAST_ITERATIONS = 0.6, 1.25, 2000
-HELPER = "highs"  # only its barrier is both quick and safe, and its dual simplex can start from any basis
+# Only its barrier is quick and safe. Its dual simplex starts from any basis, and its presolve removes pendant rows.
+HELPER = "highs"
+PENDANT_SHARE = 0.5  # of the rows, from which that presolve is worth a solve that cannot be taken in slices
 SECONDS_BETWEEN_NEWS = 1.0
 UNFINISHED = (LPStatus.ITERATION_LIMIT, LPStatus.TIME_LIMIT)
 
@@ -56,9 +60,8 @@ class FirstLP:
             patience = SIMPLEX_WORK + SIMPLEX_WORK_PER_NONZERO * nonzeros
         # MINTO's own presolve could not give a pure LP's duals back. Sifting does more for a tall one than presolve.
         if features.is_lp and not run.is_sub_mip and lp.can_stop_presolved and not isinstance(lp, SiftingSolver):
-            usual = max(ITERATIONS_PER_ROW * lp.num_rows, LEAST_ITERATIONS) if patience < math.inf else math.inf
-            iterations = min(UNGAUGED_SHARE * patience / relaxation.iteration_work, usual)
-            if self._solve_presolved(root, run.backend, Method.DUAL, iterations) or patience == math.inf:
+            backend = HELPER if self._shrinks_with_helper() else run.backend
+            if self._solve_presolved(root, backend, Method.DUAL, self._ungauged(patience)) or patience == math.inf:
                 return
         elif (yield from self._in_slices(root, patience)):
             return
@@ -77,6 +80,10 @@ class FirstLP:
                 status = self._slice(root, simplex, min(max(GROWTH * spent, FIRST_SLICE), LONGEST_SLICE))
                 if status is not LPStatus.ITERATION_LIMIT:
                     break
+                if spent == 0 and not run.is_sub_mip and self._shrinks_with_helper():
+                    run.note("First LP", f"the presolve of {HELPER} removes most of its rows, so {HELPER} takes over")
+                    if self._solve_presolved(root, HELPER, Method.DUAL, self._ungauged(patience)):
+                        return True
                 if simplex.lp.has_left_dual and self._has_helper and (helper := self._create(HELPER)) is not None:
                     run.note("First LP", f"{run.backend} has given up the dual simplex method, so {HELPER} takes over")
                     simplex = self._continued_on(helpers.enter_context(closing(helper)), is_warm=spent > 0)
@@ -89,6 +96,18 @@ class FirstLP:
             if simplex is not self._relaxation and simplex.lp.has_basis:
                 self._relaxation.set_basis(simplex.get_basis())
         return status is not LPStatus.ITERATION_LIMIT
+
+    def _shrinks_with_helper(self) -> bool:
+        """A pendant row, such as x ≤ u·z with z in no other row, says only what x costs once z may be fractional."""
+        rows = self._relaxation.lp.rows
+        is_alone = np.bincount(rows.index, minlength=rows.width)[rows.index] == 1
+        is_pendant = (rows.lengths() == 2) & (rows.reduce_rows(np.add, is_alone.astype(np.float64)) > 0)
+        return bool(is_pendant.mean() >= PENDANT_SHARE) and self._has_helper
+
+    def _ungauged(self, patience: float) -> float:
+        """The iterations that a presolved solve may take."""
+        usual = max(ITERATIONS_PER_ROW * self._relaxation.lp.num_rows, LEAST_ITERATIONS)
+        return math.inf if patience == math.inf else min(UNGAUGED_SHARE * patience / self._usual_work, usual)
 
     def _slice(self, root: Node, simplex: Relaxation, work: float) -> LPStatus:
         lp, guess, effort = simplex.lp, simplex.iteration_work, simplex.effort

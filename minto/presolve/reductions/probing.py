@@ -35,7 +35,7 @@ LEAST_GAIN = cython.declare(cython.double, numerics.LEAST_GAIN)
 LEAST_COEFFICIENT = cython.declare(cython.double, numerics.LEAST_COEFFICIENT)
 # Work is counted in matrix entries touched. The budget starts from a base and a share for each nonzero. It grows by a
 # reward, made up likewise, for each column removed, by a small one for each lesser success, and by a smaller still for
-# each implication, up to a ceiling. Extensive probing multiplies all of these.
+# each implication, up to a ceiling that is higher on a large model. Extensive probing multiplies all of these.
 BASE_BUDGET = cython.declare(cython.Py_ssize_t, 1_000_000)
 BUDGET_PER_NONZERO = cython.declare(cython.Py_ssize_t, 5)
 BASE_REWARD = cython.declare(cython.Py_ssize_t, 5_000)
@@ -43,6 +43,7 @@ REWARD_PER_NONZERO = cython.declare(cython.Py_ssize_t, 2)
 SMALL_REWARD = cython.declare(cython.Py_ssize_t, 2_000)
 IMPLICATION_REWARD = cython.declare(cython.Py_ssize_t, 200)
 CEILING = cython.declare(cython.Py_ssize_t, 30_000_000)
+CEILING_PER_NONZERO = cython.declare(cython.Py_ssize_t, 500)
 EXTENSIVE = cython.declare(cython.Py_ssize_t, 50)
 WORK_BETWEEN_POLLS = cython.declare(cython.Py_ssize_t, 200_000)
 # Each table may gain a base number of entries, more as the nonzeros say, and only so many from one probe. Implications
@@ -92,7 +93,7 @@ class Prober:
         self.effort = EXTENSIVE if extensive else 1
         self.budget = self.effort * (BASE_BUDGET + BUDGET_PER_NONZERO * w.matrix.nonzeros)
         self.reward = BASE_REWARD + REWARD_PER_NONZERO * w.matrix.nonzeros
-        self.reserve = self.effort * CEILING
+        self.reserve = self.effort * max(CEILING, CEILING_PER_NONZERO * w.matrix.nonzeros)
         self.room_for_conflicts = BASE_ROOM + w.matrix.nonzeros // NONZEROS_PER_CONFLICT
         self.room_for_implications = BASE_ROOM + IMPLICATIONS_PER_NONZERO * w.matrix.nonzeros
         self.clock = 0

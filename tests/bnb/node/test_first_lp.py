@@ -39,6 +39,7 @@ def helped(monkeypatch):
         "TRIAL_ITERATIONS": 1,
         "SIMPLEX_WORK": 4,
         "SIMPLEX_WORK_PER_NONZERO": 0,
+        "PENDANT_SHARE": np.inf,
     }.items():
         monkeypatch.setattr(first_lp, name, value)
     monkeypatch.setattr("minto.lp.relaxation.LARGE", 1)
@@ -163,3 +164,36 @@ def test_clp_says_when_it_has_left_the_dual_method():
     lp.set_bounds(np.arange(size, dtype=np.int32), model.lower, np.full(size, np.inf))
     lp.set_costs(np.arange(size, dtype=np.int32), model.cost[::-1].copy())
     assert lp.solve(iteration_limit=2) is LPStatus.ITERATION_LIMIT and lp.has_left_dual
+
+
+def test_the_answer_stays_when_highs_presolves_the_first_lp(helped, monkeypatch):
+    monkeypatch.setattr(first_lp, "PENDANT_SHARE", 0)
+    monkeypatch.setattr(first_lp, "SIMPLEX_WORK", 1e9)
+    for seed in range(25):
+        model = random_model(seed)
+        assert_agrees(minto.solve(problem_of(model), "-p1 -h"), model, oracle(model))
+    assert len(helped) > 5 and set(helped) == {("highs", Method.DUAL)}
+
+
+def switched_transport(sources=40, sinks=70):
+    """Each route has a binary that is in no row but the route's own bound."""
+    rng, problem = np.random.default_rng(0), minto.Problem()
+    flows = np.array([[problem.add_variable(rng.integers(1, 50)) for _ in range(sinks)] for _ in range(sources)])
+    for flow in flows.ravel().tolist():
+        switch = problem.add_variable(rng.integers(1, 90), upper=1, integer=True)
+        problem.add_constraint({flow: 1, switch: -30}, "<=", 0)
+    for routes in flows.tolist():
+        problem.add_constraint(dict.fromkeys(routes, 1), "<=", 70)
+    for routes in flows.T.tolist():
+        problem.add_constraint(dict.fromkeys(routes, 1), ">=", 35)
+    return problem
+
+
+@pytest.mark.parametrize("backend", [None, "clp"])
+def test_highs_presolves_an_lp_of_pendant_rows_unless_another_backend_is_named(backend, monkeypatch, capsys):
+    problem = switched_transport()
+    expected = minto.solve(problem, "-s -p1 -m1", lp_method="primal").stats.root_lp
+    monkeypatch.setattr(first_lp, "FIRST_SLICE", 1.0)
+    result = minto.solve(problem, "-s -p1 -m1 -o2", backend=backend)
+    assert ("removes most of its rows" in capsys.readouterr().out) == (backend is None)
+    assert result.stats.root_lp == pytest.approx(expected)
