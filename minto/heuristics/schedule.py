@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from time import perf_counter
 
 from minto.arrays import Floats
+from minto.heuristics.all_at_bound import AllAtBound
 from minto.heuristics.base import Heuristic, Tools
 from minto.heuristics.conflict_search import ConflictSearch
 from minto.heuristics.diving import CoefficientDive, FractionalDive, GuidedDive, PseudocostDive, VectorLengthDive
@@ -42,7 +43,7 @@ BESIDE_THE_LP: Kinds = (
     *(kind for kind in NEIGHBOURHOODS if not kind.needs_lp),
 )
 POLISHERS: Kinds = (OneOpt, ContinuousPart)
-ALL: Kinds = (Trivial, Rounding, *ARMS, *POLISHERS)
+ALL: Kinds = (Trivial, AllAtBound, Rounding, *ARMS, *POLISHERS)
 HEURISTICS = tuple(kind.name for kind in ALL)
 
 ROUNDING_SHARE = 0.02  # of the work in the tree
@@ -145,6 +146,9 @@ class HeuristicSchedule:
 
     def within_first_lp(self, node: NodeSolution) -> Found:
         """`node` holds an estimate of that LP's solution, or none."""
+        for heuristic in self._usable((AllAtBound,), node):
+            if self._options.heuristics and not heuristic.arm.calls:
+                yield from self._run(heuristic, node, self._allowance(CALL_SHARE), is_free=True)
         if len(node.x) and not self._has_pumped:
             yield from self._pump(node)
         yield from self._while_due(BESIDE_THE_LP if len(node.x) else WITHOUT_LP + NEIGHBOURHOODS, node)

@@ -11,7 +11,7 @@ from tests.solving import hard_knapsack, problem_of
 
 pytestmark = [pytest.mark.any_backend, pytest.mark.usefixtures("lavish")]
 FOLLOWERS = {kind.name for kind in ALL if kind.needs_incumbent}
-ON_INTEGERS = [name for name in HEURISTICS if name != "continuous_part"]
+ON_INTEGERS = [name for name in HEURISTICS if name not in ("continuous_part", "all_at_bound")]
 
 
 def solve_with_only(name, model, **keywords):

@@ -197,3 +197,16 @@ def test_highs_presolves_an_lp_of_pendant_rows_unless_another_backend_is_named(b
     result = minto.solve(problem, "-s -p1 -m1 -o2", backend=backend)
     assert ("removes most of its rows" in capsys.readouterr().out) == (backend is None)
     assert result.stats.root_lp == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("most_routes", [2800, 2000])
+def test_everything_on_is_a_solution_within_the_first_lp_unless_a_row_forbids_it(most_routes, monkeypatch):
+    problem = switched_transport()
+    problem.add_constraint(dict.fromkeys(np.flatnonzero(problem.integer).tolist(), 1), "<=", most_routes)
+    monkeypatch.setattr(first_lp, "FIRST_SLICE", 1.0)
+    others = set(HEURISTICS) - {"all_at_bound"}
+    result = minto.solve(problem, "-s -p1 -m1 --propagation --heuristics", backend="clp", disable=others)
+    assert ("all_at_bound" in result.stats.solutions) == (most_routes == 2800)
+    everything_on = problem.c[problem.integer].sum()
+    assert any(solution.objective > everything_on for solution in result.solutions) == (most_routes == 2800)
+    assert result.x is None or minto.check(problem, result.x).feasible
