@@ -120,10 +120,8 @@ class Tools:
 
     @cached_property
     def learning_search(self) -> LearningSearch:
-        structure, solvers = (
-            replace(self.structure, model=self.bounded_model()),
-            (self.global_bounds, lambda: self.continuous),
-        )
+        structure = replace(self.structure, model=self.bounded_model())
+        solvers = self.global_bounds, lambda: self.continuous
         return LearningSearch(Surroundings(structure, *solvers, self.learning, self.limits, self.view.slowness))
 
     def guide_near(self, node: NodeSolution) -> Guide:
