@@ -90,7 +90,7 @@ def _started_at_once():
 
     def init(executor, size, backend):
         original(executor, size, backend)
-        executor._start()
+        executor._start(size)
 
     return init
 

@@ -53,6 +53,7 @@ class Portfolio:
     def __init__(self) -> None:
         self.arms: defaultdict[str, Arm] = defaultdict(Arm)
         self.due_at = HEAD_START  # the work of the whole solve from which a heuristic may run again
+        self.has_scouts = False  # workers that run heuristics beside the root
         self._in_vain = 0.0
         self._patience = PATIENCE
         self._now = 0.0  # the least turn of those that could last have gone

@@ -68,6 +68,7 @@ class Situation:
     to_beat: Callable[[], float]
     bound: Callable[[], float]  # on the whole problem
     root_bound: Callable[[], float]
+    look_elsewhere: Callable[[], None] = lambda: None  # takes in the solutions of workers
 
     def allows(self, kind: type[Heuristic]) -> bool:
         if self.sub_mip_depth:
@@ -145,13 +146,19 @@ class HeuristicSchedule:
         return self._while_due(tuple(kind for kind in ARMS if not (is_ordered and kind in DIVES)), node)
 
     def within_first_lp(self, node: NodeSolution) -> Found:
-        """`node` holds an estimate of that LP's solution, or none."""
-        for heuristic in self._usable((AllAtBound,), node):
-            if self._options.heuristics and not heuristic.arm.calls:
-                yield from self._run(heuristic, node, self._allowance(CALL_SHARE), is_free=True)
+        """`node` holds an estimate of that LP's solution, or none. Scouts are left to improve on a solution."""
+        if self._portfolio.has_scouts and self._tools.has_incumbent():
+            self._has_pumped, self._portfolio.due_at = True, max(self._portfolio.due_at, self._limits.work)
+            return
+        yield from self._all_at_bound(node)
         if len(node.x) and not self._has_pumped:
             yield from self._pump(node)
         yield from self._while_due(BESIDE_THE_LP if len(node.x) else WITHOUT_LP + NEIGHBOURHOODS, node)
+
+    def _all_at_bound(self, node: NodeSolution) -> Found:
+        for heuristic in self._usable((AllAtBound,), node):
+            if self._options.heuristics and not heuristic.arm.calls:
+                yield from self._run(heuristic, node, self._allowance(CALL_SHARE), is_free=True)
 
     def _pump(self, node: NodeSolution) -> Found:
         self._has_pumped = True
@@ -167,8 +174,18 @@ class HeuristicSchedule:
                 yield from self._run(heuristic, node, self._allowance(CALL_SHARE))
 
     def one_more(self, node: NodeSolution) -> Found:
-        """For a worker that has nothing else to do, and no LP of its own. `node` may hold that of another."""
-        if (heuristic := self._next_of(BESIDE_THE_LP, node)) is not None:
+        """For a scout. `node` may hold the solution of another's LP. Its own LP is of use once that is solved."""
+        has_lp, calls = self._tools.relaxation.effort > 0, self._stats.heuristic_calls
+        if not has_lp:
+            yield from self._all_at_bound(node)
+            if self._options.first_order and not len(node.x):
+                self._tools.estimate.make_fair()
+                self._tools.estimate.describe(node)
+            if not self._has_pumped:
+                yield from self._pump(node)
+        if self._stats.heuristic_calls > calls:
+            return
+        if (heuristic := self._next_of(ARMS if has_lp else BESIDE_THE_LP, node)) is not None:
             yield from self._run(heuristic, node, self._allowance(CALL_SHARE), is_free=True)
 
     def _early_dives(self, node: NodeSolution) -> Found:
@@ -233,6 +250,8 @@ class HeuristicSchedule:
             portfolio.due_at += spent
         else:
             portfolio.pay(spent, self._gap(node), limits.work, reward)
+        self._situation.look_elsewhere()
+        self._last_value = min(self._last_value, to_beat())  # a scout has polished its own
 
     def _gap(self, node: NodeSolution) -> float:
         situation = self._situation

@@ -44,6 +44,14 @@ class Controller(Listener):
                 self.between_lps()
         return ending
 
+    def started(self) -> None:
+        if self._dispatcher is not None:
+            self._dispatcher.start_early()
+
+    def open_to_solutions(self) -> None:
+        if self._dispatcher is not None:
+            self._dispatcher.take_findings()
+
     def between_lps(self) -> None:
         if self._dispatcher is not None:
             self._dispatcher.scout()

@@ -21,6 +21,7 @@ from minto.parallel.serialiser import UserCode
 
 # A problem that is done within so many seconds is not worth starting a worker for, nor a tree worth sharing.
 ROOT_HEAD_START, HEAD_START = 0.2, 0.5
+EARLY_START_NONZEROS = 50_000
 SLICE_SECONDS = 0.05  # of searching alone, between looks at whether workers are there
 
 
@@ -62,6 +63,16 @@ class Dispatcher:
             self._end_scouting()
             self._end_coordination(is_patient)
 
+    def start_early(self) -> None:
+        """A large problem's workers start while it is presolved."""
+        if self._executor is not None and self._run.original.model.matrix.nonzeros >= EARLY_START_NONZEROS:
+            with suppress(Exception):  # the tree will find out what is wrong, and say so
+                self._executor.expected_size()
+
+    def take_findings(self) -> None:
+        if self._scouts is not None:
+            self._scouts.take_findings()
+
     def scout(self) -> None:
         """At a moment when the search may be told of solutions. Hooks that steer it must see an LP with each."""
         run, search, features = self._run, self._driver.search, self._driver.features
@@ -96,6 +107,7 @@ class Dispatcher:
             return Ending.PAUSED
         if self._coordinator is not None:
             self._coordinator.recall()
+        self.scout()
         is_in_tree, started = not search.is_at_root(), self._run.limits.seconds()
         ending = search.explore_for(min(seconds, SLICE_SECONDS))
         self._seconds_in_tree += is_in_tree * (self._run.limits.seconds() - started)
@@ -113,6 +125,8 @@ class Dispatcher:
         """An unbounded LP is handled by the state of one search, which is why that search stays here."""
         if self._coordinator is not None:
             return True
+        if self._scouts is not None and self._scouts.are_worth_more_than_the_tree():
+            return False
         has_waited = self._seconds_in_tree >= HEAD_START and not search.is_at_root()
         return has_waited and search.open_nodes() > 1 and search.bound() > -math.inf
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minto.arrays import Floats, Ints, where
+from minto.arrays import Codes, Floats, Ints, where
 from minto.bnb.driver import Driver
 from minto.bnb.search import Search
 from minto.bnb.state.events import Fate
@@ -16,6 +16,7 @@ from minto.bnb.state.features import Features
 from minto.bnb.state.ledger import Ledger
 from minto.bnb.state.run import DualBound, Run
 from minto.bnb.tree.subtrees import Subtrees
+from minto.heuristics.portfolio import Portfolio
 from minto.lp.rows import GeneratedRow
 from minto.model.model import Model
 from minto.model.result import Stats, Status
@@ -58,6 +59,8 @@ class Job:
     priorities: Floats | None
     wants_nodes: bool
     stats: Stats
+    portfolio: Portfolio
+    work: float  # so far, by which the portfolio goes
     root: dict[str, Any]  # the root snapshot
 
     @staticmethod
@@ -81,6 +84,8 @@ class Job:
             priorities=run.priorities,
             wants_nodes=any(listener.wants_nodes for listener in run.listeners),
             stats=run.stats,
+            portfolio=run.portfolio,
+            work=run.limits.work,
             root=search.export_state(),
         )
 
@@ -127,7 +132,9 @@ class Errand:
     to_beat: float
     best: list[tuple[float, Sparse | None]]
     seed: int
+    bound: float
     lp_solution: Floats  # the root's values and reduced costs, or nothing yet
+    basis: Codes  # of its first LP, less any cuts, or nothing yet
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,10 @@ _spawning = threading.Lock()
 
 
 class PoolExecutor(Executor):
-    """Processes are spawned, not forked: a fork of a process with threads, as the backends have, may hang."""
+    """Each process is a pool of its own, so that a scout stays with one, and with what that has learnt.
+
+    Processes are spawned, not forked: a fork of a process with threads, as the backends have, may hang.
+    """
 
     runs_every_task = True
 
@@ -29,43 +32,68 @@ class PoolExecutor(Executor):
         super().__init__(None, size)
         self._wanted = size
         self._backend = backend
-        self._context = _Context()
-        self._warming: list[Future[None]] = []
+        self._members: list[_Member] = []
+        self._lock = threading.Lock()  # scouts submit from several threads
 
     def size(self) -> int:
-        """0 until a worker is up, so that the search need not wait for that."""
-        if self._executor is None:
-            self._start()
-        return self._wanted if any(future.done() for future in self._warming) else 0
+        """Those that are up, but 0 while one alone would do no more than the search itself."""
+        self._start(self._wanted)
+        ready = sum(member.warming.done() for member in self._members)
+        return ready if ready > 1 else 0
 
     def expected_size(self) -> int:
-        return self.size() or self._wanted
+        """The last one is not started yet, as this process still needs its core."""
+        self._start(self._wanted - 1)
+        return self._wanted
 
     def submit(self, job: str, setup: Setup | None, task: bytes) -> Future[Answer]:
-        try:
-            return super().submit(job, setup, task)
-        except BrokenExecutor:  # one process that dies ends the whole pool
-            self.close()
-            self._executor = self._new_executor()
-            return super().submit(job, setup, task)
+        with self._lock:
+            member = min(self._members, key=_Member.load)
+            try:
+                return member.submit(job, setup, task)
+            except BrokenExecutor:  # its process has died
+                member.close()
+                self._members[self._members.index(member)] = successor = _Member(self._backend)
+                return successor.submit(job, setup, task)
 
     def dismiss(self, job: str) -> None:
         """They go with their processes."""
 
     def close(self) -> None:
+        with self._lock:
+            for member in self._members:
+                member.kill()
+            while self._members:
+                self._members.pop().close()
+
+    def _start(self, count: int) -> None:
+        while len(self._members) < count:
+            self._members.append(_Member(self._backend))
+
+
+class _Member:
+    def __init__(self, backend: str) -> None:
+        self._context = _Context()
+        self._pool = ProcessPoolExecutor(1, self._context, _settle_in, (sys.stdout is sys.stderr,))
+        self.warming = self._pool.submit(tasks.warm_up, backend)
+        self._futures: list[Future[Any]] = [self.warming]
+
+    def load(self) -> int:
+        self._futures = [future for future in self._futures if not future.done()]
+        return len(self._futures)
+
+    def submit(self, job: str, setup: Setup | None, task: bytes) -> Future[Answer]:
+        self._futures.append(self._pool.submit(tasks.perform, job, setup, task))
+        return self._futures[-1]
+
+    def kill(self) -> None:
         for process in self._context.processes:
             if process.pid is not None:
                 process.kill()
-        if self._executor is not None:
-            self._executor.shutdown(wait=True, cancel_futures=True)
-        self._executor, self._context = None, _Context()
 
-    def _start(self) -> None:
-        self._executor = self._new_executor()
-        self._warming = [self._executor.submit(tasks.warm_up, self._backend) for _ in range(self._wanted)]
-
-    def _new_executor(self) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(self._wanted, self._context, _settle_in, (sys.stdout is sys.stderr,))
+    def close(self) -> None:
+        self.kill()
+        self._pool.shutdown(wait=True, cancel_futures=True)
 
 
 class _Process(SpawnProcess):

@@ -4,9 +4,11 @@ import math
 import time
 from collections.abc import Callable
 
+import numpy as np
 from numpy.random import default_rng
 
-from minto.arrays import Floats
+from minto.arrays import Codes, Floats
+from minto.backends import BasisStatus
 from minto.bnb.callbacks.adapters import attach
 from minto.bnb.callbacks.application import Application
 from minto.bnb.driver import Driver
@@ -90,9 +92,11 @@ class Worker(Listener):
         run.random.bit_generator.state = default_rng(errand.seed).bit_generator.state
         if len(errand.lp_solution):
             guide.take(errand.lp_solution[0], errand.lp_solution[1], self._search.space.relaxation.integers)
+        guide.objective = self._search.space.root.bound = errand.bound
         status, has_more = None, True
         try:
             with as_running(run):
+                self._take_basis(errand.basis)
                 while has_more and not self._solutions and time.perf_counter() < until:
                     has_more = self._search.evaluator.scout(guide)
         except SearchStopped as stopped:
@@ -110,6 +114,14 @@ class Worker(Listener):
     def improved(self, source: str) -> None:
         self._latest = [(*self._run.primal.solutions[0], source)]
         self._solutions += self._latest
+
+    def _take_basis(self, basis: Codes) -> None:
+        relaxation = self._search.space.relaxation
+        if len(basis) and relaxation.effort == 0:
+            cuts = relaxation.lp.num_columns + relaxation.lp.num_rows - len(basis)
+            relaxation.set_basis(np.append(basis, np.full(cuts, BasisStatus.BASIC, np.int8)))
+            relaxation.solve()
+            relaxation.gauge()
 
     def _take_news(self, task: Task | Errand) -> None:
         run = self._run
@@ -153,6 +165,7 @@ def _driver_of(job: Job, app: Application | None) -> Driver:
         new_run(original, options, job.backend, level=job.level, stats=job.stats, priorities=job.priorities)
     )
     driver.features = job.features
+    driver.run.portfolio, driver.run.limits.work = job.portfolio, job.work
     if app is not None:
         SettingsCheck(driver, attach(app, job.hooks, driver), is_worker=True)
     return driver

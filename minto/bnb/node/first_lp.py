@@ -151,6 +151,7 @@ class FirstLP:
             listener.within_first_lp()
 
     def _tell_if_due(self) -> None:
+        self._run.look_for_solutions()
         if self._run.limits.seconds() >= self._told_at + SECONDS_BETWEEN_NEWS:
             self._tell_of_progress()
 

@@ -43,6 +43,9 @@ class Listener:
     def within_first_lp(self) -> None:
         """Now and then, if that takes long. It may come from another thread, while this one is in the LP solver."""
 
+    def open_to_solutions(self) -> None:
+        """At a moment when the run can take in solutions from elsewhere. It may come from another thread, too."""
+
     def root_round(self, number: int) -> None:
         """The root LP has been solved, after so many rounds of cuts."""
 

@@ -96,6 +96,11 @@ class Run:
             for listener in self.listeners:
                 listener.improved(source)
 
+    def look_for_solutions(self) -> None:
+        """That workers have found meanwhile."""
+        for listener in self.listeners:
+            listener.open_to_solutions()
+
     def leave_unsettled(self, bound: float, why: str, topic: str | None = None) -> None:
         """Part of the search is given up, with only this bound known for it."""
         self.dual.unsettled = min(self.dual.unsettled, bound)
