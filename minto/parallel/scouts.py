@@ -49,13 +49,17 @@ class Scouts:
     def exchange(self) -> None:
         """Take in what they have found, and let them see the latest LP solution."""
         self._note_search()
-        self.take_findings()
+        self._take_all()
         self._driver.steering.announce_solutions()
         if self._search.evaluator.lp.any_solution_will_do and self._run.primal.solutions:
             raise self._run.limits.stop(Status.UNBOUNDED)
 
     def take_findings(self) -> None:
-        """No hook runs in here."""
+        """No hook runs in here, and the solve goes on. So a solution that would show it to be unbounded must wait."""
+        if not self._search.evaluator.lp.any_solution_will_do:
+            self._take_all()
+
+    def _take_all(self) -> None:
         run = self._run
         run.portfolio.has_scouts = any(thread.is_alive() for thread in self._threads)
         while self._findings:

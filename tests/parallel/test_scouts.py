@@ -112,6 +112,9 @@ def test_a_solution_that_comes_after_an_unbounded_lp_makes_the_problem_unbounded
 
     def late(self):
         if self._search.evaluator.lp.any_solution_will_do:
+            best = self._run.primal.best
+            self.take_findings()
+            assert self._run.primal.best == best  # or the search would take it for a cutoff
             exchange(self)
 
     monkeypatch.setattr(Scouts, "exchange", late)
