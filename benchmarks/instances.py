@@ -11,8 +11,10 @@ from pathlib import Path
 import numpy as np
 
 import minto
+from benchmarks import generated
+from ci.soak.disjunctions import of_problem, renumbered
 
-KINDS = ("mip", "benchmark", "collection", "applications", "energy")
+KINDS = ("mip", "benchmark", "collection", "applications", "energy", "sos-indicator")
 PARTS = ("all", "tuning", "held-out")
 
 
@@ -30,11 +32,13 @@ def table(kind: str) -> dict[str, dict[str, str]]:
 def catalogue() -> dict[str, dict[str, str]]:
     """Each instance's line of optima.tsv, by "folder/name". Every third of a folder is held out of the tuning."""
     rows = {}
-    for kind in KINDS:
-        if (folder(kind) / "optima.tsv").exists():
-            for place, (name, row) in enumerate(table(kind).items()):
-                part = "held-out" if place % 3 == 1 else "tuning"
-                rows[f"{kind}/{name}"] = {"set": kind, **row, "kind": kind, "part": part}
+    tables = {kind: table(kind) for kind in KINDS if (folder(kind) / "optima.tsv").exists()}
+    for kind, names in generated.SETS.items():
+        tables[kind] = {name: {"name": name, "optimum": "unknown"} for name in names}
+    for kind, listed in tables.items():
+        for place, (name, row) in enumerate(listed.items()):
+            part = "held-out" if place % 3 == 1 else "tuning"
+            rows[f"{kind}/{name}"] = {"set": kind, **row, "kind": kind, "part": part}
     return rows
 
 
@@ -61,14 +65,15 @@ def read_mip(name: str, shuffle: int = 0) -> minto.Problem:
     `name` is "folder/name", or a name in mip/.
     """
     kind, _, name = name.rpartition("/")
-    problem = minto.read(folder(kind or "mip") / f"{name}.mps.gz", warn=lambda remark: None)
-    if problem.maximize:
-        raise SystemExit(f"{name} is to be maximised, and the benchmarks judge only minimisations")
+    if kind in generated.SETS:
+        problem = generated.build(name)
+    else:
+        problem = minto.read(folder(kind or "mip") / name, warn=lambda remark: None)
     if not shuffle:
         return problem
     rng = np.random.default_rng(shuffle)
     rows, columns = rng.permutation(problem.num_constraints), rng.permutation(problem.num_variables)
-    return minto.Problem(
+    shuffled = minto.Problem(
         problem.c[columns],
         problem.A[rows][:, columns],
         problem.row_lower[rows],
@@ -80,6 +85,9 @@ def read_mip(name: str, shuffle: int = 0) -> minto.Problem:
         problem.offset,
         problem.name,
     )
+    for each in renumbered(of_problem(problem), columns):
+        each.add_to(shuffled)
+    return shuffled
 
 
 @contextmanager

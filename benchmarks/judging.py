@@ -2,6 +2,7 @@
 
 import math
 
+from benchmarks import generated
 from benchmarks.solvers import TOLERANCE
 
 PUBLISHED_TOLERANCE = 1e-4  # of the optima outside mip/
@@ -50,7 +51,9 @@ def fault(record, optimum, tolerance=TOLERANCE, is_proven=True):
 def judge(records, row, seconds, relaxed=False):
     """Add the verdicts to the records of one instance, whose line of optima.tsv is `row`."""
     kind = row.get("kind", "mip")
-    optimum, is_proven = row["optimum"], kind != "energy" and not relaxed
+    optimum, is_proven = row["optimum"], kind not in ("energy", *generated.SETS) and not relaxed
+    if any(record.get("is_negated") for record in records):
+        optimum = -float(optimum)
     if not is_proven:
         values = [r["objective"] for r in records if r.get("objective") is not None and not fault(r, "unknown")]
         values += [] if relaxed or optimum == "unknown" else [float(optimum)]

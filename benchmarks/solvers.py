@@ -8,6 +8,7 @@ FLAGS are MINTO's, but for --relax, which has any solver drop the integrality.
 import json
 import math
 import os
+import re
 import resource
 import sys
 import time
@@ -18,6 +19,7 @@ import numpy as np
 
 import minto
 from benchmarks.instances import as_file, read_mip
+from ci.soak.disjunctions import miss, of_problem
 from minto.bnb.state.events import Listener
 from minto.solver import _reporters
 
@@ -100,7 +102,10 @@ def run_scip(path, seconds, log):
     scip.readProblem(path)
     scip.setParam("limits/time", seconds)
     scip.setParam("limits/maxsol", 1000)  # for the trace
-    variables = sorted(scip.getVars(), key=lambda variable: int(variable.name[1:]))
+    stated = [
+        variable for variable in scip.getVars() if re.fullmatch(r"x\d+", variable.name)
+    ]  # and not slacks or weights
+    variables = sorted(stated, key=lambda variable: int(variable.name[1:]))
     started = time.perf_counter()
     scip.optimize()
     elapsed = time.perf_counter() - started
@@ -144,11 +149,14 @@ def violation(problem, x):
     activity, scale = terms.sum(axis=1), np.maximum(abs(terms).max(axis=1).toarray().ravel(), 1)
     rows = np.maximum(problem.row_lower - activity, activity - problem.row_upper) / scale
     others = problem.lower - x, x - problem.upper, np.abs(x - np.round(x)) * problem.integer
-    return float(np.concatenate((rows, *others)).max())
+    misses = [miss(each, x) / np.abs(x[list(each.columns)]).max(initial=1) for each in of_problem(problem)]
+    return float(np.concatenate((rows, *others, misses)).max())
 
 
 def run(solver, name, shuffle, seconds, flags="", log=""):
     problem = read_mip(name, shuffle)
+    if is_negated := problem.maximize:  # the benchmarks judge only minimisations
+        problem.c, problem.offset, problem.maximize = -problem.c, -problem.offset, False
     if RELAX in flags:
         problem.integer = np.zeros(problem.num_variables, bool)
     if solver in MINTOS:
@@ -157,7 +165,7 @@ def run(solver, name, shuffle, seconds, flags="", log=""):
         with as_file(problem) as path:
             record = {"highs": run_highs, "scip": run_scip, "cbc": run_cbc}[solver](path, seconds, log)
     record["megabytes"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    x = record.pop("x")
+    x, record["is_negated"] = record.pop("x"), is_negated
     value = None if x is None else float(problem.c @ x + problem.offset)
     # cylp at times hands out a point other than the one whose value CBC reports. CBC is then judged by the value.
     if x is not None and math.isclose(record.setdefault("objective", value), value, rel_tol=TOLERANCE):

@@ -27,7 +27,7 @@ from minto.formats.files import check_writable
 from minto.formats.solution import save_solution
 from minto.model.checker import missed_rows
 from minto.model.debug_solution import DebugSolution
-from minto.model.display import plural
+from minto.model.display import counts, plural
 from minto.model.problem import Problem, to_model
 from minto.model.ranges import range_warnings
 from minto.model.result import Result, Solution, Status
@@ -71,6 +71,10 @@ def solve_with(
     debug = options.debug_solution
     debug = None if debug is None else starts.given_values(debug, problem, "debug_solution")
     run, names = _run_of(problem, options), overridden_hooks(app)
+    if "price" in names and run.original.model.disjunctions:
+        kinds = counts(run.original.model.disjunctions.counts())
+        why = "they are solved by presolve, propagation and columns of MINTO's own, which need all columns to be known"
+        raise InputError(f"pricing cannot be used with constraints that are not rows ({kinds}): {why}")
     driver = Driver(run)
     run.listeners += _reporters(driver, screen, log_file)
     hooks = attach(app, names, driver) if app is not None and names else None
@@ -120,9 +124,9 @@ def solve_with(
         except Exception:
             with suppress(InputError):  # the first error is the one to tell
                 if options.solution is not None and run.primal.solutions:
-                    save_solution(options.solution, _result(driver, Status.STOPPED, problem.num_variables))
+                    save_solution(options.solution, _result(driver, Status.STOPPED))
             raise
-        result = _result(driver, status, problem.num_variables)
+        result = _result(driver, status)
         _publish(run, result)
         if hooks is not None:
             hooks.finish(result)
@@ -190,10 +194,7 @@ def _controller(driver: Driver, app: Application | None) -> Controller | None:
 
 def _check(problem: Problem, options: Options, app: Application | None) -> None:
     check_disabled(options.disable)
-    hooks = overridden_hooks(app)
-    if hooks and problem.semicontinuous.any():
-        raise InputError("an application cannot be attached to a problem with semi-continuous variables")
-    if "price" in hooks and options.debug_solution is not None:
+    if "price" in overridden_hooks(app) and options.debug_solution is not None:
         raise OptionError("debug_solution cannot be used with pricing, as it cannot name the columns still to come")
     for path in (options.solution, options.report):
         if path is not None:
@@ -213,9 +214,7 @@ def _run_of(problem: Problem, options: Options) -> Run:
     maximize = options.maximize or problem.maximize
     model = to_model(problem, maximize)
     original = Original(model, maximize, problem.name, problem.variable_names, problem.constraint_names)
-    priorities = (
-        None if options.priorities is None else starts.priorities(options.priorities, problem, model.num_columns)
-    )
+    priorities = None if options.priorities is None else starts.priorities(options.priorities, problem)
     return new_run(original, options, backend, running.get(), priorities=priorities)
 
 
@@ -227,12 +226,11 @@ def _worth_returning(run: Run) -> Iterator[tuple[float, Floats | None]]:
             yield objective, x
 
 
-def _result(driver: Driver, status: Status, num_stated: int) -> Result:
+def _result(driver: Driver, status: Status) -> Result:
     run, original, sign = driver.run, driver.run.original, driver.run.original.sign
-    size = num_stated + len(original.priced)
 
     def shown(x: Floats | None) -> Floats | None:
-        return None if x is None else padded(x, original.num_columns)[:size]
+        return None if x is None else padded(x, original.num_columns)
 
     stats = driver.refresh_stats()
     solutions = [Solution(sign * objective + 0.0, shown(x)) for objective, x in _worth_returning(run)]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from minto.arrays import Flags, Floats, padded
+from minto.arrays import Flags, Floats
 from minto.bnb.driver import solve_sub_mip
 from minto.bnb.node.gate import Gate
 from minto.bnb.state.run import Run
@@ -86,16 +86,14 @@ def _may_be_the_same(one: str, other: str, position: int) -> bool:
     return f"x{position}" in (one, other) or one in spellings[1] or other in spellings[0]
 
 
-def priorities(given: Any, problem: Problem, num_columns: int) -> Floats:
+def priorities(given: Any, problem: Problem) -> Floats:
     """A variable that is given none has 0."""
-    values = np.nan_to_num(given_values(given, problem, "priorities"))
-    return padded(values, num_columns)
+    return np.nan_to_num(given_values(given, problem, "priorities"))
 
 
 def use_start(run: Run, values: Floats, is_gated: bool) -> None:
     """What is missing is first taken as 0, as solution files mean it, and then left for a short search to fill in."""
     model = run.original.model
-    values = np.append(values, np.full(model.num_columns - len(values), np.nan))
     filled = np.nan_to_num(values)
     violation = flaw(model, filled)
     candidates = [] if violation else [filled]
@@ -128,13 +126,9 @@ def _completed(run: Run, x: Floats, fixed: Flags, to_beat: float) -> Floats | No
 
 def debug_solution(run: Run, values: Floats) -> DebugSolution:
     model = run.original.model
-    x = np.append(np.nan_to_num(values), np.zeros(model.num_columns - len(values)))
-    is_plainly_off = unexcused_misses(model, x).max(initial=0.0) > 0
+    x = np.nan_to_num(values)
+    is_plainly_off = unexcused_misses(model.near(x), x).max(initial=0.0) > 0
     if (is_plainly_off or worst_violation(model, x)) and (violation := flaw(model, x)):
-        given = np.arange(model.num_columns) < len(values)  # the rest stand for semi-continuity
-        completed = None if given.all() else _completed(run, x, given, math.inf)
-        if completed is None:
-            raise InputError(f"the debug solution is not feasible: {run.original.describe(violation)}")
-        x = completed
+        raise InputError(f"the debug solution is not feasible: {run.original.describe(violation)}")
     x = np.where(model.integer, np.round(x), x)
     return DebugSolution(x, model.objective(x))

@@ -55,7 +55,7 @@ def test_every_argument_that_takes_a_result_reads_it_by_name():
     problem.add_constraint({0: 1, 1: -1}, ">=", 2)
     assert minto.solve(problem, "-s", start=earlier, time_limit=0).x.tolist() == [3, 1, 2]
     assert minto.check(problem, earlier)
-    assert priorities(earlier, problem, 3).tolist() == [3, 1, 2]
+    assert priorities(earlier, problem).tolist() == [3, 1, 2]
     problem.lower = [3, 1, 2]
     assert minto.solve(problem, debug_solution=earlier).objective == 6
 

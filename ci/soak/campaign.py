@@ -44,7 +44,7 @@ def draw_problem(rng):
     else:
         structure, optimum = cases.weighted(rng, STRUCTURES), None
         name, instance = structure.__name__, structure(rng, int(rng.integers(*COLUMNS)))
-        instance, words = disguises.disguised(rng, instance, disguises.ALL)
+        instance, words = disguises.disguised(rng, instance, disguises.suitable_for(instance))
     if instance.lazy.any():  # the structure has chosen what to hold back
         return instance, optimum, [name, *words]
     share = rng.choice([0.2, 0.6, 1]) if optimum is None else 0.05

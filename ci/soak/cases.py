@@ -164,10 +164,10 @@ WAYS = {
 
 def draw_case(rng, instance, point, backend):
     case = Case(instance, {"backend": backend, "seed": int(rng.integers(100)), "node_limit": NODE_LIMIT}, point=point)
-    if not instance.semicontinuous.any():  # these take no application
-        case.way = weighted(rng, {name: weight for name, (_, weight) in WAYS.items()})
-        if instance.priced.sum() > MANY_PRICED and rng.random() < 0.5:
-            case.way = str(rng.choice(["priced and lazy", "priced and lazy, by coefficients"]))
+    may_price = not (instance.semicontinuous.any() or instance.disjunctions)
+    case.way = weighted(rng, {name: weight for name, (_, weight) in WAYS.items() if may_price or "priced" not in name})
+    if may_price and instance.priced.sum() > MANY_PRICED and rng.random() < 0.5:
+        case.way = str(rng.choice(["priced and lazy", "priced and lazy, by coefficients"]))
     if rng.random() >= DEFAULT_SHARE:
         case.options |= {name: draw(rng, case) for name, (share, draw) in OPTIONS.items() if rng.random() < share}
     if case.options.get("forced_branching") == 0:

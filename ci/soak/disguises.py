@@ -111,6 +111,12 @@ ALL = {costs_scaled: 0.35, **KEEPING_THE_OPTIMUM, rows_badly_scaled: 0.1, consta
 ALL |= {rows_printed: 0.15, columns_far_away: 0.12, penalty_added: 0.1}
 
 
+def suitable_for(instance):
+    """Disjunctions are stated in the columns as they are."""
+    of_columns = columns_shifted, columns_mirrored, columns_scaled, columns_far_away
+    return {each: share for each, share in ALL.items() if not (instance.disjunctions and each in of_columns)}
+
+
 def disguised(rng, instance, disguises):
     """Also gives the names of those that were drawn."""
     drawn = [disguise for disguise, share in disguises.items() if rng.random() < share]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 import minto
+from ci.soak.disjunctions import nearest_piece, renumbered
 from ci.soak.promises import PROMISED, TERM_SHARE, is_warned_of, row_tolerance
 
 EXACT = 1e-12  # what an LP solver's vertex may be off by, relative to a row's continuous terms
@@ -32,6 +33,7 @@ class Instance:
     priced: np.ndarray = False
     maximize: bool = False
     offset: float = 0.0
+    disjunctions: tuple = ()
     # What only MINTO gets to see: see veil.py.
     shift: np.ndarray = 0.0
     recentred: bool = False  # the constant takes back what the shift adds to the objective
@@ -50,7 +52,20 @@ class Instance:
 
     def problem(self):
         arrays = self.c, self.A, self.row_lower, self.row_upper, self.lower, self.upper, self.integer
-        return minto.Problem(*arrays, self.maximize, self.offset, semicontinuous=self.semicontinuous)
+        problem = minto.Problem(*arrays, self.maximize, self.offset, semicontinuous=self.semicontinuous)
+        for each in self.disjunctions:
+            each.add_to(problem)
+        return problem
+
+    def with_rows(self, rows):
+        """Each is ({column: coefficient}, lower, upper). The result has no disjunctions."""
+        matrix = [[terms.get(j, 0) for j in range(len(self.c))] for terms, _, _ in rows]
+        sides = {name: np.r_[getattr(self, name), [row[k] for row in rows]] for k, name in enumerate(OF_ROWS[:2], 1)}
+        return replace(self, A=[*self.A, *matrix], **sides, lazy=False, printed=False, disjunctions=())
+
+    def near(self, x):
+        """With the rows of the pieces nearest to `x` in the place of the disjunctions."""
+        return self.with_rows([row for each in self.disjunctions for row in nearest_piece(each, x)])
 
     def value(self, x):
         """The objective, as a minimisation."""
@@ -59,7 +74,8 @@ class Instance:
     def take(self, rows=slice(None), columns=slice(None)):
         picked = {name: getattr(self, name)[rows] for name in OF_ROWS}
         picked |= {name: getattr(self, name)[columns] for name in OF_COLUMNS}
-        return replace(self, A=self.A[rows][:, columns], **picked)
+        disjunctions = renumbered(self.disjunctions, np.arange(len(self.c))[columns])
+        return replace(self, A=self.A[rows][:, columns], **picked, disjunctions=disjunctions)
 
     def fixed(self, columns, x):
         """Without the flagged columns, whose values in `x` go into the sides and the offset."""
@@ -75,6 +91,8 @@ class Instance:
 
     def flaw(self, x, warnings=()):
         """In words, why `x` is not a solution as MINTO's documentation defines one; None if it is one."""
+        if self.disjunctions:
+            return self.near(x).flaw(x, warnings)
         if not self._fits_columns(x, PROMISED):
             return "a value is fractional or beyond its bound"
         excess, terms = self._seen_excess(x)
@@ -102,6 +120,8 @@ class Instance:
 
     def is_exact(self, x):
         """Whether `x` is a solution whatever the tolerance, so that no solver may overlook it."""
+        if self.disjunctions:
+            return self.near(x).is_exact(x)
         excess, terms = self.row_excess(x)
         unit = np.minimum(np.abs(self.A).max(1, initial=0), 1)
         allowed = EXACT * np.maximum(unit, terms[:, ~self.integer].max(1, initial=0)) + ROUNDING * terms.sum(1)
@@ -109,6 +129,8 @@ class Instance:
 
     def polished(self, x):
         """Moved onto the equations and the rows that it misses, by least squares on their exact residuals."""
+        if self.disjunctions:
+            return self.near(x).polished(x)
         for _ in range(POLISHING_ROUNDS):
             activity = self.A.astype(np.longdouble) @ x
             missing = (np.clip(activity, self.row_lower, self.row_upper) - activity).astype(float)
@@ -138,8 +160,8 @@ class Instance:
 
     def source(self):
         """The arguments that make this instance, as Python, less those that have their default."""
-        given = {each.name: np.array(getattr(self, each.name)) for each in fields(self)}
-        needed = [
-            each.name for each in fields(self) if each.name in ("c", "A") or (given[each.name] != each.default).any()
-        ]
-        return [f"{name}={given[name].tolist()!r}".replace("-0.0,", "0.0,") for name in needed]
+        given = {each.name: np.array(getattr(self, each.name)) for each in fields(self) if each.name != "disjunctions"}
+        defaults = {each.name: each.default for each in fields(self)}
+        needed = [name for name in given if name in ("c", "A") or (given[name] != defaults[name]).any()]
+        arguments = [f"{name}={given[name].tolist()!r}".replace("-0.0,", "0.0,") for name in needed]
+        return arguments + [f"disjunctions={self.disjunctions!r}"] * bool(self.disjunctions)

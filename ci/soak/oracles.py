@@ -5,7 +5,8 @@ from math import inf
 
 import numpy as np
 
-from ci.soak.instance import Instance
+from ci.soak.disjunctions import miss
+from ci.soak.instance import EXACT, Instance
 
 NODE_LIMIT = 2000
 SECONDS = 2.0  # both can stall on integers without bounds
@@ -19,13 +20,40 @@ class Opinion:
 
 
 def highs(instance):
+    if instance.disjunctions:
+        return by_pieces(instance)
     plain = _without_semicontinuous(instance)
     return _polished(instance, plain, *_run_highs(plain))
+
+
+def by_pieces(instance, to_beat=inf):
+    """Leave the disjunctions out. If the optimum then violates one, or there is none, try each piece of that one."""
+    plain, disjunctions = instance.with_rows([]), instance.disjunctions
+    if (is_endless := has_ray(plain)) is None:
+        return Opinion()
+    opinion = highs(replace(plain, c=0 * plain.c) if is_endless else plain)
+    if opinion.x is None or opinion.optimum is None:
+        return Opinion(inf if opinion.optimum == inf else None)
+    if is_endless and not disjunctions:
+        return replace(opinion, optimum=-inf)
+    violated = [each for each in disjunctions if is_endless or miss(each, opinion.x) > EXACT]
+    if not violated:
+        return opinion
+    best = Opinion(inf)
+    for piece in violated[0].pieces() if is_endless or opinion.optimum < to_beat else ():
+        rest = tuple(each for each in disjunctions if each is not violated[0])
+        found = by_pieces(replace(plain.with_rows(piece), disjunctions=rest), min(to_beat, best.optimum))
+        if found.optimum in (None, -inf):
+            return found
+        best = min(best, found, key=lambda each: each.optimum)
+    return best
 
 
 def scip(instance):
     import pyscipopt
 
+    if instance.disjunctions:  # the tests hold it to those, through the files that MINTO writes
+        return Opinion()
     plain = _without_semicontinuous(instance)
     model = pyscipopt.Model()
     model.hideOutput()
@@ -43,7 +71,7 @@ def scip(instance):
 
 def completed(instance, x):
     """The best point with the integer values of `x`, as far as HiGHS can find it."""
-    plain = _without_semicontinuous(instance)
+    plain = instance.near(x) if instance.disjunctions else _without_semicontinuous(instance)
     return _polished(instance, plain, "", np.r_[x, x[instance.semicontinuous] != 0], always=True).x
 
 
@@ -52,6 +80,9 @@ def has_ray(instance):
 
     If so, the problem is unbounded as soon as it has a solution (Meyer, 1974).
     """
+    if instance.disjunctions:
+        optimum = 0.0 if has_ray(instance.with_rows([])) is False else by_pieces(instance).optimum
+        return None if optimum is None else optimum == -inf
     if not np.isinf(np.where(instance.sign * instance.c > 0, instance.lower, instance.upper))[instance.c != 0].any():
         return False
     bounds = instance.row_lower, instance.row_upper, instance.lower, instance.upper

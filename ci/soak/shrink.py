@@ -40,6 +40,9 @@ def shrink(case, verdict, judge):
             adopt(replace(case, way="plain"))
         for name in [name for name in case.options if name not in KEPT_OPTIONS]:
             adopt(replace(case, options={key: value for key, value in case.options.items() if key != name}))
+        for each in case.instance.disjunctions:
+            others = tuple(other for other in case.instance.disjunctions if other is not each)
+            adopt(replace(case, instance=replace(case.instance, disjunctions=others)))
         for axis, without in enumerate((_without_rows, _without_columns)):
             size = case.instance.A.shape[axis]
             while size:
@@ -91,6 +94,7 @@ from math import inf
 import numpy as np
 
 from ci.soak.cases import Case
+from ci.soak.disjunctions import SOS, Indicator, Piecewise, SemiContinuous
 from ci.soak.instance import Instance
 from ci.soak.judge import ANSWERS, verdict
 """

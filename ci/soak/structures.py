@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 from scipy.linalg import block_diag
 
+from ci.soak.disjunctive import DISJUNCTIVE
 from ci.soak.formulations import FORMULATIONS
 from ci.soak.instance import OF_COLUMNS, OF_ROWS, Instance
 
@@ -280,4 +281,5 @@ STRUCTURES = {
     colouring: 1,
     blocks: 4,
     **FORMULATIONS,
+    **DISJUNCTIVE,
 }

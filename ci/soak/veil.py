@@ -97,7 +97,7 @@ def _beside(instance, extra):
     vectors = {name: np.r_[getattr(instance, name), getattr(extra, name)] for name in OF_ROWS + OF_COLUMNS}
     (height, width), matrix = instance.A.shape, np.zeros((len(vectors["lazy"]), len(vectors["c"])))
     matrix[:height, :width], matrix[height:, width:] = instance.A, extra.A
-    vectors |= {"shift": 0.0, "printed": False}
+    vectors |= {"shift": 0.0, "printed": False, "disjunctions": instance.disjunctions}
     return Instance(
         A=matrix, maximize=instance.maximize, offset=instance.offset + instance.sign * extra.offset, **vectors
     )

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 import minto
+from ci.soak.disjunctions import miss, of_problem, renumbered
 from ci.soak.promises import PROMISED, is_warned_of, row_tolerance
 
 EXACT = 1e-9  # what a point may miss a row by and still count as evidence
@@ -26,22 +27,28 @@ class Model:
     maximize: bool
     offset: float
     semicontinuous: np.ndarray
+    disjunctions: tuple = ()
 
     @classmethod
     def of(cls, problem):
-        return cls(*(getattr(problem, name) for name in cls.__dataclass_fields__))
+        return cls(*(getattr(problem, name) for name in list(cls.__dataclass_fields__)[:-1]), of_problem(problem))
 
     @property
     def sign(self):
         return -1.0 if self.maximize else 1.0
 
     def problem(self):
-        return minto.Problem(**vars(self))
+        problem = minto.Problem(**{name: value for name, value in vars(self).items() if name != "disjunctions"})
+        for each in self.disjunctions:
+            each.add_to(problem)
+        return problem
 
     def take(self, rows, columns):
         picked = {name: getattr(self, name)[columns] for name in OF_COLUMNS}
         sides = {"row_lower": self.row_lower[rows], "row_upper": self.row_upper[rows]}
-        return replace(self, A=self.A[rows][:, columns], **picked, **sides)
+        return replace(
+            self, A=self.A[rows][:, columns], **picked, **sides, disjunctions=renumbered(self.disjunctions, columns)
+        )
 
     def value(self, x):
         """The objective, as a minimisation."""
@@ -63,6 +70,9 @@ class Model:
         for i in np.flatnonzero(excess > row_tolerance(largest)):
             if not is_warned_of(i, excess[i], warnings):
                 return f"row {i} is missed by {excess[i]:.3g}, with a largest term of {largest[i]:.3g}"
+        for each in self.disjunctions:
+            if (amount := miss(each, x)) > row_tolerance(np.abs(x[list(each.columns)]).max(initial=0)):
+                return f"{each} is missed by {amount:.3g}"
         return None
 
     def snapped(self, x):
@@ -74,7 +84,8 @@ class Model:
         """Whether a snapped point owes so little to the tolerances that no solver may overlook it."""
         excess, largest = self._row_excess(x)
         allowed = np.where(abs(self.A) @ ~self.integer > 0, EXACT, PRINTED) + EXACT_SHARE * largest
-        return bool((self._outside(x) <= 0).all() and (excess <= allowed).all())
+        is_within = (self._outside(x) <= 0).all() and (excess <= allowed).all()
+        return bool(is_within and all(miss(each, x) <= EXACT for each in self.disjunctions))
 
     def _outside(self, x):
         outside = np.maximum(self.lower - x, x - self.upper)

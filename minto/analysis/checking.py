@@ -10,7 +10,7 @@ import numpy as np
 from minto.analysis.common import Answer, ProblemOrPath, as_problem
 from minto.arrays import Flags, Floats
 from minto.formats.solution import read_with_objective
-from minto.model.checker import row_violations, unexcused_misses
+from minto.model.checker import pieces_as_rows, row_violations, unexcused_misses
 from minto.model.display import Block, Table, number, plural
 from minto.model.model import Model
 from minto.model.numerics import FEASIBILITY, PRINTED_DIGITS
@@ -22,9 +22,9 @@ MOST_SHOWN = 20
 
 @dataclass(frozen=True)
 class Violation:
-    kind: str  # "constraint", "bound" or "integrality"
+    kind: str  # "constraint", "bound" or "integrality"; or "sos", "indicator" or "piecewise"
     name: str
-    index: int
+    index: int  # the last three kinds are counted together, in the order in which they were added
     value: float  # of the variable, or the row's activity
     limit: float  # the nearest value that is allowed
     amount: float  # their distance; a row's is divided by its largest term, if that exceeds 1 and hides nothing
@@ -95,6 +95,10 @@ def check(problem: ProblemOrPath, solution: Any) -> Check:
         largest[kind] = float(amounts.max(initial=0.0)) + 0.0
         for k in np.flatnonzero(amounts > FEASIBILITY).tolist():
             violations.append(Violation(kind, names[k], k, float(values[k]), float(limits[k]), float(amounts[k])))
+    largest |= {each.family: 0.0 for each in model.disjunctions}
+    for violation in _of_disjunctions(model, x):
+        largest[violation.kind] = max(largest[violation.kind], violation.amount)
+        violations += [violation] if violation.amount > FEASIBILITY else []
     violations.sort(key=lambda violation: -violation.amount)
     return Check(not violations, model.objective(x), stated, violations, largest, int(np.isnan(given).sum()))
 
@@ -103,20 +107,29 @@ def _measures(
     problem: Problem, model: Model, semicontinuous: Flags, x: Floats
 ) -> Iterator[tuple[str, Sequence[str], Floats, Floats, Floats]]:
     """For each kind: the names, the values, the nearest allowed values, and the violations."""
-    activity = model.matrix.dot(x)
-    amounts = row_violations(model.matrix, model.row_lower, model.row_upper, x)
-    amounts = np.where(amounts > FEASIBILITY, amounts, np.maximum(amounts, unexcused_misses(model, x)))
-    yield (
-        "constraint",
-        problem.constraint_names,
-        activity,
-        _nearest(activity, model.row_lower, model.row_upper),
-        amounts,
-    )
+    yield "constraint", problem.constraint_names, *_of_rows(model, x)
     nearest = _nearest(x, model.lower, model.upper)
     nearest[semicontinuous & (np.abs(x) < np.abs(x - nearest))] = 0.0
     yield "bound", problem.variable_names, x, nearest, np.abs(x - nearest)
     yield "integrality", problem.variable_names, x, np.round(x), np.abs(x - np.round(x)) * model.integer
+
+
+def _of_rows(model: Model, x: Floats) -> tuple[Floats, Floats, Floats]:
+    activity = model.matrix.dot(x)
+    amounts = row_violations(model.matrix, model.row_lower, model.row_upper, x)
+    amounts = np.where(amounts > FEASIBILITY, amounts, np.maximum(amounts, unexcused_misses(model, x)))
+    return activity, _nearest(activity, model.row_lower, model.row_upper), amounts
+
+
+def _of_disjunctions(model: Model, x: Floats) -> Iterator[Violation]:
+    """For each that is missed at all, by the row of its nearest piece that is missed by most."""
+    pieces, owner = pieces_as_rows(model, x)
+    activity, limits, amounts = _of_rows(pieces, x)
+    worst = {int(owner[i]): i for i in np.argsort(amounts).tolist() if amounts[i] > 0}
+    for k, i in sorted(worst.items()):
+        missed = model.disjunctions[k]
+        value, limit = missed.as_reported(x, float(activity[i]), float(limits[i]))
+        yield Violation(missed.family, missed.name, k, value, limit, float(amounts[i]))
 
 
 def _nearest(values: Floats, lower: Floats, upper: Floats) -> Floats:

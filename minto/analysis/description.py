@@ -1,7 +1,7 @@
 """describe(): a problem's sizes, coefficient ranges and constraint classes."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,7 @@ class Description(Answer):
     ranges: dict[str, Range | None]
     classes: dict[ConstraintClass, int]
     warnings: list[str]
+    other_constraints: dict[str, int] = field(default_factory=dict)  # SOS1, SOS2, indicator and piecewise
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -43,6 +44,7 @@ class Description(Answer):
                 ("Variables", f"{self.num_variables} ({counts(self.variables)})"),
                 ("Bounds", counts(self.bounds)),
                 ("Constraints", f"{self.num_constraints} ({counts(self.constraints)})"),
+                *([("Not rows", counts(self.other_constraints))] if self.other_constraints else []),
                 ("Nonzeros", f"{self.num_nonzeros} ({100 * density:.3g}% of the matrix)"),
             ]
         )
@@ -96,6 +98,7 @@ def describe(problem: ProblemOrPath) -> Description:
         ranges=ranges(model),
         classes=count_classes(model),
         warnings=[each.message for each in range_warnings(model, problem.variable_names, problem.constraint_names)],
+        other_constraints=model.disjunctions.counts(),
     )
 
 

@@ -42,7 +42,9 @@ class Condition:
 
     name: str
     index: int
-    side: str  # "lower", "upper" or "both"; or "semi-continuous", for such a variable's domain; or "integer"
+    # "lower", "upper" or "both"; "semi-continuous", for such a variable's domain; "integer"; or "sos", "indicator" or
+    # "piecewise", whose indices count them together in the order in which they were added
+    side: str
     text: str  # such as "2 x + y >= 3"
 
 
@@ -142,13 +144,17 @@ def _explanation(problem: Problem, conditions: Conditions, conflict: Flags, stop
         index, value = model.matrix.row(i)
         text = linear_sum(index.tolist(), value.tolist(), names, MOST_TERMS)
         constraints.append(condition(row_names[i], i, text, model.row_lower[i], model.row_upper[i]))
+    for k in where(conflict[conditions.disjunctions]).tolist():
+        each = conditions.model.disjunctions[k]
+        constraints.append(Condition(each.name, k, each.family, each.text(names)))
     bounds = []
     for j in where(bounded).tolist():
         bound = condition(names[j], j, names[j], model.lower[j], model.upper[j])
         bounds.append(
             Condition(names[j], j, "semi-continuous", f"{names[j]} = 0 or {bound.text}") if domain[j] else bound
         )
-    integrality = [Condition(names[j], j, "integer", f"{names[j]} integer") for j in where(model.integer).tolist()]
+    integers = where(conflict[conditions.integer]).tolist()
+    integrality = [Condition(names[j], j, "integer", f"{names[j]} integer") for j in integers]
 
     columns = conditions.columns(conflict) | bounded
     own_names = [names[j] for j in where(columns)], [row_names[i] for i in rows]

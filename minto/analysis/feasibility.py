@@ -9,17 +9,16 @@ from typing import Protocol
 
 import numpy as np
 
-from minto.analysis.conditions import Conditions, part_of, with_zero_allowed
+from minto.analysis.conditions import Conditions, part_of
 from minto.arrays import Flags, Floats, Ints, where
 from minto.backends import LPStatus
 from minto.bnb.driver import Driver
 from minto.bnb.state.original import Original
 from minto.bnb.state.run import Run, new_run
-from minto.errors import InputError
+from minto.model.disjunctions.semicontinuous import hull, with_zero_allowed
 from minto.model.model import Model
-from minto.model.numerics import FEASIBILITY, ROUNDING
+from minto.model.numerics import ROUNDING
 from minto.model.result import Status
-from minto.model.semicontinuous import expand
 
 NEGLIGIBLE = 10 * ROUNDING  # a multiplier, or a sum beside its terms, that is this small is taken for zero
 REACH = 1e14  # a proof must rule out all points up to this size
@@ -46,7 +45,7 @@ class FeasibilityTest(Protocol):
 
 
 class LPTest:
-    """Ignores integrality. One LP serves many questions, each starting from the basis of the last."""
+    """Ignores integrality and disjunctions. One LP serves many questions, each starting from the basis of the last."""
 
     gives_proofs = True
 
@@ -83,7 +82,7 @@ class LPTest:
 
     def _load(self, chosen: Flags) -> None:
         conditions, lp = self._conditions, self._lp
-        model, rows = with_zero_allowed(conditions.relaxed(chosen), chosen[conditions.domain]), conditions.rows(chosen)
+        model, rows = hull(conditions.relaxed(chosen), chosen[conditions.domain]), conditions.rows(chosen)
         held = self._rows
         if 2 * len(rows) <= len(held) or np.isin(held, rows, kind="table").sum() < len(rows):
             self._rows, self._columns = rows, conditions.columns(chosen)
@@ -128,10 +127,10 @@ class SearchTest:
         conditions = self._conditions
         rows, columns = conditions.rows(chosen), conditions.columns(chosen)
         model, semicontinuous = part_of(conditions.relaxed(chosen), rows, columns), chosen[conditions.domain][columns]
-        answer = self._search_domains(model, semicontinuous)
+        answer = self._search(model, semicontinuous)
         if answer is Feasibility.UNDECIDED and np.isinf((model.upper - model.lower)[model.integer]).any():
             boxed = _boxed(model, conditions.model.lower[columns], conditions.model.upper[columns])
-            if self._search_domains(boxed, semicontinuous) is Feasibility.FEASIBLE:
+            if self._search(boxed, semicontinuous) is Feasibility.FEASIBLE:
                 return Feasibility.FEASIBLE
         return answer
 
@@ -144,39 +143,18 @@ class SearchTest:
         self.budget = min(10 * self.budget, self.largest_budget)
         return True
 
-    def _search_domains(self, model: Model, semicontinuous: Flags) -> Feasibility:
-        """A semi-continuous variable whose far bound has gone with a row is split by hand: 0, or within its bounds."""
-        try:
-            names = [""] * model.num_columns
-            return self._search(expand(model, semicontinuous, names) if semicontinuous.any() else model)[0]
-        except InputError:
-            answer, x = self._search(with_zero_allowed(model, semicontinuous))
-        if x is None:
-            return answer
-        outside = np.minimum(np.abs(x), np.maximum(model.lower - x, x - model.upper)) * semicontinuous
-        if outside.max() <= FEASIBILITY:
-            return Feasibility.FEASIBLE
-        split = np.arange(model.num_columns) == outside.argmax()
-        at_zero = replace(model, lower=np.where(split, 0.0, model.lower), upper=np.where(split, 0.0, model.upper))
-        first = self._search_domains(at_zero, semicontinuous & ~split)
-        if first is Feasibility.FEASIBLE:
-            return first
-        second = self._search_domains(model, semicontinuous & ~split)
-        return first if second is Feasibility.INFEASIBLE else second
-
-    def _search(self, model: Model) -> tuple[Feasibility, Floats | None]:
+    def _search(self, model: Model, semicontinuous: Flags) -> Feasibility:
         outer = self._outer
         options = copy.copy(outer.options)
         options.node_limit = self.budget
         options.time_limit = options.cpu_limit = options.memory_limit = math.inf  # the outer limits hold
-        run = new_run(Original(model), options, outer.backend, outer)
+        run = new_run(Original(with_zero_allowed(model, semicontinuous)), options, outer.backend, outer)
         with closing(Driver(run)) as driver:
             status = driver.optimise()
         self.nodes = run.stats.nodes
-        x = run.primal.best_point(model.num_columns)
-        if x is not None:
-            return Feasibility.FEASIBLE, x
-        return Feasibility.INFEASIBLE if status is Status.INFEASIBLE else Feasibility.UNDECIDED, None
+        if run.primal.solutions:
+            return Feasibility.FEASIBLE
+        return Feasibility.INFEASIBLE if status is Status.INFEASIBLE else Feasibility.UNDECIDED
 
 
 def _boxed(model: Model, stated_lower: Floats, stated_upper: Floats) -> Model:

@@ -6,8 +6,8 @@ the set shrinks. A Farkas proof clears all that it does not use; without one, co
 after a success and halve after a failure (Guieu and Chinneck, "Analyzing infeasible mixed-integer and integer linear
 programs", 1999).
 
-Whole rows go first, with every bound in place, as few rows make the clearest answer. Then come bounds, the spare sides
-of rows, and integrality: last, so that what stays is not there merely to stand in for it.
+Whole rows go first, with every bound in place, as few rows make the clearest answer. Then come the disjunctions,
+bounds, the spare sides of rows, and integrality: last, so that what stays is not there merely to stand in for it.
 """
 
 from contextlib import closing
@@ -42,7 +42,7 @@ class DeletionFilter:
         if self.conflict is not None:
             return
         linear = conditions.all.copy()
-        linear[conditions.integer] = False
+        linear[conditions.integer] = linear[conditions.disjunctions] = False
         with closing(LPTest(conditions, self._run)) as lp:
             answer = lp.test(linear)
             if answer is Feasibility.INFEASIBLE:
@@ -70,7 +70,9 @@ class DeletionFilter:
         conditions = self._conditions
         sides = np.column_stack((conditions.row_lower, conditions.row_upper))
         bounds = np.concatenate((conditions.lower, conditions.upper, conditions.domain))
-        undecided = [self._filter(test, sides), self._filter(test, bounds[:, None])]
+        undecided = [
+            self._filter(test, groups) for groups in (sides, conditions.disjunctions[:, None], bounds[:, None])
+        ]
         assert self.conflict is not None
         undecided.append(self._filter(test, sides[self.conflict[sides].all(1)].reshape(-1, 1)))
         undecided.append(self._filter(test, conditions.integer[:, None]))

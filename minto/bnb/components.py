@@ -21,7 +21,7 @@ MOST_COMPONENTS = 200
 
 def with_components_solved(model: Model, solve: SubMIPSolver, debug: DebugSolution | None) -> Model | None:
     """The model with its solved components fixed at their optima, or None if there are none. The largest is left."""
-    labels = component_labels(model.matrix)
+    labels = component_labels(model.outline().matrix)
     if not labels.any():
         return None
     sizes = np.bincount(labels, 1 + 100 * model.integer)
@@ -36,7 +36,10 @@ def with_components_solved(model: Model, solve: SubMIPSolver, debug: DebugSoluti
         own, rows = labels == leader, filled[row_labels == leader]
         sides = model.row_lower[rows], model.row_upper[rows]
         matrix = model.matrix.take_rows(rows).keep_columns(own)
-        part = Model(magnification * model.cost[own], matrix, *sides, lower[own], upper[own], model.integer[own])
+        columns = lower[own], upper[own], model.integer[own]
+        part = Model(
+            magnification * model.cost[own], matrix, *sides, *columns, switched=model.switched.keep_columns(own)
+        )
         outcome = solve(part, math.inf, NODE_LIMIT, work)
         work -= outcome.work
         if not outcome.finished or outcome.x is None:

@@ -4,7 +4,10 @@ import copy
 import math
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from functools import cached_property, partial
+
+import numpy as np
 
 from minto.bnb.components import with_components_solved
 from minto.bnb.pricing.pricer import Pricer
@@ -16,6 +19,7 @@ from minto.bnb.state.run import Run, new_run
 from minto.bnb.state.search_space import SearchSpace
 from minto.bnb.state.steering import Steering
 from minto.constraints.base import ConstraintHandler
+from minto.constraints.extension import Extension
 from minto.constraints.handlers import HANDLERS
 from minto.cuts.separation import FAMILIES
 from minto.heuristics.base import SubMIPOutcome
@@ -48,6 +52,13 @@ class Driver:
     def features(self) -> Features:
         """Not to be read before the application's `preprocess` has had its say on the problem and the options."""
         return Features.of(self.run, self.handlers, self.steering, self.pricer is not None)
+
+    @cached_property
+    def extension(self) -> Extension:
+        extension = Extension(self.run.original.model, self.features.allows(Feature.DUAL_REDUCTIONS))
+        for handler in self.handlers:
+            handler.extend(extension)
+        return extension
 
     def bound(self) -> float:
         return self.run.bound(-math.inf if self.search is None else self.search.bound())
@@ -90,7 +101,8 @@ class Driver:
 
     def new_search(self, presolved: Presolved) -> Search:
         stats, coefficient = self.run.stats, None if self.pricer is None else self.pricer.coefficient
-        space = SearchSpace(self.run, presolved, self.features, self.steering, self.handlers, coefficient)
+        plugged = self.features, self.steering, self.handlers, coefficient, self.extension
+        space = SearchSpace(self.run, presolved, *plugged)
         stats.max_lp_rows = max(stats.max_lp_rows, space.relaxation.lp.num_rows)
         stats.max_lp_columns = max(stats.max_lp_columns, space.relaxation.lp.num_columns)
         self.search = Search(space, self.pricer, partial(solve_sub_mip, self.run))
@@ -105,7 +117,10 @@ class Driver:
 
     def _first_search(self, debug: DebugSolution | None) -> Search | None:
         """None if presolve leaves nothing to search."""
-        presolved = self._presolve(self.run.original.model, debug)
+        extension = self.extension
+        presolved = self._presolve(extension.model, debug and replace(debug, x=extension.extended(debug.x)))
+        is_stated = presolved.source_rows < extension.stated.num_rows
+        presolved = replace(presolved, source_rows=np.where(is_stated, presolved.source_rows, np.int32(-1)))
         if self.features.uses(Feature.COMPONENTS, self.run.options) and not presolved.infeasible:
             solve = partial(solve_sub_mip, self.run)
             if (model := with_components_solved(presolved.structure.model, solve, presolved.debug)) is not None:
@@ -134,6 +149,7 @@ class Driver:
             dual_reductions=features.allows(Feature.DUAL_REDUCTIONS),
             keep_indices=not features.allows(Feature.SUBSTITUTIONS),
             disabled=run.options.disable.intersection(REDUCTIONS),
+            first_own_column=run.original.num_columns,
         )
         presolved = presolve(model, settings, run.limits.are_reached, debug)
         run.limits.work += PRESOLVE_WORK + PRESOLVE_WORK_PER_NONZERO * model.matrix.nonzeros

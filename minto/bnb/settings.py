@@ -119,4 +119,4 @@ def _why_branch_never_ran(run: Run, hooks: frozenset[str]) -> str | None:
     if priced and not original.model.integer[priced].any():
         is_suspect = original.is_lp() or not numerics.is_whole(x[priced]).all()
         return "no priced column is integer; a Column needs integer=True for that" if is_suspect else None
-    return None if original.model.integer.any() else "no variable is integer and is_feasible is not overridden"
+    return "no variable is integer and is_feasible is not overridden" if original.model.is_continuous() else None

@@ -23,8 +23,9 @@ from minto.formats.json_data import decode, encode
 from minto.lp.rows import GeneratedRow
 from minto.model.model import Model
 from minto.model.sparse import SparseRows
+from minto.model.switched import NO_SWITCHED_BOUNDS, SwitchedBounds
 
-FORMAT, VERSION = "minto-checkpoint", 1
+FORMAT, VERSION = "minto-checkpoint", 2
 MANIFEST = "manifest.json"
 
 # These names are the format's: a field that is renamed keeps its name here.
@@ -66,6 +67,7 @@ class Checkpoint:
     columns: list[ColumnRecord]
     root: dict[str, Any] | None  # the root snapshot, which the format calls the trunk
     blocks: Iterable[Subtrees]  # of open nodes, one in memory at a time
+    version: int = VERSION
 
 
 HEADER: dict[str, Any] = {
@@ -113,7 +115,7 @@ def read(path: str) -> Iterator[Checkpoint]:
             manifest = archive.json(MANIFEST)
             if manifest["format"] != FORMAT:
                 raise ValueError("it is of another format")
-            if manifest["version"] != VERSION:
+            if manifest["version"] not in range(1, VERSION + 1):
                 raise InputError(
                     f"the checkpoint has format version {manifest['version']}, which only a later MINTO can read", path
                 )
@@ -124,8 +126,9 @@ def read(path: str) -> Iterator[Checkpoint]:
                     for number, (value, has_point) in enumerate(manifest["solutions"])
                 ],
                 columns=_columns(archive.json("columns.json")),
-                root=None if manifest["trunk"] is None else _read_root(archive, manifest["trunk"]),
+                root=None if manifest["trunk"] is None else _read_root(archive, manifest["trunk"], manifest["version"]),
                 blocks=_read_blocks(archive, int(manifest["blocks"]), path),
+                version=manifest["version"],
             )
         yield checkpoint
 
@@ -183,17 +186,19 @@ def _write_root(archive: _Archive, root: dict[str, Any]) -> dict[str, Any]:
         raise NotImplementedError(f"the checkpoint format has no place for {sorted(unknown)}")
     archive.put_arrays("model/", vars(model), MODEL_ARRAYS)
     archive.put_arrays("model/", vars(model.matrix), MATRIX_ARRAYS)
+    archive.put_array("model/switched", model.switched.table(), "f8")
     archive.put_arrays("trunk/", root, ROOT_ARRAYS)
     archive.put_json("trunk/rows.json", {name: _plain_rows(root[name]) for name in ROOT_ROWS})
     return _plain(root, ROOT_NUMBERS) | {"offset": model.offset}
 
 
-def _read_root(archive: _Archive, numbers: dict[str, Any]) -> dict[str, Any]:
+def _read_root(archive: _Archive, numbers: dict[str, Any], version: int) -> dict[str, Any]:
     arrays, rows = archive.arrays("model/", MODEL_ARRAYS), archive.json("trunk/rows.json")
     matrix = SparseRows(**archive.arrays("model/", MATRIX_ARRAYS), width=len(arrays["cost"]))
     root = archive.arrays("trunk/", ROOT_ARRAYS) | {name: _rows(rows[name]) for name in ROOT_ROWS}
     root |= {name: kind(numbers[name]) for name, kind in ROOT_NUMBERS.items()}
-    return root | {"model": Model(**arrays, matrix=matrix, offset=float(numbers["offset"]))}
+    switched = SwitchedBounds.from_table(archive.array("model/switched", "f8")) if version > 1 else NO_SWITCHED_BOUNDS
+    return root | {"model": Model(**arrays, matrix=matrix, offset=float(numbers["offset"]), switched=switched)}
 
 
 def _write_block(archive: _Archive, folder: str, block: Subtrees) -> None:

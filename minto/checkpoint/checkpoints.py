@@ -12,7 +12,7 @@ from minto.bnb.driver import Driver
 from minto.bnb.search import Search
 from minto.bnb.state.features import OUTSIDE_THE_SEARCH
 from minto.bnb.tree.subtrees import Subtrees, pack
-from minto.checkpoint import archive, consistency, counts, identity
+from minto.checkpoint import archive, consistency, counts, identity, version_1
 from minto.checkpoint.archive import Checkpoint
 from minto.checkpoint.records import ColumnRecord
 from minto.errors import InputError
@@ -53,7 +53,8 @@ class Checkpoints:
         if path is not None and self._is_in_place and not _is_there(path):
             run.note("Checkpoint", f"there is no {path} yet, so the search starts afresh")
         elif path is not None:
-            with archive.read(path) as checkpoint:
+            with archive.read(path) as stored:
+                checkpoint = version_1.migrated(stored, run.original.model, own)
                 self._check_problem(checkpoint, own, path)
                 self._check_application(checkpoint, path)
                 self._check_cutoff(checkpoint, path)
@@ -162,7 +163,7 @@ class Checkpoints:
             consistency.check_columns(checkpoint.columns, original.model, features.priced)
             columns = [record.column(original.sign) for record in checkpoint.columns]
             if root is not None:
-                consistency.check_root(root, original.model, len(columns), features.keeps_indices)
+                consistency.check_root(root, self._driver.extension.model, len(columns), features.keeps_indices)
             counts.restore(run.stats, checkpoint.counts)
         run.nodes_resumed, run.dual.proven = run.stats.nodes, checkpoint.bound
         if checkpoint.unsettled_bound < math.inf:

@@ -40,6 +40,7 @@ def check_root(root: dict[str, Any], original: Model, num_priced: int, keeps_ind
     _ends(root["postsolve_steps"][:, 6], len(root["postsolve_terms"]))
     for columns in (matrix.index, root["clique_literals"] // 2, implications[:, 0] // 2, implications[:, 1]):
         _within(columns, 0, model.num_columns)
+    _within(np.append(model.switched.switch, model.switched.column), 0, model.num_columns)
     for columns in (root["source_columns"], root["postsolve_steps"][:, 0], root["postsolve_terms"][:, 0]):
         _within(columns, 0, original.num_columns)
     _within(root["root_changes"].reshape(-1, 2)[:, 0], 0, 8 * size)

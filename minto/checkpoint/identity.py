@@ -1,5 +1,6 @@
 """Digests by which a checkpoint knows its problem again. They are part of the format, and so must never change."""
 
+import dataclasses
 import hashlib
 import numbers
 from typing import Any
@@ -20,7 +21,11 @@ def fingerprint(model: Model, scale: float) -> str:
     sizes = [model.num_rows, model.num_columns, model.offset / abs(scale)]
     columns = model.cost / abs(scale), model.lower, model.upper, model.integer
     rows = model.row_lower, model.row_upper, matrix.start, matrix.index[order], matrix.value[order]
-    return hashlib.sha256(b"".join(map(_bytes, (sizes, *columns, *rows)))).hexdigest()
+    digest = hashlib.sha256(b"".join(map(_bytes, (sizes, *columns, *rows))))
+    for each in model.disjunctions:
+        fields = [getattr(each, field.name) for field in dataclasses.fields(each) if field.name != "name"]
+        digest.update(each.family.encode() + b"".join(map(_bytes, (list(map(np.size, fields)), *fields))))
+    return digest.hexdigest()
 
 
 def attribute_digests(app: Application) -> dict[str, str]:

@@ -1,16 +1,21 @@
 """What a constraint handler is asked, and what it is handed (Achterberg, "Constraint Integer Programming", 2007)."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 from minto.arrays import Floats
 from minto.branching.base import Cause, Change, Split
 from minto.branching.rules import VariableBranching
+from minto.constraints.extension import Extension
 from minto.lp.node_solution import NodeSolution
 from minto.lp.rows import GeneratedRow
+from minto.model.disjunctions.base import DisjunctionTable
 from minto.model.model import Model
 from minto.propagation.domain import Domain
+
+_Table = TypeVar("_Table", bound=DisjunctionTable)
 
 
 class Locks(NamedTuple):
@@ -45,6 +50,9 @@ class ConstraintHandler:
         """Whether the problem has constraints of this kind. If not, nothing else is asked."""
         return True
 
+    def extend(self, extension: Extension) -> None:
+        """State the constraints in columns, rows and switched bounds, as far as that can be done. Before presolve."""
+
     def locks(self) -> Locks:
         return Locks(range(self.model.num_columns), range(self.model.num_columns))
 
@@ -75,6 +83,32 @@ class ConstraintHandler:
     def blame(self, step: str) -> str:
         """What a message calls one of these methods."""
         return f"{self.name}'s {step}"
+
+
+class DisjunctionHandler(ConstraintHandler, ABC, Generic[_Table]):
+    """One whose `extend` says it all. The checker knows its constraints, and the search propagates and branches on
+    the switches, so it costs the solve no feature."""
+
+    needs_own_columns = can_refuse = False
+    kind: type[_Table]
+
+    def __init__(self, model: Model, names: Sequence[str]) -> None:
+        super().__init__(model, names)
+        self.names = names
+
+    def applies(self) -> bool:
+        return self.model.disjunctions.table(self.kind) is not None
+
+    def locks(self) -> Locks:
+        """None beyond those of the switched bounds."""
+        return Locks()
+
+    def extend(self, extension: Extension) -> None:
+        if (table := self.model.disjunctions.table(self.kind)) is not None:
+            self.formulate(table, extension)
+
+    @abstractmethod
+    def formulate(self, table: _Table, extension: Extension) -> None: ...
 
 
 def overriding(handlers: Sequence[ConstraintHandler], *methods: str) -> list[ConstraintHandler]:

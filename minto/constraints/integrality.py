@@ -1,4 +1,7 @@
-"""Integrality. It needs no `check`, as the gate rounds each candidate before any handler sees it."""
+"""Integrality. It needs no `check`, as the gate rounds each candidate before any handler sees it.
+
+A switch whose bounds the LP point violates counts as fractional, so this also branches for the disjunctions.
+"""
 
 from minto.branching.base import Split
 from minto.constraints.base import ConstraintHandler, Locks, NodeContext

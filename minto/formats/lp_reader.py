@@ -9,6 +9,7 @@ import numpy as np
 
 from minto.arrays import grown
 from minto.errors import InputError
+from minto.formats.disjunctions import SET_KINDS, IndicatorInFile, SetInFile, add_indicators, add_sets
 from minto.formats.files import TRUSTED_BYTES, line_blocks
 from minto.formats.lp_names import NO_ARITHMETIC, name_like_arithmetic
 from minto.formats.lp_sections import KEYWORD_STARTS, Keyword, Section, sections
@@ -36,11 +37,10 @@ SIGNS = {"+": 1.0, "-": -1.0}
 MIRRORED = {"<=": ">=", ">=": "<=", "==": "=="}
 INFINITIES = ("inf", "infinity")
 REFUSED_SECTIONS = {
-    "sos": "special ordered sets (SOS)",
     "other_constraints": "general constraints",
     "piecewise": "a piecewise-linear objective",
 }
-REFUSED_TOKENS = {**dict.fromkeys("[]^*", "quadratic terms"), "->": "indicator constraints"}
+REFUSED_TOKENS = dict.fromkeys("[]^*", "quadratic terms")
 END = " "  # stands after the last token of a section
 LOOKAHEAD = 3
 SHORT = 4  # a keyword of so few letters, such as "bin", is as likely a variable
@@ -75,9 +75,14 @@ def read_lp(text: str, file: str) -> tuple[Problem, list[Remark]]:
         if NO_ARITHMETIC not in text[:1000] and (doubtful := name_like_arithmetic(reader.columns)):
             doubt = f"{quoted(doubtful)} is taken for one variable: the format has no arithmetic but sums of terms"
             reader.remarks["arithmetic"] = Remark(doubt)
-        return reader.problem(name[1].strip() if name else ""), list(reader.remarks.values())
+        matrix = reader.matrix()
+        problem = reader.problem(name[1].strip() if name else "", matrix)
     except (Fault, InputError) as error:  # each number was in range, but a sum of them is not
         raise InputError(str(error), file) from None
+    add_sets(problem, reader.sets, file)
+    lower, upper = np.reshape([(0.0, 0.0), *reader.row_sides], (-1, 2)).T
+    add_indicators(problem, reader.indicators, matrix, lower, upper, file)
+    return problem, list(reader.remarks.values())
 
 
 @cython.final
@@ -105,6 +110,8 @@ class _Reader:
     num_entries: Int
     entry_column: Ints
     entry_value: Floats
+    sets: list[SetInFile]
+    indicators: list[IndicatorInFile]
 
     def __init__(self) -> None:
         self.section, self.tokens = Section("", 1), []
@@ -117,6 +124,7 @@ class _Reader:
         self.labels, self.row_names, self.row_sides, self.row_ends = set(), [], [], []
         self.entry_column = np.zeros(1024, np.int32)
         self.entry_value = np.zeros(1024)
+        self.sets, self.indicators = [], []
 
     def take_section(self, section: Section) -> None:
         self.section, self.at = section, 0
@@ -139,6 +147,8 @@ class _Reader:
                 self.take_row()
             elif self.kind == "bounds":
                 self.take_bound()
+            elif self.kind == "sos":
+                self.take_set()
             elif self.kind in self.listed:
                 self.listed[self.kind].append(self.take_variable())
             else:
@@ -156,7 +166,7 @@ class _Reader:
     @cython.cfunc
     def header_at(self, k: Int) -> Keyword | None:
         """The header in mid-line at k, where a statement has ended. A variable's name or a label is none."""
-        if self.tokens[k] in self.columns or (self.kind == "constraints" and self.tokens[k + 1] == ":"):
+        if self.tokens[k] in self.columns or (self.kind in ("constraints", "sos") and self.tokens[k + 1] == ":"):
             return None
         keyword = self.section.keyword_at(k) if self.tokens[k][:2].lower() in KEYWORD_STARTS else None
         if keyword is None or (self.section.starts_line(k) and self.kind not in ("minimize", "maximize")):
@@ -194,6 +204,8 @@ class _Reader:
             return Fault(NO_DIVISION)
         if token == "*" and self.tokens[self.at + 1][0] in _NUMBER_START:
             return Fault("a coefficient is a single number, and stands before its variable")
+        if token == "->":
+            return Fault("an indicator row must start with a binary variable, = 0 or = 1, and ->")
         if token in REFUSED_TOKENS:
             return Fault(not_solved(REFUSED_TOKENS[token]))
         if token == END or self.tokens[self.at + 1] == ":":  # the fault lies with the statement that ends here
@@ -226,6 +238,8 @@ class _Reader:
             raise Fault(f"a second row is named {quoted(label)}")
         if label is not None:
             self.labels.add(label)
+        if self.tokens[self.at + 1] in ("=", "==") and self.tokens[self.at + 3] == "->":
+            self.take_condition(label)
         sides = self.take_leading_side()
         constant = self.take_expression()
         if not sides or self.tokens[self.at] in SENSES:
@@ -234,6 +248,39 @@ class _Reader:
         lower, upper = self.interval(sides)
         self.row_names.append(label)
         self.row_sides.append((-inf if lower is None else lower - constant, inf if upper is None else upper - constant))
+
+    def take_condition(self, label: str | None) -> None:
+        """The "z = 1 ->" that makes the next row an indicator row."""
+        name, line = self.tokens[self.at], self.section.line_of(self.at)
+        switch = self.columns[name] if name in self.columns else self.new_column()
+        self.at += 2
+        when = self.take_value()
+        if when not in (0, 1):
+            self.at -= 1
+            raise Fault(f"indicator {quoted(label or name)}: the switch's value must be 0 or 1, not {when:g}")
+        self.at += 1
+        self.indicators.append(IndicatorInFile(label, switch, int(when), len(self.row_ends), line))
+
+    def take_set(self) -> None:
+        """As in "name: S2:: x:1 y:2"."""
+        line = self.section.line_of(self.at)
+        name = None if self.is_set_kind(self.at) else self.take_label()
+        if not self.is_set_kind(self.at) or self.tokens[self.at].upper() not in SET_KINDS:
+            raise Fault(f"expected the kind of a set, S1:: or S2::, not {quoted(self.tokens[self.at].strip())}")
+        self.sets.append(SetInFile(SET_KINDS[self.tokens[self.at].upper()], name, line))
+        self.at += 3
+        while self.tokens[self.at] != END and not self.starts_set(self.at) and self.header_at(self.at) is None:
+            member, line = self.tokens[self.at], self.section.line_of(self.at)
+            if self.tokens[self.at + 1] != ":":
+                raise Fault(f"a member of a set is written name:weight, but {quoted(member)} has no weight")
+            self.at += 2
+            self.sets[len(self.sets) - 1].members.append((member, self.take_value(), line))
+
+    def is_set_kind(self, k: int) -> bool:
+        return self.tokens[k + 1 : k + 3] == [":", ":"]
+
+    def starts_set(self, k: int) -> bool:
+        return self.is_set_kind(k) or (self.tokens[k + 1] == ":" and self.is_set_kind(k + 2))
 
     @cython.cfunc
     def take_leading_side(self) -> list[tuple[str, float]]:
@@ -401,11 +448,16 @@ class _Reader:
                     self.remarks.setdefault("rebound", Remark("a bound is given twice; the later one counts", line))
                 bounds[column] = value
 
-    def problem(self, name: str) -> Problem:
-        height, width = len(self.row_names), len(self.columns)
+    def matrix(self) -> SparseRows:
+        """The objective, and then every row."""
+        height = len(self.row_names)
         rows = np.repeat(np.arange(height + 1), np.diff([0, *self.row_ends]))
         columns, values = np.asarray(self.entry_column)[: len(rows)], np.asarray(self.entry_value)[: len(rows)]
-        matrix = SparseRows.from_triplets(rows, columns, values, height + 1, width)
+        return SparseRows.from_triplets(rows, columns, values, height + 1, len(self.columns))
+
+    def problem(self, name: str, matrix: SparseRows) -> Problem:
+        """Without the sets and the indicator rows."""
+        height, width = len(self.row_names), len(self.columns)
         cost, lower, upper = np.zeros(width), np.zeros(width), np.full(width, inf)
         cost[matrix.row(0)[0]] = matrix.row(0)[1]
         lower[list(self.lower)] = list(self.lower.values())
@@ -421,10 +473,11 @@ class _Reader:
         integer, semicontinuous = np.zeros(width, np.bool_), np.zeros(width, np.bool_)
         integer[self.listed["integers"] + binaries] = True
         semicontinuous[self.listed["semicontinuous"]] = True
-        sides = np.reshape(self.row_sides, (height, 2))
+        kept = np.delete(np.arange(height, dtype=np.int32), [each.row - 1 for each in self.indicators])
+        sides = np.reshape(self.row_sides, (height, 2))[kept]
         return Problem(
             cost,
-            matrix.take_rows(np.arange(1, height + 1, dtype=np.int32)),
+            matrix.take_rows(kept + 1),
             sides[:, 0],
             sides[:, 1],
             lower,
@@ -434,7 +487,7 @@ class _Reader:
             self.offset,
             name,
             self.columns,
-            self.row_names,
+            [self.row_names[i] for i in kept.tolist()],
             semicontinuous=semicontinuous,
         )
 

@@ -5,7 +5,9 @@ from math import inf
 
 import numpy as np
 
+from minto.arrays import Floats, Ints
 from minto.errors import InputError
+from minto.formats.disjunctions import indicators_of, sets_of, without_piecewise
 from minto.formats.lp_names import NO_ARITHMETIC, name_like_arithmetic
 from minto.formats.spelling import claim, lp_spelling, mps_spelling, number_text, written_names
 from minto.model.problem import Problem, as_stated
@@ -14,6 +16,7 @@ LINE_WIDTH = 100
 
 
 def lp_lines(problem: Problem) -> Iterator[str]:
+    problem = without_piecewise(problem)
     model, semicontinuous = as_stated(problem)
     if model.num_rows and not model.num_columns:
         raise InputError("the LP format cannot state constraints without any variable; MPS can")
@@ -32,18 +35,15 @@ def lp_lines(problem: Problem) -> Iterator[str]:
 
     yield "Subject To"
     for i, (lower, upper) in enumerate(zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True)):
-        index, value = model.matrix.row(i)
-        terms = [_term(a, columns[j]) for j, a in zip(index.tolist(), value.tolist(), strict=True)]
-        if lower == upper:
-            sides = [(rows[i], "=", lower)]
-        elif lower == -inf:
-            sides = [(rows[i], "<=", upper)]
-        elif upper == inf:
-            sides = [(rows[i], ">=", lower)]
-        else:  # other readers take no row with two sides
-            sides = [(rows[i], ">=", lower), (claim(f"{rows[i]}_upper", i, taken), "<=", upper)]
-        for name, sense, rhs in sides:
-            yield from _wrapped([f"{name}:", *(terms or [_term(0.0, columns[0])]), f"{sense} {number_text(rhs)}"])
+        terms = _sum(*model.matrix.row(i), columns)
+        if -inf < lower != upper < inf:  # other readers take no row with two sides
+            yield from _wrapped([f"{rows[i]}:", *terms, _side(lower, inf)])
+            yield from _wrapped([f"{claim(f'{rows[i]}_upper', i, taken)}:", *terms, _side(-inf, upper)])
+        else:
+            yield from _wrapped([f"{rows[i]}:", *terms, _side(lower, upper)])
+    for k, each in enumerate(indicators_of(model)):
+        head = f"{claim(lp_spelling(each.name), k, taken)}: {columns[each.switch]} = {each.when} ->"
+        yield from _wrapped([head, *_sum(*each.terms, columns), _side(each.lower, each.upper)])
 
     yield "Bounds"
     for name, lower, upper in zip(columns, model.lower.tolist(), model.upper.tolist(), strict=True):
@@ -57,7 +57,23 @@ def lp_lines(problem: Problem) -> Iterator[str]:
         if flags.any():
             yield header
             yield from _wrapped(columns[j] for j in np.flatnonzero(flags))
+    if sets := sets_of(model):
+        yield "SOS"
+    for k, sos in enumerate(sets):
+        members = zip(sos.columns.tolist(), sos.weights.tolist(), strict=True)
+        head = f"{claim(lp_spelling(sos.name), k, taken)}: S{sos.kind}::"
+        yield from _wrapped([head, *(f"{columns[j]}:{number_text(weight)}" for j, weight in members)])
     yield "End"
+
+
+def _sum(index: Ints, value: Floats, columns: list[str]) -> list[str]:
+    terms = [_term(a, columns[j]) for j, a in zip(index.tolist(), value.tolist(), strict=True)]
+    return terms or [_term(0.0, columns[0])]
+
+
+def _side(lower: float, upper: float) -> str:
+    sense, rhs = ("=", lower) if lower == upper else ("<=", upper) if lower == -inf else (">=", lower)
+    return f"{sense} {number_text(rhs)}"
 
 
 def _term(coefficient: float, name: str) -> str:

@@ -46,6 +46,8 @@ class Comments:
         return len(line)
 
     def _is_whole_line(self, fields: list[str], section: str) -> bool:
+        if section == "SOS":
+            return fields[0] not in self._columns
         if section not in _PAIRS:
             return section != "OBJNAME" or fields[0] in ("*", "$")
         if fields[0] == "*":
@@ -58,6 +60,8 @@ class Comments:
         if section == "BOUNDS" and len(before) == 2:  # the column comes next, unless there is no set name
             is_complete = before[0].upper() in _VALUE_IS_OPTIONAL and before[1] != self._set_names.get(section)
             return is_complete and word not in self._columns
+        if section in ("SOS", "INDICATORS"):
+            return word not in self._columns and word not in self._rows
         return section in ("ROWS", "BOUNDS") and len(before) >= 2
 
     def _is_outside_names(self, line: str, at: int, section: str) -> bool:

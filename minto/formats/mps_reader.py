@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from minto.arrays import grown
 from minto.errors import InputError
+from minto.formats.disjunctions import add_indicators, add_sets
 from minto.formats.files import line_blocks
 from minto.formats.mps_comments import Comments, before_comment
+from minto.formats.mps_disjunctions import DisjunctionReader
 from minto.formats.text import (
     Fault,
     Remark,
@@ -40,13 +42,13 @@ SECTIONS = {
     "OBJSENS": "OBJSENSE",
     "LAZYCONS": "ROWS",
     "USERCUTS": "ROWS",
+    **dict.fromkeys(("SOS", "SETS"), "SOS"),
+    "INDICATORS": "INDICATORS",
 }
 REFUSED_SECTIONS = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION"), "quadratic terms"),
     "QCMATRIX": "quadratic constraints",
     "CSECTION": "conic constraints",
-    **dict.fromkeys(("SOS", "SETS"), "special ordered sets (SOS)"),
-    "INDICATORS": "indicator constraints",
     "GENCONS": "general constraints",
     "PWLOBJ": "a piecewise-linear objective",
 }
@@ -106,6 +108,7 @@ class _Reader:
     objective_name: str
     set_names: dict[str, str]
     comments: Comments
+    disjunctions: DisjunctionReader
 
     rows: dict[str, int]
     senses: list[str]
@@ -149,6 +152,7 @@ class _Reader:
 
     def read(self, text: str) -> tuple[Problem, list[Remark]]:
         self.comments = Comments(text, self.fixed, self.rows, self.columns, self.set_names)
+        self.disjunctions = DisjunctionReader(self.rows, self.senses, self.columns)
         try:
             for block in line_blocks(text):
                 for line in block:
@@ -193,6 +197,10 @@ class _Reader:
             self.take_row(self.refield(line) if self.fixed else fields)
         elif self.section == "RHS" or self.section == "RANGES":
             self.take_sides(self.refield(line) if self.fixed else fields)
+        elif self.section == "SOS":
+            self.disjunctions.take_set_line(self.refield(line) if self.fixed else fields, line, self.number)
+        elif self.section == "INDICATORS":
+            self.disjunctions.take_indicator(self.refield(line) if self.fixed else fields, self.number)
         else:
             self.take_other(line.strip())
 
@@ -245,6 +253,8 @@ class _Reader:
             return False
         if len(fields) > 1 and self.rows and word != "CSECTION" and (len(fields) > 2 or word == self.section):
             return False
+        if self.section == "ENDATA" and SECTIONS.get(word) in ("SOS", "INDICATORS"):
+            raise Fault(f"the section {word} must come before ENDATA")
         if self.section == "ENDATA" and word not in REFUSED_SECTIONS:
             return False
         if not self.rows and len(fields) > 1 and word not in ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS"):
@@ -255,6 +265,8 @@ class _Reader:
             raise Fault("there is no ROWS section before COLUMNS")
         if word == "ENDATA" and self.section in ("", "NAME") and "title" in self.remarks:
             raise Fault("there is no ROWS section")
+        if self.disjunctions.marked is not None:
+            raise Fault("'SOSORG' has no 'SOSEND'")
         if self.in_marker:
             self.remark("marker", "'INTORG' has no 'INTEND', so every column after it is an integer")
         self.section = SECTIONS.get(word, word)
@@ -306,7 +318,7 @@ class _Reader:
     def take_entries(self, fields: list[str]) -> None:
         count = len(fields)
         row = self.rows.get(fields[1]) if count > 1 else None
-        if (row is None or fields[1][0] == "'") and self.take_marker(fields):
+        if (row is None or count == 4 or fields[1][0] == "'") and self.take_marker(fields):
             return
         if count != 3 and count != 5:
             raise Fault("a line of COLUMNS must be a column, then one or two pairs of a row and a number")
@@ -322,11 +334,12 @@ class _Reader:
             return False
         kind = words[len(words) - 1]
         if kind in ("SOSORG", "SOSEND"):
-            raise Fault(not_solved(REFUSED_SECTIONS["SOS"]))
+            self.disjunctions.take_marker(kind == "SOSORG", self.line, self.number)
+            return True
         if kind not in ("INTORG", "INTEND"):
             if fields[1] in self.rows:
                 return False
-            raise Fault(f"a marker must be 'INTORG' or 'INTEND', not {quoted(kind)}")
+            raise Fault(f"a marker must be 'INTORG', 'INTEND', 'SOSORG' or 'SOSEND', not {quoted(kind)}")
         self.in_marker = kind == "INTORG"
         return True
 
@@ -337,6 +350,8 @@ class _Reader:
         self.columns[checked_name(name)] = len(self.marked)
         self.marked.append(self.in_marker)
         self.column_name = name
+        if self.disjunctions.marked is not None:
+            self.disjunctions.marked.members.append((name, None, self.number))
 
     @cython.cfunc
     def add_entry(self, row: Int, row_name: str, word: str) -> None:
@@ -479,6 +494,8 @@ class _Reader:
         others = len(kept) - kept.sum() - 1
         if others > 0:
             self.remarks["free"] = Remark(f"{others} N row(s) besides the objective are left out", None, False)
+        indicators = self.disjunctions.indicators
+        kept[[each.row for each in indicators]] = False
         matrix = self.matrix()
         cost = np.zeros(width)
         if objective >= 0:
@@ -493,7 +510,7 @@ class _Reader:
         if constant and self.by_glpk:
             text = "GLPK wrote this file, so the objective's right-hand side is its constant, not minus that"
             self.remarks["constant"] = Remark(text, None, False)
-        return Problem(
+        problem = Problem(
             cost,
             matrix.take_rows(np.flatnonzero(kept).astype(np.int32)),
             row_lower[kept],
@@ -505,9 +522,13 @@ class _Reader:
             constant if self.by_glpk else 0.0 - constant,
             self.name,
             self.columns,
-            [name for name, row in self.rows.items() if self.senses[row] != "N"],
+            [name for name, row in self.rows.items() if kept[row]],
             semicontinuous=semicontinuous,
         )
+        self.disjunctions.check_sets(self.file)
+        add_sets(problem, self.disjunctions.sets, self.file)
+        add_indicators(problem, indicators, matrix, row_lower, row_upper, self.file)
+        return problem
 
     def matrix(self) -> SparseRows:
         """The entries, put in order of their rows by counting."""

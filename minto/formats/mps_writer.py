@@ -7,20 +7,29 @@ variable with a negative upper bound.
 from collections.abc import Iterator
 from math import inf, nextafter
 
+import numpy as np
+
 from minto.errors import InputError
+from minto.formats.disjunctions import SET_KINDS, indicators_of, sets_of, without_piecewise
 from minto.formats.spelling import claim, mps_spelling, number_text, written_names
 from minto.model.model import Model
 from minto.model.numerics import INFINITE
 from minto.model.problem import Problem, as_stated
+from minto.model.sparse import SparseRows
 
 FIELD_WIDTH = 8
 
 
 def mps_lines(problem: Problem) -> Iterator[str]:
+    problem = without_piecewise(problem)
     model, semicontinuous = as_stated(problem)
-    columns = written_names(problem.variable_names, mps_spelling)
+    sets, indicators = sets_of(model), indicators_of(model)
+    columns = written_names(problem.variable_names, _spelling_beside_sets if sets else mps_spelling)
     rows = written_names(problem.constraint_names, mps_spelling)
     taken = {*columns, *rows}  # a set that is named like a row or a column confuses readers
+    rows += [claim(mps_spelling(each.name), k, taken) for k, each in enumerate(indicators)]
+    switched = SparseRows.from_rows([each.terms for each in indicators], model.num_columns)
+    model = model.with_rows(switched, *np.reshape([(each.lower, each.upper) for each in indicators], (-1, 2)).T)
     objective, rhs_set, range_set, bound_set = (_field(claim(name, 1, taken)) for name in ("OBJ", "RHS", "RNG", "BND"))
     sides = [_side(*row) for row in zip(rows, model.row_lower.tolist(), model.row_upper.tolist(), strict=True)]
 
@@ -44,7 +53,22 @@ def mps_lines(problem: Problem) -> Iterator[str]:
     for name, *column in zip(columns, *details, strict=True):
         for kind, value in _bounds(*column):
             yield f" {kind} {bound_set}{name}{'' if value is None else number_text(value)}".rstrip()
+    if sets:
+        yield "SOS"
+    for k, sos in enumerate(sets):
+        yield f" S{sos.kind} {claim(mps_spelling(sos.name), k, taken)}"
+        members = zip(sos.columns.tolist(), sos.weights.tolist(), strict=True)
+        yield from (f"    {columns[j]}{number_text(weight)}" for j, weight in members)
+    if indicators:
+        yield "INDICATORS"
+    for name, each in zip(rows[problem.num_constraints :], indicators, strict=True):
+        yield f" IF {name}{columns[each.switch]}{each.when}"
     yield "ENDATA"
+
+
+def _spelling_beside_sets(name: str) -> str:
+    """Other readers would take a member named S1 for the start of a set."""
+    return f"_{name}" if name.upper() in SET_KINDS else mps_spelling(name)
 
 
 def _field(name: str) -> str:

@@ -9,7 +9,7 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from minto.arrays import Flags, Floats
+from minto.arrays import Floats
 from minto.backends import LPSolver, LPStatus
 from minto.branching.pseudocosts import Pseudocosts
 from minto.constraints.base import Locks
@@ -45,7 +45,7 @@ SubMIPSolver: TypeAlias = Callable[[Model, float, int, float], SubMIPOutcome]
 
 
 class ColumnView:
-    """A model by columns. A column's lock is a row or a handler that moving it that way could violate."""
+    """A model by columns. A column's lock is a row or other constraint that moving it that way could violate."""
 
     def __init__(self, model: Model, other_locks: list[Locks]) -> None:
         self.model = model
@@ -67,16 +67,16 @@ class ColumnView:
 
     @cached_property
     def up_locks(self) -> Floats:
-        return self._locks(self.model.matrix.value > 0, [j for locks in self._other_locks for j in locks.up])
+        return self._locks(True, [j for locks in self._other_locks for j in locks.up])
 
     @cached_property
     def down_locks(self) -> Floats:
-        return self._locks(self.model.matrix.value < 0, [j for locks in self._other_locks for j in locks.down])
+        return self._locks(False, [j for locks in self._other_locks for j in locks.down])
 
-    def _locks(self, raises_activity: Flags, others: list[int]) -> Floats:
-        model, rows = self.model, self.model.matrix.entry_rows()
-        locked = np.isfinite(np.where(raises_activity, model.row_upper[rows], model.row_lower[rows]))
-        columns = np.append(model.matrix.index[locked], np.array(others, np.int32))
+    def _locks(self, up: bool, others: list[int]) -> Floats:
+        model, rows, moves = self.model, self.model.matrix.entry_rows(), self.model.switched.locked_moves()
+        locked = np.isfinite(np.where((model.matrix.value > 0) == up, model.row_upper[rows], model.row_lower[rows]))
+        columns = np.concatenate((model.matrix.index[locked], moves[moves & 1 == up] >> 1, np.array(others, np.int32)))
         return np.bincount(columns, minlength=model.num_columns).astype(np.float64)
 
 

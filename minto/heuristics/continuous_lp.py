@@ -31,11 +31,18 @@ class ContinuousLP:
         self._relaxation = plain_relaxation(lp, rest, limits, stats)
         lp.is_casual = True
         self._x = np.zeros(model.num_columns)
+        self._switched = where(np.isin(where(free), model.switched.column))  # columns of the LP
 
     def solve(self, x: Floats, cutoff: float, work: float, proofs: DualProofs | None = None) -> LPStatus:
         """With the integer columns as in `x`. `proofs` learn from an LP that has no solution below the cutoff."""
         model, relaxation, lp = self.model, self._relaxation, self._relaxation.lp
         self._x = x = np.where(model.integer, np.round(x), 0.0)
+        if len(self._switched):
+            bounds = model.switched.bounds_at(x, model.lower, model.upper)
+            lower, upper = (bound[~model.integer][self._switched] for bound in bounds)
+            if (lower > upper).any():
+                return LPStatus.FAILED  # there is no solution, but no ray to learn from either
+            lp.set_bounds(self._switched, lower, upper)
         sides = (self._whole.slacks(side, x)[self._rows] for side in (model.row_lower, model.row_upper))
         lp.set_row_bounds(np.arange(lp.num_rows, dtype=np.int32), *sides)
         self._limits.work += CALL_WORK + WORK_PER_NONZERO * model.matrix.nonzeros

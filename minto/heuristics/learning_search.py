@@ -93,7 +93,7 @@ class LearningSearch:
         if needs_lp := bool((domain.lower < domain.upper).any()):
             lp = self._around.continuous()
             status = lp.solve(x, cutoff, max(work, 0.0), self._proofs)
-            x = lp.values()
+            x = lp.values() if status is LPStatus.OPTIMAL else x
         if status is LPStatus.OPTIMAL and self._model.objective(x) < cutoff:
             return x
         if status is LPStatus.ITERATION_LIMIT:

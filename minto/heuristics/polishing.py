@@ -49,8 +49,10 @@ class ContinuousPart(Heuristic):
 
 
 def without_unearned_gain(tools: Tools, x: NDArray[np.float64], work: float) -> NDArray[np.float64] | None:
-    """Running sums drift, and a penalty turns the drift into a gain. The LP then sets the continuous part."""
-    if gain_from_misses(tools.view.model, x) <= numerics.NOTICEABLE:
+    """For a point that no LP has made. The LP sets its continuous part if it breaks a switched bound, or if running
+    sums have drifted and a penalty turns the drift into a gain."""
+    model = tools.view.model
+    if gain_from_misses(model, x) <= numerics.NOTICEABLE and model.switched.violation(x) <= numerics.FEASIBILITY:
         return x
     return tools.with_best_continuous_part(x, work)
 

@@ -4,6 +4,7 @@ from minto.arrays cimport Bool, Floats, Int, Ints
 
 cdef class NodeSolution:
     cdef readonly object x
+    cdef public object lp_x
     cdef Floats values, reduced_costs, scores
     cdef Ints candidates
     cdef public Int count

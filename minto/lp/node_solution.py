@@ -23,6 +23,7 @@ class NodeSolution:
     """One of these serves all nodes, since making arrays would cost as much as a small LP: copy `x` to keep it.
 
     `x` is `values` to compiled code. Its fractional columns are the first `count` of `candidates`.
+    `lp_x` is the LP's own point, for cuts and hooks. It is `x`, unless a `SwitchReader` has changed that.
     """
 
     def __init__(self) -> None:
@@ -35,6 +36,7 @@ class NodeSolution:
 
     def _make_room(self, size: int) -> None:
         self.x: NDArray[np.float64] = np.zeros(size)
+        self.lp_x = self.x
         self.values: Floats = self.x
         self.reduced_costs: Floats = np.zeros(size)
         self.scores: Floats = np.zeros(size)  # of the candidates
@@ -46,6 +48,7 @@ class NodeSolution:
         for j in range(len(values)):
             self.values[j] = values[j]
             self.reduced_costs[j] = reduced_costs[j]
+        self.lp_x = self.x
         self.count = 0
         for k in range(len(integers)):
             value = values[integers[k]]

@@ -5,6 +5,7 @@ from minto.backends.program cimport Certifier, Program
 from minto.propagation.domain cimport Domain
 from minto.propagation.dual_proofs cimport DualProofs
 from minto.lp.node_solution cimport NodeSolution
+from minto.lp.switch_reader cimport SwitchReader
 
 cdef class Relaxation:
     cdef readonly object lp, cost, integer, integers, _model
@@ -16,6 +17,7 @@ cdef class Relaxation:
     cdef double _solve_work, _basis_work
     cdef object _measured
     cdef public DualProofs proofs
+    cdef public SwitchReader switches
     cdef public Bool has_local_rows
     cdef object _limits, _stats
 

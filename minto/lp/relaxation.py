@@ -26,6 +26,7 @@ if not cython.compiled:
     from minto.arrays import Int, Ints
     from minto.backends.program import Certifier, Program
     from minto.lp.node_solution import NodeSolution
+    from minto.lp.switch_reader import SwitchReader
     from minto.propagation.domain import Domain
     from minto.propagation.dual_proofs import DualProofs
 
@@ -56,6 +57,7 @@ class Relaxation:
         self.offset = model.offset
         self.effort: Int = 0  # in iterations
         self.proofs: DualProofs | None = None
+        self.switches: SwitchReader | None = None
         self.has_local_rows = False
         self._basis_work = -1.0  # the part of an iteration's work that depends on the basis, once that is gauged
         self._model = model
@@ -240,6 +242,8 @@ class Relaxation:
         answer: Certifier = self.lp._answer
         node.take(answer.x, answer.reduced, self.integer_columns)
         node.objective = self.objective()
+        if self.switches is not None:
+            self.switches.read(node)
 
     def values(self) -> NDArray[np.float64]:
         return self.spread(self.lp.values())
@@ -263,14 +267,14 @@ class Relaxation:
         return of_lp_columns
 
     def count_fractional(self) -> Int:
-        """How many integer columns the optimum leaves fractional."""
+        """How many integer columns the optimum leaves fractional, and switches violated."""
         answer: Certifier = self.lp._answer
         count: Int = 0
         for k in range(len(self.integer_columns)):
             value = answer.x[self.integer_columns[k]]
             if value != 0 and fabs(value - rint(value)) > INTEGRALITY:
                 count += 1
-        return count
+        return count if self.switches is None else count + self.switches.count_violated(answer.x)
 
 
 def plain_relaxation(lp: LPSolver, model: Model, limits: Limits, stats: Stats) -> Relaxation:

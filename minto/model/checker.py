@@ -5,19 +5,21 @@ the widest, that of `worst_violation`, may only have been printed with too few d
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from minto.arrays import Floats
+from minto.arrays import Floats, Ints
 from minto.model.model import Model
 from minto.model.numerics import FEASIBILITY, PRINTED_DIGITS, SMALL_ROW, TINY_ROW, last_digits, row_tolerance, sum_error
 from minto.model.sparse import SparseRows
 
+Kind: TypeAlias = Literal["bound", "integrality", "row", "disjunction"]
+
 
 @dataclass(frozen=True)
 class Infeasibility:
-    kind: Literal["bound", "integrality", "row"]
+    kind: Kind
     index: int
     amount: float
 
@@ -36,11 +38,27 @@ def worst_violation(model: Model, x: Floats) -> Infeasibility | None:
     """The largest violation of the first kind that `x` shows beyond the tolerance, or None if it is feasible."""
     if not np.isfinite(x).all():
         return Infeasibility("bound", int(np.argmin(np.isfinite(x))), np.inf)
+    lower, upper = (
+        model.switched.bounds_at(x, model.lower, model.upper) if model.switched else (model.lower, model.upper)
+    )
     return (
-        _worst("bound", np.maximum(model.lower - x, x - model.upper))
+        _worst("bound", np.maximum(lower - x, x - upper))
         or _worst("integrality", np.abs(x - np.round(x)) * model.integer)
         or _worst("row", row_violations(model.matrix, model.row_lower, model.row_upper, x))
+        or (_worst("disjunction", _disjunction_violations(model, x)) if model.disjunctions else None)
     )
+
+
+def _disjunction_violations(model: Model, x: Floats) -> Floats:
+    pieces, amounts = model.disjunctions.pieces_at(x), np.zeros(len(model.disjunctions))
+    np.maximum.at(amounts, pieces.owner, row_violations(pieces.rows, pieces.lower, pieces.upper, x))
+    return amounts
+
+
+def pieces_as_rows(model: Model, x: Floats) -> tuple[Model, Ints]:
+    """A model whose rows are only those of the pieces nearest to `x`, and the disjunction that each is of."""
+    rows, lower, upper, owner = model.disjunctions.pieces_at(x)
+    return Model(model.cost, rows, lower, upper, model.lower, model.upper, model.integer), owner
 
 
 def row_misses(model: Model, x: Floats) -> Floats:
@@ -50,7 +68,15 @@ def row_misses(model: Model, x: Floats) -> Floats:
 
 
 def missed_rows(model: Model, x: Floats) -> list[Infeasibility]:
-    """The rows that are not held to `row_tolerance`, the one that is missed by most first."""
+    """The rows that are not held to `row_tolerance`, the one that is missed by most first. Then such disjunctions."""
+    missed = _missed_rows(model, x)
+    if model.disjunctions:
+        pieces, owner = pieces_as_rows(model, x)
+        missed += [Infeasibility("disjunction", int(owner[row.index]), row.amount) for row in _missed_rows(pieces, x)]
+    return missed
+
+
+def _missed_rows(model: Model, x: Floats) -> list[Infeasibility]:
     misses = row_misses(model, x)
     if misses.max(initial=0.0) <= FEASIBILITY:
         return []
@@ -79,7 +105,8 @@ def gain_from_misses(model: Model, x: Floats) -> float:
 def flaw(model: Model, x: Floats) -> Infeasibility | None:
     """What keeps `x` from being a solution as the search promises them. The amount is in the user's units."""
     violation = worst_violation(model, x)
-    return violation if violation is not None and violation.kind != "row" else next(iter(missed_rows(model, x)), None)
+    is_of_a_column = violation is not None and violation.kind in ("bound", "integrality")
+    return violation if is_of_a_column else next(iter(missed_rows(model, x)), None)
 
 
 def accuracy(model: Model, x: Floats) -> Floats:
@@ -104,7 +131,7 @@ def is_accurate(model: Model, x: Floats) -> bool:
     return bool((misses <= 0).all() or (misses <= accuracy(model, x)).all())
 
 
-def _worst(kind: Literal["bound", "integrality", "row"], amounts: Floats) -> Infeasibility | None:
+def _worst(kind: Kind, amounts: Floats) -> Infeasibility | None:
     if len(amounts) == 0 or amounts.max() <= FEASIBILITY:
         return None
     return Infeasibility(kind, int(amounts.argmax()), float(amounts.max()))

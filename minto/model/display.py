@@ -82,7 +82,10 @@ def sizes(model: Model) -> str:
     binary, integer = int(model.binary().sum()), int(model.integer.sum())
     kinds = counts({"binary": binary, "integer": integer - binary, "continuous": model.num_columns - integer})
     rows, columns = plural(model.num_rows, "row"), plural(model.num_columns, "column")
-    return f"{rows}, {columns}{f' ({kinds})' if model.num_columns else ''}, {plural(model.matrix.nonzeros, 'nonzero')}"
+    parts = [rows, f"{columns} ({kinds})" if model.num_columns else columns, plural(model.matrix.nonzeros, "nonzero")]
+    parts += [counts(model.disjunctions.counts())] if model.disjunctions else []
+    parts += [plural(len(model.switched), "switched bound")] if model.switched else []
+    return ", ".join(parts)
 
 
 def linear_sum(index: Sequence[int], value: Sequence[float], names: Sequence[str], most_terms: int) -> str:

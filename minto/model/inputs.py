@@ -47,7 +47,7 @@ def parse_terms(terms: Terms, size: int) -> tuple[Ints, Floats]:
     indices, values = _split_terms(terms)
     if isinstance(indices, (set, frozenset)) and not np.isscalar(values):
         raise InputError("the indices in terms must be in order, which a set is not")
-    index = _indices(indices, size)
+    index = parse_indices(indices, "terms", size)
     value = _floats(values, "terms")
     if value.ndim == 0:
         value = np.full(len(index), value)
@@ -110,6 +110,14 @@ def parse_numbers(values: object, argument: str, size: int) -> Floats:
     for k in np.flatnonzero(~(np.abs(vector) < INFINITE)):
         raise _not_finite(f"{argument}[{k}]", vector[k])
     return vector
+
+
+def parse_sequence(values: object, argument: str) -> Floats:
+    """Finite numbers, however many."""
+    array = _floats(values, argument)
+    if array.ndim != 1:
+        raise InputError(f"{argument} must be a sequence of numbers, not {_brief(values)}")
+    return parse_numbers(array, argument, len(array))
 
 
 def parse_bounds(values: object, argument: str, size: int, absent: float) -> Floats:
@@ -180,7 +188,15 @@ def _split_terms(terms: Any) -> tuple[Any, Any]:
     raise InputError(f"{_TERMS_FORM}, not {_brief(terms)}")
 
 
-def _indices(indices: Any, size: int) -> Ints:
+def parse_index(value: Any, argument: str, size: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer):
+        raise InputError(f"{argument} must be the index of a variable, not {_brief(value)}")
+    if not 0 <= value < size:
+        raise _out_of_range(f"{argument} is", int(value), size)
+    return int(value)
+
+
+def parse_indices(indices: Any, argument: str, size: int) -> Ints:
     try:
         index = np.asarray(listed(indices))
         if index.dtype == object and index.ndim == 1:
@@ -190,12 +206,15 @@ def _indices(indices: Any, size: int) -> Ints:
     if index.shape == (0,):
         return np.zeros(0, np.int32)
     if index.ndim != 1 or index.dtype.kind not in "iu":
-        raise InputError(f"the indices in terms must be a sequence of integers, not {_brief(indices)}")
+        raise InputError(f"the indices in {argument} must be a sequence of integers, not {_brief(indices)}")
     if index.min() < 0 or index.max() >= size:
-        wrong = index[(index < 0) | (index >= size)][0]
-        valid = f"the indices run from 0 to {size - 1}" if size else "there is nothing to refer to yet"
-        raise InputError(f"terms has the index {wrong}, but {valid}")
+        raise _out_of_range(f"{argument} has the index", index[(index < 0) | (index >= size)][0], size)
     return index.astype(np.int32)
+
+
+def _out_of_range(what: str, index: int, size: int) -> InputError:
+    valid = f"the indices run from 0 to {size - 1}" if size else "there is nothing to refer to yet"
+    return InputError(f"{what} {index}, but {valid}")
 
 
 def is_series(value: object) -> bool:

@@ -1,6 +1,6 @@
 """The names of a problem's variables or constraints."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
 from typing import Any, NoReturn
 
 from minto.errors import InputError
@@ -16,6 +16,14 @@ def unused_name(name: str, taken: Container[str]) -> str:
         number += 1
         candidate = f"{name}_{number}"
     return candidate
+
+
+def parse_name(name: object, argument: str) -> str:
+    if not isinstance(name, str) or not name:
+        raise InputError(f"{argument} must be a string that is not empty, not {name!r}")
+    if len(name) > MAX_NAME_LENGTH:
+        raise InputError(f"{argument} is longer than the limit of {MAX_NAME_LENGTH} characters")
+    return str.__str__(name)  # a plain copy of a NumPy string or an enum
 
 
 class NameList(list[str]):
@@ -68,6 +76,10 @@ class Names:
         self._names.append(name)
         self._snapshot = None
 
+    def live(self) -> Sequence[str]:
+        """For a quick look between additions, which `listed` would have to copy them for."""
+        return self._names
+
     def index(self, name: str) -> int:
         if isinstance(name, str) and name in self._index:
             return self._index[name]
@@ -82,15 +94,12 @@ class Names:
         self._names = names
         self._index = dict(zip(names, range(len(names)), strict=True))
 
-    def _claim(self, name: object, argument: str) -> str:
-        if not isinstance(name, str) or not name:
-            raise InputError(f"{argument} must be a string that is not empty, not {name!r}")
-        if len(name) > MAX_NAME_LENGTH:
-            raise InputError(f"{argument} is longer than the limit of {MAX_NAME_LENGTH} characters")
+    def _claim(self, given: object, argument: str) -> str:
+        name = parse_name(given, argument)
         holder = self._index.get(name)
         if holder is not None:
             if holder not in self._generated:
                 raise InputError(f"{argument} is a duplicate: {self._kind} {holder} is already named {name!r}")
             self._names[holder] = unused_name(name, self._index)
             self._index[self._names[holder]] = holder
-        return str.__str__(name)  # a plain copy of a NumPy string or an enum
+        return name

@@ -57,6 +57,8 @@ LEAST_VIOLATION = 1e-5  # of a cut
 LEAST_COEFFICIENT = 1e-6  # that a derived row may hold, beside 1 or beside its largest
 # and the most that a derived bound, side or coefficient may be while its last digits still lie within the tolerance.
 LARGEST_DERIVED = 1e9
+# The most that a big M of MINTO's own making may be: the tolerance on its binary then moves the row by a tenth.
+SMALL_M = 1e5
 
 
 def is_zero(value: float) -> bool:

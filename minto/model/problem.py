@@ -15,12 +15,16 @@ from numpy.typing import ArrayLike, NDArray
 from minto.arrays import Flags, Floats, Ints, grown
 from minto.errors import InputError
 from minto.model import inputs
-from minto.model.display import Block, Table, as_html, linear_sum, number, sizes, within
+from minto.model.disjunctions.base import Disjunction, Disjunctions
+from minto.model.disjunctions.indicator import Indicator, IndicatorTable
+from minto.model.disjunctions.piecewise import Piecewise
+from minto.model.disjunctions.semicontinuous import with_zero_allowed
+from minto.model.disjunctions.sos import SOS
+from minto.model.display import Block, Table, as_html, counts, linear_sum, number, sizes, within
 from minto.model.inputs import Terms
 from minto.model.labels import aligned
 from minto.model.model import Model
-from minto.model.names import Names
-from minto.model.semicontinuous import expand
+from minto.model.names import Names, parse_name
 from minto.model.sparse import SparseRows
 
 if TYPE_CHECKING:
@@ -65,6 +69,7 @@ class Problem:
         "_added_rows",
         "_buffers",
         "_constraint_names",
+        "_disjunctions",
         "_lent_matrix",
         "_matrix",
         "_maximize",
@@ -121,6 +126,7 @@ class Problem:
         self._num_variables = self._matrix.width
         self._num_constraints = self._matrix.height
         self._buffers: dict[str, NDArray[Any]] = {}
+        self._disjunctions: list[Disjunction] = []
         self.c = 0.0 if c is None else c
         self.row_lower = row_lower
         self.row_upper = row_upper
@@ -171,6 +177,28 @@ class Problem:
         self._store(self._num_constraints, {"row_lower": lower, "row_upper": upper})
         self._num_constraints += 1
         return self._num_constraints - 1
+
+    def add_sos(
+        self, variables: Iterable[int], kind: int = 1, weights: ArrayLike | None = None, name: str | None = None
+    ) -> None:
+        """Add a special ordered set: at most one of the variables is nonzero, or with `kind=2` two neighbours.
+
+        Their order is that of the `weights`, or else the one given.
+        """
+        self._add_disjunction("SOS", name, SOS.parse, variables, kind, weights, self._variable_names.live())
+
+    def add_indicator(
+        self, switch: int, terms: Terms, sense: str, rhs: float, when: int = 1, name: str | None = None
+    ) -> None:
+        """Add a row that must hold if the binary variable `switch` is `when`, and need not otherwise."""
+        self._add_disjunction("indicator", name, Indicator.parse, switch, terms, sense, rhs, when, self)
+
+    def add_piecewise(self, x: int, y: int, breakpoints: ArrayLike, values: ArrayLike, name: str | None = None) -> None:
+        """Let y = f(x), where f has these values at the breakpoints, and is linear between them.
+
+        The breakpoints must increase, and x lies within them. y keeps its own bounds, which are 0 and inf by default.
+        """
+        self._add_disjunction("piecewise", name, Piecewise.parse, x, y, breakpoints, values, self._num_variables)
 
     def variable_index(self, name: str) -> int:
         return self._variable_names.index(name)
@@ -252,9 +280,10 @@ class Problem:
 
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""
+        others = f", {counts(Disjunctions(self._disjunctions).counts())}" if self._disjunctions else ""
         return (
             f"<Problem{name}: {'maximize' if self.maximize else 'minimize'}, {self.num_variables} variables "
-            f"({np.count_nonzero(self.integer)} integer), {self.num_constraints} constraints>"
+            f"({np.count_nonzero(self.integer)} integer), {self.num_constraints} constraints{others}>"
         )
 
     def _repr_html_(self) -> str:
@@ -267,13 +296,21 @@ class Problem:
             index, value = model.matrix.row(i)
             text = linear_sum(index.tolist(), value.tolist(), names, MOST_SHOWN)
             rows.append((name, within(text, model.row_lower[i], model.row_upper[i])))
+        rows += [(each.name, each.text(names)) for each in self._disjunctions[:MOST_SHOWN]]
         for j, name in enumerate(names[:MOST_SHOWN]):
             kind = "semi-" * int(semicontinuous[j]) + ("integer" if model.integer[j] else "continuous")
             rows.append((kind, within(name, model.lower[j], model.upper[j])))
         blocks: list[Block] = [f"{self.name or 'Problem'}: {sizes(model)}", Table(rows)]
-        if max(model.num_rows, model.num_columns) > MOST_SHOWN:
+        if max(model.num_rows, model.num_columns, len(model.disjunctions)) > MOST_SHOWN:
             blocks.append(f"At most {MOST_SHOWN} constraints and {MOST_SHOWN} variables are shown.")
         return as_html(blocks)
+
+    def _add_disjunction(self, label: str, name: str | None, parse: Callable[..., Disjunction], *given: Any) -> None:
+        name = f"{label.lower()}{len(self._disjunctions)}" if name is None else parse_name(name, "name")
+        try:
+            self._disjunctions.append(parse(name, *given))
+        except InputError as error:
+            raise InputError(f"{label} {name!r}: {error}") from None
 
     def _store(self, place: int, entries: dict[str, float]) -> None:
         for attribute, value in entries.items():
@@ -312,19 +349,17 @@ def as_stated(problem: Problem) -> tuple[Model, Flags]:
         upper=inputs.parse_bounds(problem.upper, "upper", width, inf),
         integer=problem.integer.copy(),
         offset=problem.offset,
+        disjunctions=Disjunctions(problem._disjunctions),
     )
+    if (indicators := model.disjunctions.table(IndicatorTable)) is not None:
+        indicators.check_switches(model, problem.variable_names)
     return model, problem.semicontinuous.copy()
 
 
 def to_model(problem: Problem, maximize: bool) -> Model:
-    """The problem as a minimisation that shares nothing with it.
-
-    Semi-continuous variables bring extra columns and rows, which follow the problem's own.
-    """
+    """The problem as a minimisation that later changes to it do not reach."""
     model, semicontinuous = as_stated(problem)
-    if maximize:
-        model = _negated(model)
-    return expand(model, semicontinuous, problem.variable_names) if semicontinuous.any() else model
+    return with_zero_allowed(_negated(model) if maximize else model, semicontinuous, problem.variable_names)
 
 
 def from_model(
@@ -334,10 +369,10 @@ def from_model(
     maximize: bool = False,
     name: str = "",
 ) -> Problem:
-    """The inverse of `to_model`. Columns and rows beyond the names given get default names."""
+    """The inverse of `to_model`, but for semi-continuity. Columns and rows beyond the names get default ones."""
     if maximize:
         model = _negated(model)
-    return Problem(
+    problem = Problem(
         model.cost,
         model.matrix,
         model.row_lower,
@@ -351,6 +386,8 @@ def from_model(
         _padded(variable_names, model.num_columns),
         _padded(constraint_names, model.num_rows),
     )
+    problem._disjunctions += model.disjunctions
+    return problem
 
 
 def _negated(model: Model) -> Model:

@@ -36,7 +36,6 @@ def ranges(model: Model) -> dict[str, Range | None]:
 
 
 def range_warnings(model: Model, variables: Sequence[str], constraints: Sequence[str]) -> Iterator[RangeWarning]:
-    """The names may be fewer than the columns and rows, where semi-continuous variables have added some."""
     found = ranges(model)
     if matrix := found.pop("matrix"):
         width = max(matrix.largest, 1.0) / min(matrix.smallest, 1.0)
@@ -59,4 +58,4 @@ def _range(numbers: Floats) -> Range | None:
 def _place(model: Model, size: float, variables: Sequence[str], constraints: Sequence[str]) -> str:
     entry = int(np.argmax(np.abs(model.matrix.value) == size))
     i, j = int(np.searchsorted(model.matrix.start, entry, "right")) - 1, int(model.matrix.index[entry])
-    return f" ({variables[j]!r} in {constraints[i]!r})" if i < len(constraints) and j < len(variables) else ""
+    return f" ({variables[j]!r} in {constraints[i]!r})"

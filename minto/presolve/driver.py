@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -13,6 +14,7 @@ from minto.arrays import Floats, Ints, where
 from minto.model.debug_solution import DebugSolution
 from minto.model.model import Model
 from minto.model.numerics import INFINITE
+from minto.presolve.big_m import with_small_ms_as_rows
 from minto.presolve.last_digits import with_doubtful_sides_widened
 from minto.presolve.postsolve import Postsolve
 from minto.presolve.schedule import REDUCTIONS, PresolveSettings, ReductionSchedule
@@ -21,6 +23,8 @@ from minto.presolve.workspace import Workspace
 from minto.structure.structure import Structure
 
 __all__ = ["REDUCTIONS", "PresolveSettings", "Presolved", "presolve"]
+
+MOST_PASSES = 3  # over a model with switched bounds
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,19 +106,43 @@ def presolve(
     debug: DebugSolution | None = None,
 ) -> Presolved:
     """Reduce `model`. Once `should_stop` says so, what has been found until then is returned."""
+    if not model.switched:
+        return _reduce(model, settings, should_stop, debug)
+    first_slack = settings.first_own_column if settings.keep_indices else model.num_columns
+    presolved, rows, counts = None, np.arange(model.num_rows, dtype=np.int32), Counter[str]()
+    for _ in range(MOST_PASSES):  # each may find the bounds that give further rows
+        linked = with_small_ms_as_rows(model, 0 if settings.dual_reductions else first_slack, debug)
+        added = linked.num_rows - model.num_rows
+        if presolved is not None and (not added or should_stop()):
+            break
+        step = _reduce(linked, settings, should_stop, debug)
+        rows = np.append(rows, np.full(added + 1, -1, np.int32))[step.source_rows]
+        counts += Counter({"switched bounds made rows": added, **step.counts})
+        presolved = replace(step if presolved is None else step.after(presolved), source_rows=rows, counts=dict(counts))
+        if step.infeasible or not step.structure.model.switched:
+            break
+        model, debug = step.structure.model, step.debug
+    assert presolved is not None
+    return presolved
+
+
+def _reduce(
+    model: Model, settings: PresolveSettings, should_stop: Callable[[], bool], debug: DebugSolution | None
+) -> Presolved:
     # Cliques and cuts are read off the rows at any level, but a pure LP is left as it is.
     widened = with_doubtful_sides_widened(model) if settings.level > 0 or model.integer.any() else model
     w = Workspace(widened, settings.dual_reductions, settings.keep_indices, None if debug is None else debug.x)
     ReductionSchedule(w, settings, should_stop, debug).run()
+    w.settle_switches()  # even if time is up: the search only hears of a switch when it moves
     if w.infeasible:
         return _unreduced(Structure.bare(model), w, debug)
     if settings.level > 0:
         presolved = _extract(w, model, debug)
         if _is_within_range(presolved.structure.model):
             return presolved
-        return presolve(model, replace(settings, level=0), should_stop, debug)
+        return _reduce(model, replace(settings, level=0), should_stop, debug)
     refresh_tables(w, 0, should_stop)
-    rounded = replace(widened, lower=np.array(w.lower), upper=np.array(w.upper))
+    rounded = replace(widened, lower=np.array(w.lower), upper=np.array(w.upper), switched=w.switched_bounds())
     return _unreduced(Structure(rounded, w.cliques, w.implications), w, debug)
 
 
@@ -148,6 +176,7 @@ def _extract(w: Workspace, given: Model, debug: DebugSolution | None) -> Presolv
             full.upper,
             given.integer,
             given.offset,
+            switched=full.switched,
         )
     else:
         stays = ~np.asarray(w.removed, bool)
@@ -161,6 +190,7 @@ def _extract(w: Workspace, given: Model, debug: DebugSolution | None) -> Presolv
             full.upper[columns],
             full.integer[columns],
             full.offset,
+            switched=full.switched.keep_columns(stays),
         )
     structure = Structure(model, *renumbered_tables(w, columns))
     if debug is not None:

@@ -33,6 +33,28 @@ def is_integral_row(w: Workspace, row: Int, column: Int, pivot: float) -> Bool:
     return True
 
 
+def may_leave(w: Workspace, row: Int, column: Int, pivot: float) -> Bool:
+    """A held column may only if the row is an equation with one other, which can take its place."""
+    if not w.is_held(column):
+        return True
+    if w.rows.length(row) != 2 or not w.is_equation(row):
+        return False
+    other: Int = _other_entry(w, row, column)
+    constant: float = w.limit[2 * row] / pivot
+    slope: float = -w.rows.value[other] / pivot
+    is_copy: Bool = (constant == 0 and slope == 1) or (constant == 1 and slope == -1)
+    if w.is_switch[column]:
+        return is_copy and w.is_binary(w.rows.index[other])
+    return bool(1 / CONTINUOUS_GROWTH <= fabs(slope) <= CONTINUOUS_GROWTH and fabs(constant) <= LARGEST_ENTRY)
+
+
+@cython.cfunc
+def _other_entry(w: Workspace, row: Int, column: Int) -> Int:
+    """In a row of two."""
+    first: Int = w.rows.start[row]
+    return first + 1 if w.rows.index[first] == column else first
+
+
 def is_stable(w: Workspace, row: Int, column: Int, pivot: float) -> Bool:
     """Whether solving an equation for the column keeps the arithmetic safe."""
     smallest: float = inf
@@ -120,6 +142,9 @@ def remove_slack(w: Workspace, row: Int, column: Int, pivot: float) -> None:
     A column with a cost needs the row to be an equation, by which the cost passes to the other columns.
     """
     w.record_row(row, column, pivot)
+    if w.is_held(column):
+        heir: Int = _other_entry(w, row, column)
+        w.hand_over(column, w.rows.index[heir], w.limit[2 * row] / pivot, -w.rows.value[heir] / pivot)
     price: float = w.cost[column] / pivot
     if price != 0:
         w.add_to_offset(price, w.limit[2 * row])
@@ -144,7 +169,7 @@ def substitute_by_binary(w: Workspace, column: Int, binary: Int, constant: float
     w.set_limit(2 * row, constant)
     w.set_limit(2 * row + 1, -constant)
     w.drift[row] = w.blur[column]
-    stable = is_stable(w, row, column, 1.0)
+    stable = may_leave(w, row, column, 1.0) and is_stable(w, row, column, 1.0)
     if stable:
         eliminate(w, row, column, 1.0)
         remove_slack(w, row, column, 1.0)

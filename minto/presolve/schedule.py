@@ -1,5 +1,6 @@
 """Which reductions there are, and in which order they run."""
 
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -47,6 +48,7 @@ class Reduction:
 
 
 CHEAP = (
+    Reduction("switches", lambda w, since: w.settle_switches(), switch=False),
     Reduction("origins", move_origins, reshapes=True),
     Reduction("row_activity", reduce_by_activity, switch=False),
     Reduction("dual_fixing", fix_by_optimality, switch=False, dual=True),
@@ -82,6 +84,7 @@ class PresolveSettings:
     dual_reductions: bool = True  # if False, every feasible point survives
     keep_indices: bool = False  # if True, all columns stay in place, and a row is kept, dropped or replaced
     disabled: frozenset[str] = frozenset()  # names out of REDUCTIONS
+    first_own_column: int = sys.maxsize  # if indices are kept: from here on, nobody else has a say on the columns
 
     def __post_init__(self) -> None:
         if self.level not in (0, 1, 2, 3):

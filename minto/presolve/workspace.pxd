@@ -19,7 +19,8 @@ cdef class Workspace:
     cdef readonly Postsolve postsolve
     cdef readonly Int num_rows, num_columns, spare_row
     cdef readonly Floats cost, lower, upper, limit, point, stated_lower, stated_upper
-    cdef readonly Flags integer, removed, altered, redefined, has_moved
+    cdef readonly Flags integer, removed, altered, redefined, has_moved, locked, is_switch
+    cdef object held
     cdef list offset_terms
     cdef readonly Bool infeasible, dual_reductions, keep_indices, has_point
     cdef public Bool tighten_continuous
@@ -36,6 +37,7 @@ cdef class Workspace:
     cdef double bound(self, Int column, Bool is_upper) noexcept
     cdef Bool is_open(self, Int column) noexcept
     cdef Bool is_binary(self, Int column) noexcept
+    cdef Bool is_held(self, Int column) noexcept
     cdef Bool is_equation(self, Int row) noexcept
     cdef Int only_side(self, Int row) noexcept
     cdef Bool is_negligible(self, Int column, double distance) noexcept
@@ -47,6 +49,7 @@ cdef class Workspace:
     cdef void fix(self, Int column, double value) noexcept
     cdef void set_bounds(self, Int column, double lower, double upper) noexcept
     cdef void change_variable(self, Int column, double origin, double step) except *
+    cdef void hand_over(self, Int column, Int heir, double constant, double slope) except *
     cdef void add_to_offset(self, double cost, double value) except *
     cdef void set_limit(self, Int side, double limit) noexcept
     cdef void shift_limits(self, Int row, double factor, double value) noexcept
@@ -59,4 +62,5 @@ cdef class Workspace:
     cdef void _move_bound(self, Int column, Bool is_upper, double bound) noexcept
     cdef void _account(self, Int row, Int column, double value, Int times) noexcept
     cdef void _add_term(self, Int side, double term, Int times) noexcept
+    cdef void _touch_rows(self, Int column) noexcept
     cdef void _touch_columns(self, Int row) noexcept

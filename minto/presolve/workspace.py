@@ -8,6 +8,8 @@ from minto.model import numerics
 from minto.model.exact import exact_dot
 from minto.model.model import Model
 from minto.model.sparse import SparseRows
+from minto.model.switched import SwitchedBounds
+from minto.presolve.held_bounds import HeldBounds
 
 if not cython.compiled:
     from math import fabs, inf
@@ -44,6 +46,9 @@ class Workspace:
     `stated_lower` and `stated_upper` are the bounds without what was merely deduced from rows. `point` is the debug
     solution, if `has_point`: a reduction that may lose it moves it to a point as good. A row or column that changes is
     stamped with `clock`, so that a pass can skip what it has seen.
+
+    A column that a switched bound names is *held*. It keeps its meaning, unless another inherits its part. And no dual
+    reduction makes a move that is `locked`: 2j lowers x_j, and 2j + 1 raises it.
     """
 
     def __init__(
@@ -82,6 +87,7 @@ class Workspace:
             self.upper[column] = max(self.upper[column], self.lower[column])
         self.stated_lower: Floats = np.array(self.lower)
         self.stated_upper: Floats = np.array(self.upper)
+        self._hold(model.switched)
 
         self.spare_row = model.num_rows  # holds an equation that is not in the model while it is substituted
         self.num_rows = model.num_rows + 1
@@ -118,7 +124,11 @@ class Workspace:
             np.array(self.upper),
             np.array(self.integer, np.bool_),
             exact_dot(costs, values),
+            switched=self.switched_bounds(),
         )
+
+    def switched_bounds(self) -> SwitchedBounds:
+        return self.held.current()
 
     def note(self, label: str) -> None:
         """Count a reduction for the log."""
@@ -128,6 +138,28 @@ class Workspace:
     def restamp(self) -> None:
         """Have every row looked at again."""
         self.row_changed_at[:] = self.clock
+
+    def settle_switches(self) -> None:
+        """Impose the switched bounds that are on, turn off those that cannot be, and forget all that say no more."""
+        held = self.held.current()
+        rest, lower, upper = held.settled(np.asarray(self.lower), np.asarray(self.upper))
+        if rest is held:
+            return
+        for column in np.flatnonzero((lower > np.asarray(self.lower)) | (upper < np.asarray(self.upper))).tolist():
+            self.tighten(column, False, lower[column])
+            self.tighten(column, True, upper[column])
+        was_locked = np.asarray(self.locked)
+        self._hold(rest)
+        for column in (np.flatnonzero(was_locked != np.asarray(self.locked)) >> 1).tolist():
+            self._touch_rows(column)
+        for _ in range(len(held) - len(rest)):
+            self.note("switched bounds settled")
+        self.settle_switches()  # rounding an integer's new bound may have settled more
+
+    def _hold(self, switched: SwitchedBounds) -> None:
+        self.held = HeldBounds(switched, self.num_columns)
+        self.locked: Flags = np.bincount(switched.locked_moves(), minlength=2 * self.num_columns) > 0
+        self.is_switch: Flags = np.bincount(switched.switch, minlength=self.num_columns) > 0
 
     # Questions
 
@@ -141,6 +173,9 @@ class Workspace:
 
     def is_binary(self, column: Int) -> Bool:
         return bool(self.integer[column] and self.lower[column] == 0 and self.upper[column] == 1)
+
+    def is_held(self, column: Int) -> Bool:
+        return bool(self.locked[2 * column] or self.locked[2 * column + 1])
 
     def is_equation(self, row: Int) -> Bool:
         return bool(self.limit[2 * row] == -self.limit[2 * row + 1])
@@ -291,6 +326,13 @@ class Workspace:
         self.point[column] = (self.point[column] - origin) / step
         self.redefined[column] = True
 
+    def hand_over(self, column: Int, heir: Int, constant: float, slope: float) -> None:
+        """A held column is about to give way to constant + slope · heir."""
+        self.held.substitute(column, heir, constant, slope)
+        self.is_switch[heir] |= self.is_switch[column]
+        for up in range(2):
+            self.locked[2 * heir + (up if slope > 0 else 1 - up)] |= self.locked[2 * column + up]
+
     def add_to_offset(self, cost: float, value: float) -> None:
         if cost != 0 and value != 0:
             self.offset_terms.append((cost, value))
@@ -384,6 +426,11 @@ class Workspace:
         elif term != 0:
             self.least[side] += times * term
             self.noise[side] += LAST_DIGITS * max(fabs(term), fabs(self.least[side]))
+
+    def _touch_rows(self, column: Int) -> None:
+        self.column_changed_at[column] = self.clock
+        for k in range(self.columns.start[column], self.columns.end[column]):
+            self.row_changed_at[self.columns.index[k]] = self.clock
 
     def _touch_columns(self, row: Int) -> None:
         for k in range(self.rows.start[row], self.rows.end[row]):

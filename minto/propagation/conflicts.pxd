@@ -27,6 +27,7 @@ cdef class LearningDomain(NogoodDomain):
     cdef void _store(self, Int glue) except *
     cdef Int _first_to_meet(self, Int code, double bound) noexcept
     cdef void _require(self, Int code, double bound) noexcept
+    cdef void _require_entry(self, Int position) noexcept
     cdef void _explain(self, Int reason, Int code, double bound, Int before) noexcept
     cdef void _explain_row(
         self, Ints index, Floats value, Int first, Int last, double rhs, Int code, double bound, Int before

@@ -219,13 +219,22 @@ class LearningDomain(NogoodDomain):
         self.num_bumped += 1
         self.work += 4
 
+    def _require_entry(self, position: Int) -> None:
+        """The bound as that entry of the trail set it."""
+        code: Int = 2 * self.trail_column[position] + self.trail_is_upper[position]
+        bound: float = self.signed_bound[code]
+        later: Int = self.latest[code]
+        while later > position:
+            bound = -self.trail_old[later] if code & 1 else self.trail_old[later]
+            later = self.trail_previous[later]
+        self._require(code, bound)
+
     def _explain(self, reason: Int, code: Int, bound: float, before: Int) -> None:
         """Mark bounds, from `before` that position, under which `reason` gives this signed bound, or fails."""
         if reason < DECIDED:
             cause: Int = FIXED_AT - reason
             if cause >= self.root_size:
-                is_upper = self.trail_is_upper[cause]
-                self._require(2 * self.trail_column[cause] + is_upper, 0.0 if is_upper else 1.0)
+                self._require_entry(cause)
         elif reason < self.num_sides:
             first, last = self.side_start[reason], self.side_start[reason + 1]
             self._explain_row(self.side_index, self.side_value, first, last, self.rhs[reason], code, bound, before)

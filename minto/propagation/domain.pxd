@@ -3,8 +3,10 @@ from libc.math cimport INFINITY as inf, ceil, fabs, floor
 from minto.arrays cimport Bool, Flags, Floats, Int, Ints
 from minto.structure.cliques cimport CliqueTable
 from minto.structure.implications cimport ImplicationTable
+from minto.structure.switches cimport SwitchTable
 
-# The reason for a bound is the number of a side, one of these, or FIXED_AT less the trail position of a binary's fixing.
+# The reason for a bound is the number of a side, one of these, or FIXED_AT less the trail position of the one
+# bound that it follows from, which as a rule has fixed a binary.
 cdef enum:
     DECIDED = -1
     FIXED_AT = -3
@@ -18,6 +20,7 @@ cdef class Domain:
     cdef public Int work
     cdef CliqueTable cliques
     cdef ImplicationTable implications
+    cdef SwitchTable switches
 
     cdef Ints trail_column, trail_reason, trail_previous, trail_level, latest
     cdef Flags trail_is_upper
@@ -48,6 +51,8 @@ cdef class Domain:
     cdef void _fail(self, Int code, Int reason) noexcept
     cdef void _grow_trail(self) except *
     cdef Bool _follow(self, Int position) except -1
+    cdef Bool _follow_switches(self, Int code) except -1
+    cdef Bool _refutes_switch(self, Int code, double bound) noexcept
     cdef void _move(self, Int column, Bool is_upper, double bound, Bool wake) noexcept
     cdef void _shift(self, Int first, Int last, double old, double new, Bool wake) noexcept
     cdef void _enqueue(self, Int side) noexcept

@@ -2,7 +2,8 @@
 
 Each finite side of a row is kept as a·x ≤ b. With L the least activity that the bounds allow, a column with a_j > 0
 has x_j ≤ l_j + (b - L) / a_j, and one with a_j < 0 the mirror image. A binary that becomes fixed also fires its cliques
-and implications. (Savelsbergh, 1994; Achterberg, "Constraint Integer Programming", 2007, section 7.1.)
+and implications. A switch imposes its bounds, and a bound that contradicts one of those turns the switch the other way.
+(Savelsbergh, 1994; Achterberg, "Constraint Integer Programming", 2007, section 7.1.)
 """
 
 import cython
@@ -22,6 +23,7 @@ if not cython.compiled:
 
     from minto.arrays import Bool, Flags, Floats, Int, Ints
     from minto.errors import MintoWarning
+    from minto.structure.switches import SwitchTable
 
     DECIDED, FIXED_AT = -1, -3  # see domain.pxd
 
@@ -59,6 +61,7 @@ class Domain:
         self.integer: Flags = model.integer
         self.cliques = structure.cliques
         self.implications = structure.implications
+        self.switches: SwitchTable | None = SwitchTable(model) if model.switched else None
         self.infeasible = bool((model.lower > model.upper).any())
         self.failed_at = self.failed_code = -1
         self.failed_reason: Int = DECIDED
@@ -244,9 +247,41 @@ class Domain:
     def _follow(self, position: Int) -> Bool:
         """Draw the consequences of a trail entry, other than through the sides."""
         column = self.trail_column[position]
+        if self.switches is not None and not self._follow_switches(2 * column + self.trail_is_upper[position]):
+            return False
         if self.lb[column] == self.ub[column] and (self.lb[column] == 0 or self.lb[column] == 1):
             return self._propagate_literal(2 * column + (1 if self.lb[column] == 1 else 0))
         return True
+
+    def _follow_switches(self, code: Int) -> Bool:
+        table = self.switches
+        assert table is not None
+        reason: Int = FIXED_AT - self.latest[code]
+        literal: Int = code ^ 1  # any change to a switch fixes it
+        for k in range(table.start[literal], table.start[literal + 1]):
+            is_upper: Bool = table.code[k] & 1 == 1
+            self.work += 1
+            if not self.imply(table.code[k] >> 1, is_upper, -table.bound[k] if is_upper else table.bound[k], reason):
+                return False
+        for k in range(table.contrary_start[code], table.contrary_start[code + 1]):
+            literal = table.contrary_literal[k]
+            self.work += 1
+            if self.signed_bound[code] + table.contrary_bound[k] > FEASIBILITY:
+                reason = FIXED_AT - self.latest[code]
+                if not self.imply(literal >> 1, literal & 1 == 1, 1 - (literal & 1), reason):
+                    return False
+        return True
+
+    def _refutes_switch(self, code: Int, bound: float) -> Bool:
+        """Whether this signed bound clearly contradicts a switched one whose switch is still open."""
+        table = self.switches
+        if table is None:
+            return False
+        for k in range(table.contrary_start[code], table.contrary_start[code + 1]):
+            switch: Int = table.contrary_literal[k] >> 1
+            if bound + table.contrary_bound[k] > 100 * FEASIBILITY and self.lb[switch] < self.ub[switch]:
+                return True
+        return False
 
     def _move(self, column: Int, is_upper: Bool, bound: float, wake: Bool) -> None:
         if is_upper:
@@ -345,8 +380,11 @@ class Domain:
         if not self.integer[column] or width > NARROW_RANGE:
             gain: float = self.ub[column] - bound if is_upper else bound - self.lb[column]
             scale: float = width if width < inf else max(fabs(bound), NARROW_RANGE)
-            if fabs(bound) > LARGEST_DERIVED or gain < max(WORTHWHILE_SHARE * scale, 100 * FEASIBILITY):
+            if fabs(bound) > LARGEST_DERIVED:
                 return True
+            if gain < max(WORTHWHILE_SHARE * scale, 100 * FEASIBILITY):
+                if not self._refutes_switch(2 * column + is_upper, -bound if is_upper else bound):
+                    return True
             # What is left of a small coefficient's row after division says little of whether the bounds cross.
             if not self.integer[column]:
                 bound = max(bound, self.lb[column]) if is_upper else min(bound, self.ub[column])

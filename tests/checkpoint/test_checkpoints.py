@@ -237,7 +237,7 @@ def rewrite(path, name, change):
 @pytest.mark.parametrize(
     ("name", "change", "reason"),
     [
-        ("manifest.json", lambda manifest: manifest | {"version": 2}, "version 2, which only a later"),
+        ("manifest.json", lambda manifest: manifest | {"version": 3}, "version 3, which only a later"),
         ("model/index.npy", lambda index: index + 100, "out of range"),
         ("nodes/1/steps.npy", lambda steps: steps + 50, "out of range"),
         ("trunk/bounds.npy", lambda bounds: bounds[:, 1:], "wrong size"),
@@ -333,6 +333,34 @@ def test_a_checkpoint_of_format_1_is_resumed(name, backend):
     result = minto.solve(problem, app=app, resume=FIXTURES / f"{name}.v1.ckpt", backend=backend)
     fresh = minto.solve(problem, app=app)
     assert result.status == "optimal" and result.objective == pytest.approx(fresh.objective) != saved.objective
+
+
+@pytest.mark.parametrize("name", ["semicontinuous.v1", "disjunctions.v2"])
+def test_a_stored_checkpoint_of_constraints_that_are_not_rows_is_resumed(name, backend):
+    problem, path = minto.read(FIXTURES / "mixed.mps"), FIXTURES / f"{name}.ckpt"
+    with_disjunctions(problem, name.endswith("v2"))
+    saved = minto.solve(problem, resume=path, backend=backend, node_limit=0)
+    assert (saved.status, saved.stats.nodes) == ("node_limit", FIXTURE_NODES) and minto.check(problem, saved.x)
+    result = minto.solve(problem, resume=path, backend=backend)
+    assert result.status == "optimal" and result.objective == pytest.approx(minto.solve(problem).objective)
+    problem.add_sos([0, 1])
+    with pytest.raises(minto.InputError, match="another model"):
+        minto.solve(problem, resume=path)
+
+
+def with_disjunctions(problem, of_all_kinds):
+    """As they were when the fixtures were made."""
+    binaries = np.flatnonzero(problem.integer & (problem.upper == 1))[:4].tolist()
+    amounts = [problem.add_variable(cost, 2, semicontinuous=True) for cost in (-3, -2, -4)]
+    problem.c[amounts] *= -1 if problem.maximize else 1
+    problem.add_constraint(dict(zip(amounts + binaries, [2, 3, 4, 1, 2, 3, 4], strict=True)), "<=", 13.5)
+    if of_all_kinds:
+        free = [problem.add_variable(lower=None) for _ in range(3)]
+        problem.add_piecewise(amounts[0], free[0], [0, 3, 7], [0, 4, 5])
+        problem.add_indicator(binaries[0], {free[1]: 1, free[0]: -1}, ">=", 1)
+        problem.add_sos([free[1], free[2], amounts[2]], kind=2)
+        problem.add_constraint({free[1]: 1, free[2]: -2}, "<=", 1)
+        problem.add_constraint({free[1]: 1, free[2]: -3, amounts[1]: 1}, ">=", 1)
 
 
 def test_a_stop_while_a_row_learns_of_a_new_column_spoils_nothing(path):

@@ -29,7 +29,7 @@ def folder(tmp_path, monkeypatch):
     (folder := tmp_path / "made").mkdir()
     minto.write(SMALL, folder / "small.mps.gz")
     minto.write(minto.Problem([1], [[2]], 1, 1, integer=True), folder / "odd.lp")
-    (folder / "sets.lp").write_text("Minimize\n x + y\nSubject To\n x + y >= 1\nSOS\n s: S1:: x:1 y:2\nEnd\n")
+    (folder / "quadratic.lp").write_text("Minimize\n x + [ y ^ 2 ] / 2\nSubject To\n x + y >= 1\nEnd\n")
     publish(folder, 6.25)
     return folder
 
@@ -50,7 +50,7 @@ def column(record, key):
 def test_a_clean_sweep_and_then_a_wrong_optimum_with_the_command_that_repeats_it(folder, capsys):
     assert main(["--seconds", "20"]) == 0
     printed = capsys.readouterr().out
-    assert "made/sets is skipped: the model has special ordered sets" in printed
+    assert "made/quadratic is skipped: the model has quadratic terms" in printed
     assert "3 instances, 1 skipped, 0 faults\n  5 solves, 2 with a debug solution" in printed
     publish(folder, 6.26)
     assert main(["made/small", "--seconds", "20", "--seed", "4"]) == 1

@@ -11,7 +11,16 @@ import numpy as np
 import pytest
 
 import minto
-from examples import benders, bin_packing, cutting_stock, linear_ordering, native_handle, probing_branch, tsp
+from examples import (
+    benders,
+    bin_packing,
+    cutting_stock,
+    disjunctions,
+    linear_ordering,
+    native_handle,
+    probing_branch,
+    tsp,
+)
 from examples.bin_packing import Instance
 from tests.instances import FOLDER, listed
 
@@ -21,6 +30,7 @@ PRINTS = {
     linear_ordering: "Order: ",
     cutting_stock: "rolls cut into",
     benders: "Open sites: ",
+    disjunctions: "batches: optimal",
     native_handle: "without item",
     probing_branch: "Probing: ",
 }
@@ -198,6 +208,29 @@ def test_benders_opens_the_best_sites(backend):
         least = min(opening[sites].sum() + serving[sites].min(axis=0).sum() for sites in choices)
         result = benders.solve(opening, serving, backend=backend)
         assert (result.status, result.objective) == ("optimal", pytest.approx(least))
+
+
+def test_the_models_with_disjunctions_have_the_optima_that_trying_all_choices_gives(backend):
+    def weighted_starts(order):
+        total = now = 0
+        for job in order:
+            now = max(now, disjunctions.RELEASES[job])
+            total, now = total + disjunctions.WEIGHTS[job] * now, now + disjunctions.LENGTHS[job]
+        return total
+
+    def harvest(level):
+        return np.interp(level, disjunctions.LEVELS, disjunctions.YIELDS)
+
+    optima = {
+        disjunctions.sequencing: min(map(weighted_starts, permutations(range(4)))),
+        disjunctions.discounts: 800 + 30 * 9,
+        disjunctions.storage: -8 * 10 - 9 * 8,
+        disjunctions.fertiliser: max(harvest(level) + 1.5 * harvest((40 - level) / 1.5) for level in range(41)),
+        disjunctions.batches: 4 * 35,
+    }
+    for build, optimum in optima.items():
+        result = minto.solve(build(), backend=backend)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum)), build.__name__
 
 
 def test_the_native_solves_give_the_lp_values_without_each_item(backend):

@@ -155,8 +155,6 @@ def test_what_looks_like_a_slip_is_warned_of(files, old, new, warning):
         ("0.25 PLANK", "[ PLANK ^ 2 ] / 2", 3, "quadratic"),
         ("- PLANK", "- PLANK * CHAIR", 5, "quadratic"),
         ("- PLANK", "- PLANK^2", 5, "quadratic"),
-        ("CHAIR >= 2", "CHAIR = 1 -> PLANK >= 2", 6, "indicator"),
-        ("End", "SOS\n s: S1:: CHAIR:1 PLANK:2\nEnd", 12, "SOS"),
         ("End", "General Constraints\n g: PLANK = ABS ( CHAIR )\nEnd", 12, "general constraints"),
         ("Minimize", "Minimize multi-objectives", 2, "several objectives"),
     ],

@@ -206,9 +206,6 @@ def test_a_freed_lower_bound_is_a_warning_and_a_convention_is_not(files):
         ("ENDATA", "QUADOBJ\n PLANK PLANK 2\nENDATA", 16, "quadratic"),
         ("ENDATA", "QCMATRIX WOOD\n PLANK PLANK 2\nENDATA", 16, "quadratic"),
         ("ENDATA", "ENDATA\nNAME SHOP\nQMATRIX\n PLANK PLANK 2\nENDATA", 18, "quadratic"),
-        ("ENDATA", "SOS\n S1 SOS s 1\nENDATA", 16, "SOS"),
-        ("M1 'MARKER' 'INTORG'", "S1 SET 'MARKER' 'SOSORG'", 7, "SOS"),
-        ("ENDATA", "INDICATORS\n IF WOOD CHAIR 1\nENDATA", 16, "indicator"),
     ],
     ids=lambda value: str(value)[:20],
 )

@@ -101,15 +101,17 @@ def test_a_problem_can_be_changed_and_solved_again():
     assert pulp.value(stated.model.objective) == solver.result.objective == -7
 
 
-def test_special_ordered_sets_are_refused_by_name():
-    stated = InPulp(KNAPSACK)
-    members = {stated.x[0]: 1, stated.x[2]: 2}
+@pytest.mark.parametrize(("kind", "optimum"), [(1, 5), (2, 6)])
+def test_special_ordered_sets_hold_but_not_in_the_relaxation(kind, optimum):
+    stated = InPulp(dense_model([-4, -1, -5], [[1, 1, 1]], row_upper=9))
+    members = {stated.x[2]: 3, stated.x[0]: 1, stated.x[1]: 2}
     if PULP_4:
-        stated.model.add_sos_group(pulp._rustcore.SosKind.Sos1, "s", members)
+        stated.model.add_sos_group(getattr(pulp._rustcore.SosKind, f"Sos{kind}"), "s", members)
     else:
-        stated.model.sos1["s"] = members
-    with pytest.raises(pulp.PulpSolverError, match="SOS"):
-        stated.solve()
+        getattr(stated.model, f"sos{kind}")["s"] = members
+    for mip, expected in ((True, optimum), (False, 10)):
+        stated.model.solve(MINTO(mip=mip, msg=False))
+        assert pulp.value(stated.model.objective) == -expected
 
 
 def test_the_solver_is_found_by_name_saved_and_copied(tmp_path):

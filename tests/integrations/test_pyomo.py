@@ -178,7 +178,7 @@ def test_a_deactivated_constraint_or_a_range_serves_as_a_lazy_row(model):
     [
         (lambda x: pyo.Constraint(expr=x[0] * x[1] <= 1), "constraint 'extra': it is quadratic"),
         (lambda x: pyo.Constraint(expr=pyo.exp(x[0]) <= 2), "constraint 'extra': it is nonlinear"),
-        (lambda x: pyo.SOSConstraint(var=x, sos=1), "SOSConstraint: 'extra'"),
+        (lambda x: pyo.SOSConstraint(var=x, sos=3), "SOS 'extra': kind must be 1 or 2"),
         (lambda x: pyo.Objective(expr=x[0]), "one objective, but 'cost', 'extra'"),
         (lambda x: gdp.Disjunction(expr=[[x[0] <= 0], [x[1] <= 0]]), "active Disjunct"),
     ],
@@ -187,6 +187,38 @@ def test_what_is_not_linear_is_refused_by_name(model, component, message):
     model.extra = component(model.x)
     with pytest.raises(minto.InputError, match=message):
         solve(model)
+
+
+@pytest.mark.parametrize(("kind", "optimum"), [(1, 5), (2, 6)])
+@pytest.mark.parametrize("by_suffix", [False, True])
+def test_special_ordered_sets_hold(kind, optimum, by_suffix):
+    model, weights = pyo.ConcreteModel(), {0: 1, 1: 3, 2: 2}
+    model.x = pyo.Var(range(3), bounds=(0, 1))
+    model.gain = pyo.Objective(expr=4 * model.x[0] + 5 * model.x[1] + model.x[2], sense=pyo.maximize)
+    if by_suffix:
+        model.sosno, model.ref = pyo.Suffix(direction=pyo.Suffix.EXPORT), pyo.Suffix(direction=pyo.Suffix.EXPORT)
+        for k, weight in weights.items():
+            model.sosno[model.x[k]], model.ref[model.x[k]] = 7 if kind == 1 else -7, weight
+    else:
+        model.set = pyo.SOSConstraint(var=model.x, sos=kind, weights=weights)
+    solve(model)
+    assert pyo.value(model.gain) == optimum
+
+
+def test_a_piecewise_function_in_its_default_form():
+    model, points, levels = pyo.ConcreteModel(), [0, 1, 3, 4], [0, 6, 1, 8]
+    model.x, model.y = pyo.Var(bounds=(0, 4)), pyo.Var()
+    model.f = pyo.Piecewise(model.y, model.x, pw_pts=points, f_rule=levels, pw_constr_type="EQ")
+    model.amount = pyo.Constraint(expr=model.x == 2)
+    model.cost = pyo.Objective(expr=model.y)
+    solve(model)
+    assert model.y.value == pytest.approx(3.5)
+
+    kernel = pmo.block()
+    kernel.x, kernel.y = pmo.variable(lb=2, ub=2), pmo.variable()
+    kernel.f, kernel.cost = pmo.piecewise(points, levels, input=kernel.x, output=kernel.y), pmo.objective(kernel.y)
+    solve(kernel)
+    assert kernel.y.value == pytest.approx(3.5)
 
 
 def test_a_quadratic_objective_a_domain_with_holes_and_an_abstract_model_are_refused(model):

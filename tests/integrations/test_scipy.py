@@ -21,6 +21,12 @@ CALLS = {
     "no constraints": {"c": [1, -1], "bounds": Bounds([-2, 0], [5, 3.5]), "integrality": 1, "constraints": []},
     "semi-continuous": {"c": [1, 2], "integrality": 2, "bounds": (2.5, 9), "constraints": ([1, 1], 1, np.inf)},
     "semi-integer": {"c": [1, 2], "integrality": 3, "bounds": (3, 9), "constraints": ([1, 1], 3.5, np.inf)},
+    "semi-continuous with no upper bound": {
+        "c": [1, 2],
+        "integrality": 2,
+        "bounds": (2.5, np.inf),
+        "constraints": ([1, 1], 1, np.inf),
+    },
     "crossed bounds": {"c": 1, "bounds": (1, -1)},
     "unbounded": {"c": -1},
     "options": {

@@ -120,23 +120,22 @@ def test_suffixes_are_read_on_every_active_block(library):
     exported(part, "direction", [(stated.x[0], 1)])
     with pytest.warns(minto.MintoWarning, match=r"suffix 'part\.direction' has no effect"):
         stated.solve()
-    exported(part, "sosno", [(x, 1) for x in stated.x])
-    exported(part, "ref", [(x, k) for k, x in enumerate(stated.x)])
+    exported(part, "sosno", [(x, -1) for x in stated.x])
     part.direction.deactivate()
-    with pytest.raises(minto.InputError, match=r"SOS.*'part\.sosno'"):
+    with pytest.raises(minto.InputError, match=r"SOS 'sosno -1': the suffix ref gives .* no weight"):
         stated.solve()
     part.deactivate()
     assert options_of(stated).priorities == {1: 5}
 
 
-def test_a_kernel_models_sos_suffix_is_refused():
+def test_a_kernel_models_sos_suffix_holds():
     model = pmo.block()
-    model.x = pmo.variable(lb=0)
-    model.cost = pmo.objective(model.x)
+    model.x, model.y = pmo.variable(lb=0, ub=2), pmo.variable(lb=0, ub=3)
+    model.cost = pmo.objective(-model.x - model.y)
     model.sosno = pmo.suffix(direction=pmo.suffix.EXPORT)
-    model.sosno[model.x] = 1
-    with pytest.raises(minto.InputError, match="SOS"):
-        pyo.SolverFactory("minto").solve(model)
+    model.sosno[model.x] = model.sosno[model.y] = 1
+    pyo.SolverFactory("minto").solve(model)
+    assert (model.x.value, model.y.value) == (0, 3)
 
 
 @both_interfaces

@@ -198,14 +198,5 @@ def test_semicontinuous_variables_match_the_best_of_all_on_off_choices(seed):
     choices = [np.array(on) for on in itertools.product([False, True], repeat=3)]
     cases = [Problem(*shared, np.where(on, lower, 0), np.where(on, upper, 0), integer) for on in choices]
     optima = [value for status, value, _ in (oracle(to_model(case, False)) for case in cases) if status == "optimal"]
-    status, value, _ = oracle(to_model(Problem(*shared, lower, upper, integer, semicontinuous=True), False))
-    assert (status, value) == ("optimal", pytest.approx(min(optima), abs=1e-6))
-
-
-def test_a_semicontinuous_variable_needs_a_bound_given_or_implied():
-    problem = Problem([-1, 0], [[1, -2]], row_upper=0, lower=[2, 0], semicontinuous=[True, False])
-    with pytest.raises(InputError, match="'x0' needs a finite upper bound"):
-        to_model(problem, False)
-    problem.add_constraint({1: 1}, "<=", 5)
-    model = to_model(problem, False)
-    assert (model.num_columns, model.num_rows, oracle(model)[1]) == (3, 4, pytest.approx(-10))
+    result = minto.solve(Problem(*shared, lower, upper, integer, semicontinuous=True))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(min(optima), abs=1e-6))

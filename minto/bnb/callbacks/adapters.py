@@ -64,16 +64,19 @@ class ApplicationHandler(ConstraintHandler):
         return self._bounds("tighten_bounds")
 
     def separate(self, x: Floats) -> Sequence[GeneratedRow]:
-        return self._hooks.collect("separate", Row, self._hooks.parser.row, frozen(x))
+        return self._hooks.collect("separate", Row, self._hooks.parser.row, self._shown(x))
 
     def check(self, x: Floats) -> bool:
-        answer = self._hooks.ask("is_feasible", frozen(x)) if "is_feasible" in self._hooks.names else True
+        answer = self._hooks.ask("is_feasible", self._shown(x)) if "is_feasible" in self._hooks.names else True
         if not isinstance(answer, bool | np.bool_ | int):
             raise ApplicationError(f"is_feasible: it must return True or False, not {answer!r}")
         return bool(answer)
 
     def blame(self, step: str) -> str:
         return super().blame("is_feasible" if step == "check" else step)
+
+    def _shown(self, x: Floats) -> Floats:
+        return frozen(self._hooks.user.of_variables(x))
 
     def _bounds(self, hook: str) -> list[Change]:
         return [change for each in self._hooks.collect(hook, Bound, self._hooks.parser.changes) for change in each]

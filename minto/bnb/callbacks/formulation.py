@@ -49,7 +49,8 @@ class Formulation:
     def c(self) -> Floats:
         """The costs."""
         space = self._user.space()
-        return frozen(self._original.sign * (space.relaxation.cost if space else self._original.model.cost) + 0.0)
+        cost = self._user.of_variables(space.relaxation.cost) if space else self._original.model.cost
+        return frozen(self._original.sign * cost + 0.0)
 
     @property
     def lower(self) -> Floats:

@@ -59,7 +59,7 @@ class LPView:
 
     @property
     def x(self) -> Floats:
-        return frozen(padded(self._state().x, self._user.original.num_columns))
+        return frozen(padded(self._user.of_variables(self._state().x), self._user.original.num_columns))
 
     @property
     def duals(self) -> Floats:
@@ -95,7 +95,7 @@ class LPView:
         indices = self._user.indices_of(state.rows)
         known = len(state.basis) - len(indices)
         variables = np.full(self._user.original.num_columns, BasisStatus.AT_LOWER, np.int8)
-        variables[:known] = state.basis[:known]
+        variables[:known] = self._user.of_variables(state.basis[:known])
         constraints = np.full(len(self._formulation.constraints), BasisStatus.BASIC, np.int8)
         constraints[indices[indices >= 0]] = state.basis[known:][indices >= 0]
         return Basis(frozen(variables), frozen(constraints))
@@ -135,12 +135,12 @@ class LPView:
         lp, space, original = self._solver(), self._space(), self._user.original
         columns = space.relaxation.columns()
         arrays = (space.relaxation.cost[columns], lp.rows, lp.row_lower, lp.row_upper, lp.lower, lp.upper)
-        model = Model(*arrays, original.model.integer[columns], space.relaxation.offset)
+        model = Model(*arrays, space.relaxation.integer[columns], space.relaxation.offset)
         names: dict[str, None] = {}
         for i in self._user.indices_of(space.rows.in_lp).tolist():
-            name = self._formulation.constraints[i].name if i >= 0 else "dropped"
+            name = self._formulation.constraints[i].name if i >= 0 else "internal"
             names[name if name not in names else f"{name}#{len(names)}"] = None
-        variables = [original.variable_names[j] for j in columns.tolist()]
+        variables = [original.variable_names[j] for j in columns.tolist() if j < original.num_columns]
         formats.write(from_model(model, variables, list(names), self._sign < 0, original.name), path)
 
     @contextmanager
@@ -206,9 +206,9 @@ class Probe:
         self._lp.set_bound(j, lower, upper)
 
     def add_row(self, terms: Terms, sense: str, rhs: float) -> None:
-        size = len(self._relaxation.cost)
+        size, known = len(self._relaxation.cost), self._view._user.original.num_columns
         with self._checking():
-            row, (lower, upper) = inputs.parse_terms(terms, size), inputs.parse_sense(sense, rhs)
+            row, (lower, upper) = inputs.parse_terms(terms, known), inputs.parse_sense(sense, rhs)
         self._relaxation.add_rows(SparseRows.from_rows([row], size), np.array([lower]), np.array([upper]))
 
     def solve(self, iteration_limit: int | None = None) -> LPStatus:
@@ -235,7 +235,7 @@ class Probe:
     @property
     def x(self) -> Floats:
         self._solved()
-        return frozen(self._relaxation.values())
+        return frozen(self._view._user.of_variables(self._relaxation.values()))
 
     def _solved(self) -> LPStatus:
         with self._checking():

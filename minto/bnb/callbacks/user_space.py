@@ -78,19 +78,25 @@ class UserSpace:
         search = self.driver.search
         return search.space if search and "new_solution" in self.driver.steering.hooks and not self.space() else None
 
+    def of_variables(self, of_columns: NDArray[_Scalar]) -> NDArray[_Scalar]:
+        """Without the search's own columns, which state the disjunctions."""
+        return of_columns[: self.original.num_columns]
+
     def bounds(self) -> tuple[Floats, Floats]:
         if (space := self.space()) is not None:
-            return space.domain.lower, space.domain.upper
+            return self.of_variables(space.domain.lower), self.of_variables(space.domain.upper)
         model = self.original.model
         if (space := self.presolved_space()) is None:
             return model.lower, model.upper
-        lower, upper = space.presolved.given_bounds(space.domain.lower, space.domain.upper)
+        lower, upper = map(self.of_variables, space.presolved.given_bounds(space.domain.lower, space.domain.upper))
         return np.maximum(lower, model.lower), np.minimum(upper, model.upper)
 
     def generated(self) -> list[GeneratedRow]:
         space = self.space()
         if space is not None and space.rows.revision != self._listed_revision:
             self._listed = space.rows.current() + self._from_presolve
+            if space.extension.num_own:
+                self._listed = [row for row in self._listed if (row.index < self.original.num_columns).all()]
             self._listed_revision, self._places = space.rows.revision, None
         return self._listed
 
@@ -118,7 +124,7 @@ class UserSpace:
             return space.source_rows
         places = self.generated_places()
         indices = np.append(space.source_rows, [places.get(row, -1) for row in in_lp]).astype(np.int32)
-        indices[where(space.source_rows < 0)] = [places[row] for row in self._from_presolve]
+        indices[where(space.source_rows < 0)] = [places.get(row, -1) for row in self._from_presolve]
         return indices
 
     def lp_places(self) -> Ints:

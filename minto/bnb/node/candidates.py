@@ -65,7 +65,7 @@ class Candidates:
         x = np.where(model.integer, np.round(x), x)
 
         def is_excused() -> bool:
-            return not self._run.original.model.integer.any() or is_accurate(model, x)
+            return self._run.original.model.is_continuous() or is_accurate(model, x)
 
         verdict = self.gate.submit(self._space.to_original(x), source, is_excused)
         self._follow_up()

@@ -113,13 +113,13 @@ class Cutting:
         found: Int = 0
         if self._has_lazy_rows:
             for row in self._space.steering.drop_rows():
-                found += self._space.lazy.drop(row, solution.x)
-            found += self._space.rows.recall_declared(solution.x)
+                found += self._space.lazy.drop(row, solution.lp_x)
+            found += self._space.rows.recall_declared(solution.lp_x)
         if self._may_cut and lp_is_current and self._wants_own_round(node):
             found += self._own_round(node)
         for handler in self._separating:
             if self._is_nth_node():
-                found += self._space.lazy.separate(handler, solution.x).new_rows
+                found += self._space.lazy.separate(handler, solution.lp_x).new_rows
         # Only after progress, or rows could leave and return in a circle. Priced columns need to see every row.
         if (
             lp_is_current
@@ -222,7 +222,7 @@ class Cutting:
 
     def _own_round(self, node: Node) -> int:
         self._own_rounds += 1
-        found = self._space.rows.recall_cuts(self._space.solution.x) + self._separate(node)
+        found = self._space.rows.recall_cuts(self._space.solution.lp_x) + self._separate(node)
         if node.depth > 0 and self._own_rounds == 1:
             self._is_on_trial = True
             self._due_at = self._stats.nodes
@@ -246,7 +246,7 @@ class Cutting:
         if self._has_lazy_rows:
             usable[rows.first :] = [not row.local for row in rows.in_lp]
         bounds, relaxation = (space.global_lower, space.global_upper), space.relaxation
-        point = LPPoint(space.solution.x, *bounds, relaxation.lp, usable, node.depth, self._lp_work)
+        point = LPPoint(space.solution.lp_x, *bounds, relaxation.lp, usable, node.depth, self._lp_work)
         cuts = self._separation.separate(point, self._families)
         self._run.limits.work += ROUND_WORK + 2 * self._separation.work
         new = [GeneratedRow(*cuts.rows.row(k), -inf, float(cuts.rhs[k]), name) for k, name in enumerate(cuts.families)]

@@ -247,7 +247,7 @@ class NodeEvaluator:
         return RESOLVE if node.depth == 0 and self.tightening.has_facts() else GO_ON
 
     def _consider_restart(self, root: Node, share: float) -> None:
-        if self.may_restart() and self._space.fixed_share() >= share:
+        if self.may_restart() and (self._space.fixed_share() >= share or self._space.gains_rows()):
             self._run.dual.proven = max(self._run.dual.proven, root.bound)
             raise NodeClosed(Fate.RESTARTED, "a restart")
 

@@ -87,19 +87,20 @@ class Gate:
         assert self.violation is not None
         return self._run.original.describe(self.violation)
 
-    def _usable(self, model: Model, x: Floats, is_excused: Callable[[], bool] | None, may_miss: bool) -> Floats | None:
+    def _usable(self, whole: Model, x: Floats, is_excused: Callable[[], bool] | None, may_miss: bool) -> Floats | None:
         """The most accurate form of the point that can be had; None if that is not good enough."""
         if not np.isfinite(x).all():
-            self.violation = flaw(model, x)
+            self.violation = flaw(whole, x)
             return None
+        model = whole.near(x)
         if is_accurate(model, tidied := _tidied(model, x)):
             return tidied
         forms = _tolerated_forms(model, x) if is_excused is None or is_excused() else []
         if (held := _first_held(model, forms)) is not None:
             return held
-        self.violation = flaw(model, x)
+        self.violation = flaw(whole, x) or flaw(model, x)
         # The LP layer has already done its best for the optimum of a pure LP.
-        repaired = self._repaired(model, x) if is_excused is None or model.integer.any() else []
+        repaired = self._repaired(model, x) if is_excused is None or not whole.is_continuous() else []
         self.has_repaired = bool(repaired)
         held = _first_held(model, repaired)
         return next(iter(repaired + forms), None) if held is None and may_miss else held

@@ -19,8 +19,8 @@ if not cython.compiled:
     from minto.bnb.state.search_space import SearchSpace
     from minto.bnb.tree.node import Node
 
-# While lazy rows may still bound an unbounded LP, its optimum within a box stands in. The box grows each time its
-# corner passes the gate, and the problem is unbounded if the last one does and points far beyond it too.
+# While lazy rows or switches may still bound an unbounded LP, its optimum within a box stands in. With lazy rows the
+# box grows each time its corner passes the gate. The problem is unbounded if the last does, and points far beyond it.
 BOX_SIZES = (1e3, 1e6, 1e9)
 FAR_BEYOND = (1e12, 1e18)
 DUAL, OPTIMAL, OBJECTIVE_LIMIT, FAILED = Method.DUAL, LPStatus.OPTIMAL, LPStatus.OBJECTIVE_LIMIT, LPStatus.FAILED
@@ -121,7 +121,7 @@ class NodeLP:
             if status is LPStatus.INFEASIBLE:
                 self._record_infeasibility()
                 return False
-            if status is LPStatus.UNBOUNDED and self._space.features.lazy:
+            if status is LPStatus.UNBOUNDED and self._may_be_bounded(node):
                 self._solve_in_box()
                 return True
             if status is not LPStatus.UNBOUNDED or node.bound > -inf or not self._solve_without_objective():
@@ -129,6 +129,10 @@ class NodeLP:
         self._space.rows.grow_older()
         self._record()
         return True
+
+    def _may_be_bounded(self, node: Node) -> bool:
+        """By what an unbounded LP does not see."""
+        return self._space.features.lazy or (node.bound == -inf and bool(self._space.structure.model.switched))
 
     def _keep_unfinished_bound(self, node: Node) -> None:
         """The duals at which a limit has stopped the LP may prove a bound already."""
@@ -151,6 +155,8 @@ class NodeLP:
         relaxation.describe(solution)
         solution.round_strays(relaxation.domain.lb, relaxation.domain.ub)
         solution.is_boxed = self.ray is not None
+        if self.ray is not None and relaxation.switches is not None:
+            relaxation.switches.mark_blockers(solution, self.ray)
         if self._takes_snapshots:
             self._space.take_snapshot()
 

@@ -36,7 +36,7 @@ class OrbitalBranching:
     def has_symmetry(self) -> Bool:
         if self._is_used and self._orbits is None:
             run = self._space.run
-            self._orbits = Orbits(self._space.structure.model, run.limits.are_reached)
+            self._orbits = Orbits(self._space.structure.model.outline(), run.limits.are_reached)
             self._is_used = bool(self._orbits.permutations)
             if self._is_used:
                 run.note("Symmetry", f"{plural(len(self._orbits.permutations), 'permutation')} of the variables")

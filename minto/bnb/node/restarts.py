@@ -36,7 +36,8 @@ class TreeRestarts:
         self.look_at = max(2 * self._run.limits.work, FIRST_LOOK)
 
     def is_much_fixed(self) -> bool:
-        return self._run.stats.nodes - self.nodes_before < YOUNG_TREE and self._space.fixed_share() >= FIXED_SHARE
+        is_young = self._run.stats.nodes - self.nodes_before < YOUNG_TREE
+        return (is_young and self._space.fixed_share() >= FIXED_SHARE) or self._space.gains_rows()
 
     def is_hopeless(self, open_nodes: list[Node], bound: float) -> bool:
         run, space, model = self._run, self._space, self._space.structure.model

@@ -121,10 +121,10 @@ class Settling:
                     upper[j] = min(upper[j], bound)
                 elif cause is not Cause.MINTO:
                     lower[j] = max(lower[j], bound)
-        return lower, upper
+        return model.switched.settled(lower, upper)[1:]
 
     def _look_further_out(self, node: Node, ray: Floats) -> Outcome:
-        if self._lp.widen_box():
+        if self._space.features.lazy and self._lp.widen_box():
             return Outcome.RESOLVE
         revision, is_refused = self._space.rows.revision, False
         for distance in FAR_BEYOND:

@@ -78,7 +78,7 @@ class Features:
         by_index = ", ".join(handler.name for handler in handlers if handler.needs_own_columns)
         locking = ", ".join(handler.name for handler in handlers if any(map(len, handler.locks())))
         # A sub-MIP wants no duals, and presolve is the quickest way to be rid of its fixed integers.
-        is_lp = not run.original.model.integer.any() if run.is_sub_mip else run.original.is_lp()
+        is_lp = run.original.model.is_continuous() if run.is_sub_mip else run.original.is_lp()
         is_lp = is_lp and not priced and not locking
         # With no presolve, `new_solution` can see the search's own LP. One that is resumed may have had presolve.
         is_shown = "new_solution" in hooks and (is_lp or options.presolve == 0) and options.resume is None

@@ -93,7 +93,7 @@ class LazyRows:
 
     def _sizes(self, x: Floats) -> Floats:
         """The size that each value's error is in proportion to. A whole number, as a big M's binary, has no drift."""
-        sizes: Floats = np.where(self._relaxation.integer, x * (ROUNDING / DRIFT), x)
+        sizes: Floats = np.where(self._relaxation.integer[: len(x)], x * (ROUNDING / DRIFT), x)
         return sizes
 
     def _admit(self, row: GeneratedRow) -> bool:

@@ -54,9 +54,9 @@ class Original:
         return self._model
 
     def is_lp(self) -> bool:
-        """Whether the bounds leave no integer variable a choice."""
+        """Whether the bounds leave no integer variable a choice, and there is no disjunction."""
         model = self.model
-        return not (model.integer & (np.ceil(model.lower) != np.floor(model.upper))).any()
+        return not model.disjunctions and not (model.integer & (np.ceil(model.lower) != np.floor(model.upper))).any()
 
     def magnify_small_costs(self) -> None:
         """LP solvers take a reduced cost below 1e-7 for zero. A power of two changes no digit."""
@@ -74,10 +74,14 @@ class Original:
         return places.get(name)
 
     def describe(self, violation: Infeasibility) -> str:
-        names = self.constraint_names if violation.kind == "row" else self.variable_names
-        name = repr(names[violation.index]) if violation.index < len(names) else "of a semi-continuous variable"
-        what = {"row": "constraint", "bound": "a bound of", "integrality": "the integrality of"}[violation.kind]
-        return f"it violates {what} {name} by {violation.amount:.3g}"
+        if violation.kind == "disjunction":
+            violated = self._model.disjunctions[violation.index]
+            what, name = f"the {violated.label} constraint", violated.name
+        else:
+            what = {"row": "constraint", "bound": "a bound of", "integrality": "the integrality of"}[violation.kind]
+            names = self.constraint_names if violation.kind == "row" else self.variable_names
+            name = names[violation.index] if names else str(violation.index)  # a sub-MIP has none
+        return f"it violates {what} {name!r} by {violation.amount:.3g}"
 
     def add_column(self, column: NewColumn) -> int:
         name = column.source.name or f"x{self.num_columns}"

@@ -8,13 +8,14 @@ from minto.propagation.domain cimport Domain
 from minto.lp.node_solution cimport NodeSolution
 from minto.branching.pseudocosts cimport Pseudocosts
 from minto.lp.relaxation cimport Relaxation
+from minto.lp.switch_reader cimport SwitchReader
 
 cdef class SearchSpace:
     cdef readonly object run, features, steering, bypass, lazy, watch, context, progress
     cdef readonly tuple handlers
     cdef public object snapshot
     cdef public Int last_number
-    cdef readonly object presolved, structure, path, step, global_lower, global_upper, source_rows, source_columns
+    cdef readonly object extension, presolved, structure, path, step, global_lower, global_upper, source_rows, source_columns
     cdef readonly Bool propagates, wants_duals
     cdef readonly Domain domain
     cdef readonly Relaxation relaxation
@@ -23,7 +24,7 @@ cdef class SearchSpace:
     cdef readonly NodeSolution solution
     cdef readonly Pseudocosts pseudocosts
     cdef readonly LearningDomain learning
-    cdef object _primal
+    cdef object _primal, _small_ms
     cdef Bool _asks_to_fathom
     cdef double _cutoff, _cutoff_is_for
 

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minto.arrays import padded, where
+from minto.backends import BasisStatus
 from minto.backends.sifting import SiftingSolver, is_tall
 from minto.bnb.state.debug_watch import DebugWatch
 from minto.bnb.state.events import Fate, NodeClosed
@@ -24,11 +25,13 @@ from minto.bnb.tree.path import Path
 from minto.bnb.tree.selection import TreeProgress
 from minto.branching.rules import VariableBranching
 from minto.constraints.base import ConstraintHandler, NodeContext
+from minto.constraints.extension import Extension
 from minto.lp.priced_relaxation import PricedRelaxation
 from minto.lp.rows import GeneratedRow, is_cut
 from minto.lp.snapshot import LPSnapshot
 from minto.model.model import Model
 from minto.model.numerics import OPTIMALITY, TIE_SHARE, sum_error
+from minto.presolve.big_m import share_of_small_ms
 from minto.presolve.driver import Presolved
 from minto.propagation.dual_proofs import DualProofs
 from minto.structure.objective_step import ObjectiveStep
@@ -43,15 +46,17 @@ if not cython.compiled:
     from minto.lp.active_rows import ActiveRows
     from minto.lp.node_solution import NodeSolution
     from minto.lp.relaxation import Relaxation
+    from minto.lp.switch_reader import SwitchReader
     from minto.propagation.conflicts import LearningDomain
     from minto.propagation.domain import Domain
 
 NOGOODS = 2000  # that the tree keeps
 LONGEST_NOGOOD, LONGEST_NOGOOD_SHARE = 20, 0.1  # so many bounds, and this share of the integer columns
+ROW_GAINING_SHARE = 0.3
 
 
 class SearchSpace:
-    """`presolved` leads from the original problem to `structure.model`."""
+    """`extension` and then `presolved` lead from the original problem to `structure.model`."""
 
     def __init__(
         self,
@@ -61,11 +66,12 @@ class SearchSpace:
         steering: Steering,
         handlers: Sequence[ConstraintHandler] = (),
         coefficient: Coefficient | None = None,
+        extension: Extension | None = None,
     ) -> None:
         original, model, options = run.original, presolved.structure.model, run.options
         self.run, self._primal, self.features, self.handlers = run, run.primal, features, tuple(handlers)
         self.steering, self.bypass, self._asks_to_fathom = steering, steering.bypass, "should_fathom" in steering.hooks
-        self.presolved = presolved
+        self.extension, self.presolved = extension or Extension(original.model), presolved
         self.source_rows, self.source_columns = presolved.source_rows, presolved.source_columns
         # A priced column can make room in a row, and so undo a clique that was read from it.
         self.structure = presolved.structure if features.allows(Feature.CLIQUES) else Structure.bare(model)
@@ -81,6 +87,7 @@ class SearchSpace:
             else Relaxation(lp, model, self.domain, run.limits, run.stats)
         )
         self.relaxation.proofs = None if self.learning is None else DualProofs(self.learning)
+        self.relaxation.switches = self._switch_reader()
         self.root = Node(None, 1)
         self.progress = TreeProgress(incumbent=run.primal.to_beat)
         self.last_number = 1  # that a node has been given
@@ -91,7 +98,7 @@ class SearchSpace:
         self.solution = NodeSolution()
         self.snapshot: LPSnapshot | None = None  # of the same, if the search keeps the user's indices
         self.pseudocosts = Pseudocosts(model.num_columns, self.learning)
-        priorities = None if run.priorities is None else run.priorities[self.source_columns]
+        priorities = None if run.priorities is None else self.extension.priorities(run.priorities)[self.source_columns]
         tools = self.relaxation, self.pseudocosts, self.structure.cliques
         branching = VariableBranching(options, *tools, not features.priced, priorities)
         self.context = NodeContext(self.solution, self.domain, branching)
@@ -101,6 +108,15 @@ class SearchSpace:
         is_whole = (model.num_rows, model.num_columns) == (original.num_rows, original.num_columns)
         is_as_given = is_whole and not features.allows(Feature.PRESOLVE)
         self.wants_duals = is_as_given and not run.is_sub_mip and original.is_lp()
+
+    def _switch_reader(self) -> SwitchReader | None:
+        """The user's own binaries are not moved if there may be rows on them that the model does not show."""
+        model = self.structure.model
+        if not (model.switched or self.extension.num_own):
+            return None
+        may_move = self.source_columns >= self.extension.stated.num_columns
+        may_move[model.switched.switch] |= not self.features.keeps_indices
+        return SwitchReader(model, self.domain, may_move) if model.switched or model.integer[may_move].any() else None
 
     def improving_cutoff(self) -> float:
         """The LP value from which a node is of no interest."""
@@ -140,6 +156,7 @@ class SearchSpace:
     def note_global_bounds(self) -> None:
         """With the domain at the root."""
         self.global_lower, self.global_upper = self.domain.lower.copy(), self.domain.upper.copy()
+        self._small_ms: float | None = None
         if self.learning is not None:
             self.learning.note_root()
 
@@ -153,16 +170,16 @@ class SearchSpace:
     def take_snapshot(self) -> None:
         lp, solution = self.relaxation.lp, self.solution
         basis = self.relaxation.get_basis() if lp.has_basis else None
-        self.snapshot = LPSnapshot(solution.x.copy(), solution.objective, False, lp.duals(), basis, self.rows.in_lp)
+        self.snapshot = LPSnapshot(solution.lp_x.copy(), solution.objective, False, lp.duals(), basis, self.rows.in_lp)
 
     def to_original(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
-        return x if self.features.keeps_indices else self.presolved.postsolve(x)
+        return self.extension.as_stated(x if self.features.keeps_indices else self.presolved.postsolve(x))
 
     def solutions_here(self, count: int) -> list[NDArray[np.float64]]:
         """The best few in this model's columns, as guides: presolve may have ruled them out."""
         size = self.run.original.num_columns
         points = [padded(x, size) for _, x in self._primal.solutions if x is not None][:count]
-        return points if self.features.priced else [self.presolved.reduce(x) for x in points]
+        return points if self.features.priced else [self.presolved.reduce(self.extension.extended(x)) for x in points]
 
     def global_bounds(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         model = self.relaxation.model()
@@ -179,6 +196,12 @@ class SearchSpace:
         before = np.count_nonzero(model.lower[integers] < model.upper[integers])
         return 1 - np.count_nonzero(self.global_lower[integers] < self.global_upper[integers]) / before if before else 0
 
+    def gains_rows(self) -> bool:
+        """Whether the global bounds would now let presolve make rows of many switched bounds."""
+        if self._small_ms is None:
+            self._small_ms = share_of_small_ms(self.bounded_model()) if self.structure.model.switched else 0.0
+        return self._small_ms >= ROW_GAINING_SHARE
+
     def strengthened_model(self) -> Model:
         """For a restart or a sub-MIP: the LP under the global bounds, less the cuts that it has no need of."""
         model, kept = self.relaxation.as_model(), self._needed_rows()
@@ -191,8 +214,9 @@ class SearchSpace:
         """`presolved` leads here from the strengthened model of the search before a restart."""
         lp = earlier.relaxation.lp
         if lp.has_basis:
-            basis, rows = lp.get_basis(), lp.num_columns + earlier._needed_rows()[presolved.source_rows]
-            self.relaxation.set_basis(np.concatenate((basis[presolved.source_columns], basis[rows])))
+            basis, rows = lp.get_basis(), lp.num_columns + np.append(earlier._needed_rows(), -1)[presolved.source_rows]
+            of_rows = np.where(presolved.source_rows < 0, np.int8(BasisStatus.BASIC), basis[rows])
+            self.relaxation.set_basis(np.concatenate((basis[presolved.source_columns], of_rows)))
 
     def _needed_rows(self) -> NDArray[np.int32]:
         return where(np.concatenate((np.ones(self.rows.first, np.bool_), np.array(self.rows.needed(), np.bool_))))

@@ -40,6 +40,7 @@ class Neighbourhood(Heuristic):
     def search(self, model: Model, cutoff: float, work: float) -> Floats | None:
         """The best point below the cutoff that a sub-MIP finds in the model."""
         self.tools.limits.work += SETUP_WORK + SETUP_WORK_PER_NONZERO * model.matrix.nonzeros
+        model = model.with_switches_settled()
         is_free = model.lower < model.upper
         rest = _without_fixed_columns(model)
         outcome = (
@@ -101,9 +102,11 @@ def _without_fixed_columns(model: Model) -> Model | None:
     ends = matrix.value * lower[matrix.index], matrix.value * upper[matrix.index]
     least, most = (matrix.reduce_rows(np.add, end(*ends)) for end in (np.minimum, np.maximum))
     room = row_tolerance(np.abs(activity))
-    if not is_free.any() or (least > row_upper + room).any() or (most < row_lower - room).any():
+    is_broken = (model.lower > model.upper).any() or (least > row_upper + room).any() or (most < row_lower - room).any()
+    if is_broken or not is_free.any():
         return None
     rows = where((matrix.lengths() > 0) & ((most > row_upper) | (least < row_lower)))
     sides = row_lower[rows], row_upper[rows]
-    integer = model.integer[is_free]
-    return Model(model.cost[is_free], matrix.take_rows(rows), *sides, lower, upper, integer, model.objective(x))
+    columns = lower, upper, model.integer[is_free]
+    switched = model.switched.keep_columns(is_free)
+    return Model(model.cost[is_free], matrix.take_rows(rows), *sides, *columns, model.objective(x), switched=switched)

@@ -51,6 +51,5 @@ def _distance(model: Model, incumbent: Floats) -> Floats:
 
 def _with_row(model: Model, coefficients: Floats, upper: float) -> Model:
     columns = where(coefficients != 0)
-    matrix = model.matrix.stacked(SparseRows.from_rows([(columns, coefficients[columns])], model.num_columns))
-    row_lower, row_upper = np.append(model.row_lower, -np.inf), np.append(model.row_upper, upper)
-    return replace(model, matrix=matrix, row_lower=row_lower, row_upper=row_upper)
+    row = SparseRows.from_rows([(columns, coefficients[columns])], model.num_columns)
+    return model.with_rows(row, np.array([-np.inf]), np.array([upper]))

@@ -108,6 +108,7 @@ class Mending(Neighbourhood):
             np.append(model.lower, np.zeros(len(rows))),
             np.append(model.upper, np.full(len(rows), inf)),
             np.append(model.integer, np.zeros(len(rows), np.bool_)),
+            switched=model.switched,
         )
 
 

@@ -107,6 +107,11 @@ class Translation(ABC):
             upper.append(row.upper)
         self.problem.row_lower, self.problem.row_upper = lower, upper
 
+    def add_sos(self, name: str, kind: int, members: Iterable[tuple[Any, Any]]) -> None:
+        """Each member is a variable and its weight."""
+        pairs = [(self.column(variable), weight) for variable, weight in members]
+        self.problem.add_sos([j for j, _ in pairs], kind, [weight for _, weight in pairs], name or None)
+
     def set_objective(self, expression: Any, maximize: bool) -> None:
         try:
             terms, self.problem.offset = self.linear(expression)

@@ -83,7 +83,8 @@ class MINTO(pulp.LpSolver):
             self.result = result = application.solve(translation, settings, verbose, warm_start)
         _load(result, translation)
         if PULP_4:
-            bound = result.bound if math.isfinite(result.bound) and translation.problem.integer.any() else None
+            is_mip = translation.problem.integer.any() or (self.mip and lp.has_sos())
+            bound = result.bound if math.isfinite(result.bound) and is_mip else None
             return self.buildStats(lp, _status_4(result), result.x is not None, start=started, best_bound=bound)
         lp.assignStatus(*_statuses_3(result))
         return lp.status

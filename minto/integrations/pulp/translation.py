@@ -25,15 +25,16 @@ class PulpTranslation(Translation):
 
     def __init__(self, model: Any, integers: bool, app: Any = None, listed: Iterable[Any] = ()) -> None:
         super().__init__(model, str(model.name))
-        if model.has_sos() if PULP_4 else model.sos1 or model.sos2:
-            raise minto.InputError("MINTO cannot solve a problem with special ordered sets (SOS)")
+        sets = _special_ordered_sets(model)
         self.dummies = [variable for variable in model.variables() if self.is_placeholder(variable)]
-        self._add_variables([*model.variables(), *listed])
+        self._add_variables([*model.variables(), *listed, *(variable for *_, members in sets for variable in members)])
         if not PULP_4 and isinstance(app, minto.Application):
             self._add_variables(self._variables_of(app))
         if not integers:
             self.problem.integer = False
         self.add_constraints(_named_constraints(model))
+        for name, kind, members in sets if integers else ():  # the relaxation has none, as with CBC
+            self.add_sos(name, kind, members.items())
         if model.objective is not None:
             self.set_objective(model.objective, model.sense == pulp.LpMaximize)
 
@@ -124,6 +125,12 @@ def dummy_hidden(model: Any) -> Iterator[None]:
         yield
     finally:
         objective[dummy] = coefficient  # PuLP subtracts it again
+
+
+def _special_ordered_sets(model: Any) -> list[tuple[str, int, Any]]:
+    """The name, the kind and {variable: weight} of each."""
+    by_kind = model._sos_dicts_for_xpress() if PULP_4 else (model.sos1, model.sos2)  # PuLP 4 has no public way
+    return [(str(name), kind, members) for kind, sets in enumerate(by_kind, 1) for name, members in sets.items()]
 
 
 def _named_constraints(model: Any) -> list[tuple[str, Any]]:

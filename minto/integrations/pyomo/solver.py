@@ -46,6 +46,7 @@ class MINTO(OptSolver):
         for key, value in {**_as_keywords(options), **settings.renamed(keywords)}.items():
             self.options[key] = value
         self._capabilities.linear = self._capabilities.integer = True
+        self._capabilities.sos1 = self._capabilities.sos2 = True
         self.result: minto.Result | None = None
 
     def warm_start_capable(self) -> bool:

@@ -27,10 +27,10 @@ from minto.integrations.modelling import application
 from minto.integrations.modelling.translation import Relation, Translation
 from minto.integrations.pyomo import settings, suffixes
 
-# Any other active component, such as an SOSConstraint or a Disjunct, says something that rows and bounds do not.
+# Any other active component, such as a Disjunct, says something that a Problem cannot.
 UNDERSTOOD = {
     *(pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Expression, pyo.Suffix),
-    *(pyo.Set, pyo.RangeSet, pyo.ExternalFunction, Port),
+    *(pyo.Set, pyo.RangeSet, pyo.ExternalFunction, Port, pyo.SOSConstraint, pyo.Piecewise),
 }
 
 
@@ -55,6 +55,10 @@ class PyomoTranslation(Translation):
         if self.objective is not None:
             self.set_objective(self.objective.expr, self.objective.sense == pyo.maximize)
         self.add_constraints((each.name, each) for each in model.component_data_objects(pyo.Constraint, active=True))
+        for each in model.component_data_objects(pyo.SOSConstraint, active=True):
+            self.add_sos(each.name, each.level, each.get_items() if hasattr(each, "get_items") else each.items())
+        for name, kind, members in suffixes.special_ordered_sets(model):
+            self.add_sos(name, kind, members)
         self._is_complete = True
 
     def column(self, variable: Any) -> Any:

@@ -56,10 +56,11 @@ def loosen_bounds(w: Workspace) -> None:
     """Take back each deduced bound that a row still implies, on a continuous column far from the integer ones.
 
     Such a bound makes the LP degenerate. Only in a row with integer columns do cuts and propagation make up for that.
+    Beside a held column, the bound may give a big M.
     """
     is_mixed: Flags = np.zeros(w.num_rows, np.bool_)
     for column in range(w.num_columns):
-        if w.integer[column]:
+        if w.integer[column] or w.is_held(column):
             for k in range(w.columns.start[column], w.columns.end[column]):
                 is_mixed[w.columns.index[k]] = True
     for column in range(w.num_columns):

@@ -76,7 +76,8 @@ class _Search:
             if self.budget < 0:
                 return
             if self.resisted[move] > 0 and w.is_open(move >> 1) and fabs(w.bound(move >> 1, move % 2 == 1)) < inf:
-                self._find_partner(move)
+                if not w.locked[move]:
+                    self._find_partner(move)
 
     @cython.cfunc
     def _find_partner(self, move: Int) -> None:
@@ -109,6 +110,7 @@ class _Search:
                 and partner != column
                 and (w.integer[column] or not w.integer[partner])
                 and w.is_open(partner)
+                and not w.locked[answer]
                 and self._makes_up_for(move, answer)
             ):
                 trade(w, column, move % 2 == 1, partner, -sign_of(answer))

@@ -67,7 +67,7 @@ class _DualBox:
         for _ in range(ROUNDS):
             moved: Bool = False
             for column in range(w.num_columns):
-                if not w.integer[column]:
+                if not (w.integer[column] or w.is_held(column)):
                     if w.upper[column] == inf:
                         moved |= self._propagate_column(column, 1.0)
                     if w.lower[column] == -inf:
@@ -138,7 +138,7 @@ class _DualBox:
     def fix_columns(self) -> None:
         w = self.w
         for column in range(w.num_columns):
-            for direction in range(2):
+            for direction in range(0 if w.is_held(column) else 2):
                 up: Bool = direction == 1
                 if self.column_used[column] or not w.is_open(column) or fabs(w.bound(column, up)) == inf:
                     continue

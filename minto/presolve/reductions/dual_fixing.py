@@ -33,6 +33,8 @@ def fix_by_optimality(w: Workspace, since: Int) -> None:
 
 @cython.cfunc
 def _push(w: Workspace, column: Int, up: Bool) -> None:
+    if w.locked[2 * column + up]:
+        return
     # Positions are measured along the push, so that both directions read alike.
     sign: float = 1.0 if up else -1.0
     rear: float = sign * w.bound(column, not up)
@@ -50,7 +52,7 @@ def _push(w: Workspace, column: Int, up: Bool) -> None:
             if safe <= rear:
                 return
     if safe == inf and front == inf:
-        if w.cost[column] == 0 and not w.keep_indices:
+        if w.cost[column] == 0 and not (w.keep_indices or w.is_held(column)):
             _drop_with_rows(w, column)
         return
     if safe >= front:

@@ -39,6 +39,7 @@ def mark_implied_integers(w: Workspace, since: Int) -> None:
         if _is_doubtful(w.lower[column]) or _is_doubtful(w.upper[column]):
             continue
         at_optimum: Bool = w.dual_reductions and _is_whole(w.lower[column]) and _is_whole(w.upper[column])
+        at_optimum &= not w.is_held(column)
         always: Bool = False
         for k in range(w.columns.start[column], w.columns.end[column]):
             row = w.columns.index[k]

@@ -34,7 +34,7 @@ def space_integer_pairs(w: Workspace, since: Int) -> None:
         step: float = fabs(w.rows.value[other])
         if not 1 < step <= LARGEST_STEP or step * w.columns.largest(column) > LARGEST_ENTRY or not w.is_open(column):
             continue
-        if math.gcd(int(w.rows.value[one]), int(step)) == 1:
+        if not w.is_held(column) and math.gcd(int(w.rows.value[one]), int(step)) == 1:
             origin: float = int(w.limit[2 * row]) * pow(int(w.rows.value[one]), -1, int(step)) % int(step)
             _space(w, column, origin, step)
 

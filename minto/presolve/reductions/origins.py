@@ -102,6 +102,7 @@ def _can_move(w: Workspace, column: Int, origin: float) -> Bool:
     # Only once, or rows that push each other's bounds up would never come to rest.
     if (
         w.has_moved[column]
+        or w.is_held(column)
         or not w.is_open(column)
         or fabs(origin) * max(w.columns.largest(column), 1.0) > LARGEST_TERM
     ):

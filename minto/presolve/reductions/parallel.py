@@ -154,6 +154,8 @@ def _merge_rows(w: Workspace, kept: Int, row: Int, ratio: float) -> None:
 @cython.cfunc
 def _absorb(w: Workspace, kept: Int, column: Int, ratio: float) -> Bool:
     """Try to do without `column`, which is `ratio` times `kept`."""
+    if w.is_held(kept) or w.is_held(column):
+        return False
     if w.integer[kept]:
         if not (w.integer[column] and is_integral(ratio)):
             return False

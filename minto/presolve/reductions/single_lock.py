@@ -32,6 +32,8 @@ def use_single_locks(w: Workspace, since: Int) -> None:
 
 @cython.cfunc
 def _push(w: Workspace, column: Int, up: Bool) -> None:
+    if w.locked[2 * column + up]:
+        return
     lock: Int = -1
     pivot: float = 0.0
     for k in range(w.columns.start[column], w.columns.end[column]):

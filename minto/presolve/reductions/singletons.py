@@ -8,7 +8,7 @@ import cython
 
 if not cython.compiled:
     from minto.arrays import Int
-    from minto.presolve.elimination import is_integral_row, is_stable, remove_slack
+    from minto.presolve.elimination import is_integral_row, is_stable, may_leave, remove_slack
     from minto.presolve.workspace import Workspace
 
 # The entries that one pass may read, for each in the matrix: a long row can hold thousands of singletons.
@@ -38,6 +38,6 @@ def _remove(w: Workspace, row: Int, column: Int) -> None:
     pivot = w.columns.value[w.columns.start[column]]
     if w.rows.length(row) < 2 or (w.integer[column] and not is_integral_row(w, row, column, pivot)):
         return
-    if w.cost[column] == 0 or is_stable(w, row, column, pivot):
+    if may_leave(w, row, column, pivot) and (w.cost[column] == 0 or is_stable(w, row, column, pivot)):
         remove_slack(w, row, column, pivot)
         w.note("singleton columns")

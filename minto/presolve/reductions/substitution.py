@@ -9,7 +9,7 @@ import cython
 
 if not cython.compiled:
     from minto.arrays import Bool, Int
-    from minto.presolve.elimination import eliminate, is_integral_row, is_stable, remove_slack
+    from minto.presolve.elimination import eliminate, is_integral_row, is_stable, may_leave, remove_slack
     from minto.presolve.reductions.activity import reduce_row
     from minto.presolve.workspace import Workspace
 
@@ -87,7 +87,7 @@ def _can_solve_for(w: Workspace, row: Int, entry: Int) -> Bool:
     column, pivot = w.rows.index[entry], w.rows.value[entry]
     if w.integer[column] and not is_integral_row(w, row, column, pivot):
         return False
-    return is_stable(w, row, column, pivot)
+    return may_leave(w, row, column, pivot) and is_stable(w, row, column, pivot)
 
 
 @cython.cfunc

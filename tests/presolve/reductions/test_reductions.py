@@ -35,8 +35,8 @@ def cliques_of(presolved):
     return sorted(sorted(table.members(clique)) for clique in range(table.num_cliques))
 
 
-# These need far bounds or an equation of a rare kind, and have random or enumerated tests of their own.
-NOT_PLANTED = {"origins", "integer_pairs"}
+# These need far bounds, a rare equation or switched bounds, and have random or enumerated tests of their own.
+NOT_PLANTED = {"origins", "integer_pairs", "switches"}
 
 
 @pytest.mark.parametrize("name", sorted({each.name for each in (*schedule.CHEAP, *schedule.COSTLY)} - NOT_PLANTED))

@@ -1,42 +1,37 @@
-"""Semi-continuous variables as plain mixed-integer rows.
+"""What a checkpoint of format 1 needs. It knew a semi-continuous variable as l·z ≤ x ≤ u·z, with a new binary z.
 
-"x = 0 or l ≤ x ≤ u" becomes l·z ≤ x ≤ u·z with a new binary z.
+Its fingerprint is of that model, and its solutions have those binaries after the variables. Its tree can be used as it
+is, since the search still gives the binaries the same columns.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from minto.arrays import Flags, Floats
-from minto.errors import InputError
+from minto.arrays import Floats, Ints
+from minto.checkpoint.archive import Checkpoint
+from minto.checkpoint.identity import fingerprint
+from minto.model.disjunctions.semicontinuous import SemiContinuous, SemiContinuousTable
 from minto.model.model import Model
 from minto.model.numerics import FEASIBILITY, INFINITE
 from minto.model.sparse import SparseRows
 
 
-def expand(model: Model, semicontinuous: Flags, names: Sequence[str]) -> Model:
-    """A model that also lets the flagged variables be 0. New columns and rows follow the old ones."""
-    only_zero = semicontinuous & (model.lower > model.upper)
-    lower, upper = np.where(only_zero, 0.0, model.lower), np.where(only_zero, 0.0, model.upper)
-    split = np.flatnonzero(semicontinuous & ((lower > 0) | (upper < 0)))
-    positive = lower[split] > 0
-    near = np.where(positive, lower[split], upper[split])
-    lower[split[positive]] = 0.0
-    upper[split[~positive]] = 0.0
-    hull = replace(model, lower=lower, upper=upper)
+def migrated(checkpoint: Checkpoint, model: Model, own_fingerprint: str) -> Checkpoint:
+    """As this release would have written it, if it is of this model."""
+    table = model.disjunctions.table(SemiContinuousTable)
+    if checkpoint.version != 1 or table is None or not all(type(each) is SemiContinuous for each in model.disjunctions):
+        return checkpoint
+    if checkpoint.fingerprint != fingerprint(_with_binaries(model, table), checkpoint.scale):
+        return checkpoint
+    solutions = [(value, None if x is None else x[: model.num_columns]) for value, x in checkpoint.solutions]
+    return replace(checkpoint, fingerprint=own_fingerprint, solutions=solutions)
 
+
+def _with_binaries(model: Model, table: SemiContinuousTable) -> Model:
+    split, near, positive = table.columns, table.threshold, table.threshold > 0
+    lower, upper = _implied_bounds(model, split[positive], split[~positive])
     far = np.where(positive, upper[split], lower[split])
-    if np.isinf(far).any():
-        implied_lower, implied_upper = _implied_bounds(hull, split[positive], split[~positive])
-        far = np.where(positive, implied_upper[split], implied_lower[split])
-    for k in np.flatnonzero(np.abs(far) >= INFINITE):
-        side = "upper" if positive[k] else "lower"
-        raise InputError(
-            f"the semi-continuous variable {names[split[k]]!r} needs a finite {side} bound, and the rows imply none"
-        )
-
     count = len(split)
     switches = model.num_columns + np.arange(count)
     links = SparseRows.from_triplets(
@@ -52,14 +47,14 @@ def expand(model: Model, semicontinuous: Flags, names: Sequence[str]) -> Model:
         matrix=model.matrix.stacked(links),
         row_lower=np.concatenate((model.row_lower, zeros, -unbounded)),
         row_upper=np.concatenate((model.row_upper, unbounded, zeros)),
-        lower=np.concatenate((lower, zeros)),
-        upper=np.concatenate((upper, np.ones(count))),
+        lower=np.concatenate((model.lower, zeros)),
+        upper=np.concatenate((model.upper, np.ones(count))),
         integer=np.concatenate((model.integer, np.ones(count, np.bool_))),
         offset=model.offset,
     )
 
 
-def _implied_bounds(model: Model, rising: NDArray[np.intp], falling: NDArray[np.intp]) -> tuple[Floats, Floats]:
+def _implied_bounds(model: Model, rising: Ints, falling: Ints) -> tuple[Floats, Floats]:
     """The bounds, with infinite ones replaced by what a row implies when its other terms are at their least.
 
     It goes on until the `rising` columns have upper bounds and the `falling` ones lower bounds, or no more follow.
