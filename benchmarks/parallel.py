@@ -34,8 +34,8 @@ class Meter:
         self.tasks = self.bytes = 0
         self.first = self.last = 0.0
 
-    def watching(self):
-        submit = Executor.submit
+    def watching(self, kind):
+        submit = kind.submit
 
         def counted(executor, job, setup, task):
             self.tasks, self.last = self.tasks + 1, time.process_time()
@@ -44,7 +44,7 @@ class Meter:
             future.add_done_callback(lambda done: self._count(task, done))
             return future
 
-        return mock.patch.object(Executor, "submit", counted)
+        return mock.patch.object(kind, "submit", counted)
 
     def cost(self):
         return f"{1000 * (self.last - self.first) / self.tasks:.1f} ms and {self.bytes / self.tasks / 1000:.0f} kB"
@@ -64,7 +64,7 @@ def _timed(name, **keywords):
     """From the call to its return, so that starting and ending the workers count."""
     problem, meter = read_mip(name), Meter()
     started = time.perf_counter()
-    with meter.watching():
+    with meter.watching(Executor if "executor" in keywords else PoolExecutor):
         result = minto.solve(problem, node_limit=math.inf, **keywords)
     seconds = time.perf_counter() - started
     assert _is_optimal(result, table("mip")[name]["optimum"]), (name, result)

@@ -27,7 +27,7 @@ class NoCycles(minto.Application):
     def separate(self, ctx: minto.Context, x: np.ndarray) -> Iterator[minto.Row]:
         activity = x[self.triangles] @ [1, 1, -1]
         violation = np.maximum(activity - 1, -activity)
-        for t in np.argsort(-violation)[:ROWS_PER_ROUND]:
+        for t in np.argsort(-violation, kind="stable")[:ROWS_PER_ROUND]:
             if violation[t] > VIOLATION:
                 terms = self.triangles[t], [1, 1, -1]
                 yield minto.Row(terms, "<=", 1) if activity[t] > 1 else minto.Row(terms, ">=", 0)
