@@ -106,7 +106,14 @@ def _without_fixed_columns(model: Model) -> Model | None:
     if is_broken or not is_free.any():
         return None
     rows = where((matrix.lengths() > 0) & ((most > row_upper) | (least < row_lower)))
-    sides = row_lower[rows], row_upper[rows]
-    columns = lower, upper, model.integer[is_free]
-    switched = model.switched.keep_columns(is_free)
-    return Model(model.cost[is_free], matrix.take_rows(rows), *sides, *columns, model.objective(x), switched=switched)
+    return Model(
+        model.cost[is_free],
+        matrix.take_rows(rows),
+        row_lower[rows],
+        row_upper[rows],
+        lower,
+        upper,
+        model.integer[is_free],
+        model.objective(x),
+        switched=model.switched.keep_columns(is_free),
+    )
