@@ -79,7 +79,10 @@ class Settling:
 
     def _solver_error(self, x: Floats, size: float, is_fresh: bool) -> float:
         """Until the LP is solved afresh, little is put down to its solver: beside a penalty, seven digits hide much."""
-        error = lp_value_error(self._space.relaxation.cost, x, self._space.domain.lower, self._space.domain.upper)
+        space, stated = self._space, self._run.original.model
+        error = lp_value_error(space.relaxation.cost, x, space.domain.lower, space.domain.upper)
+        # Presolve may have spread a penalty that is never paid over columns in which it cancels out.
+        error = min(error, lp_value_error(stated.cost, space.to_original(x), stated.lower, stated.upper))
         return sum_error(size) + error if is_fresh else last_digits(size) + min(error, SLIGHT_GAP)
 
     def _look_closer(self, node: Node) -> Outcome:

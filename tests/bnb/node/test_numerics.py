@@ -207,3 +207,18 @@ def test_a_cut_with_one_tiny_coefficient_does_not_magnify_its_rounding_error(bac
     rows = [[29_999_997, 30_000_000, 20_000_001, 20_000_001]]
     problem = minto.Problem([12e6, 21e6, 20e6, 7e6], rows, -inf, 69_999_990, 0, [3, 1, 1, 1], True, True)
     assert_optimum(minto.solve(problem, "-h", backend=backend, disable="euclidean"), 41e6)
+
+
+@pytest.mark.parametrize("method", ["auto", "barrier"])
+def test_a_penalty_that_presolve_spreads_over_other_columns_excuses_no_gap(backend, method):
+    """Slack x2 costs 1e5 and stays at 0. Once it is substituted, two fractional columns have costs of that size."""
+    problem = minto.Problem(
+        c=[-0.001, 0.088, -1e5, 0.029, -0.061],
+        A=[[0.17, 0, 0, 1, 0], [0, 0, -1, 1, -1], [0, -0.44, 0, 0, -1]],
+        row_lower=[-inf, 0.6, -inf],
+        row_upper=[0.27, 0.6, 0],
+        lower=[-1, 0, -inf, 0, -inf],
+        upper=[0, 1, 0, inf, 0],
+        integer=[1, 1, 0, 0, 0],
+    )
+    assert_optimum(minto.solve(problem, backend=backend, heuristics=False, lp_method=method), 0.11152)
