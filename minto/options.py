@@ -177,6 +177,8 @@ class Options:
     cutoff: float | None = _option(None, Kind("X", "a finite number", _finite), "look only for solutions at least this good", settable=Settable.BEFORE_THE_SEARCH)
     priorities: Any = _option(None, FILE_OR_OBJECT, "a number for each variable: the highest are branched on first", settable=Settable.NEVER)
     pool_size: int = _option(10, _number(1, whole=True), "most solutions to keep")
+    best: int = _option(1, _number(1, whole=True), "find and prove the N best solutions that differ in their integer variables", settable=Settable.NEVER)
+    fixed_duals: bool = _option(False, SWITCH, "give the duals of the LP with the integer variables fixed at the best solution", settable=Settable.NEVER)
     seed: int = _option(0, _number(0, whole=True), "seed of all random choices", settable=Settable.BEFORE_THE_SEARCH)
     solution: str | None = _option(None, FILE, "write the best solution to this file")
     report: str | None = _option(None, FILE, "write a page on the search to this HTML file", settable=Settable.NEVER)
