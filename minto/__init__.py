@@ -24,6 +24,7 @@ from minto.model.classes import ConstraintClass
 from minto.model.generated import Bound, Child, Column, Row
 from minto.model.problem import Problem
 from minto.model.result import Result, Solution, Stats, Status
+from minto.persistent import Solver
 from minto.solver import solve
 
 # These are imported on first use, so that a plain solve does not pay for them.
@@ -71,6 +72,7 @@ __all__ = [
     "Result",
     "Row",
     "Solution",
+    "Solver",
     "Stats",
     "Status",
     "backends",

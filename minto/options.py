@@ -11,17 +11,18 @@ import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from enum import Enum, auto
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from minto.errors import OptionError
+from minto.keywords import BranchingRuleName, LPMethodName, NodeRuleName, PricingName
 from minto.model.inputs import suggest
 
 _T = TypeVar("_T")
 
-BRANCHING_RULES = ("most_infeasible", "penalties", "strong", "pseudocost", "adaptive", "sos")
-NODE_RULES = ("best_bound", "depth_first", "best_projection", "best_estimate", "adaptive")
-LP_METHODS = ("auto", "primal", "dual", "barrier", "barrier_crossover", "network_primal", "network_dual")
-LP_PRICING = ("auto", "dantzig", "devex", "steepest_edge")
+BRANCHING_RULES: tuple[str, ...] = get_args(BranchingRuleName)
+NODE_RULES: tuple[str, ...] = get_args(NodeRuleName)
+LP_METHODS: tuple[str, ...] = get_args(LPMethodName)
+LP_PRICING: tuple[str, ...] = get_args(PricingName)
 
 
 @dataclass(frozen=True)
@@ -177,7 +178,7 @@ class Options:
     cutoff: float | None = _option(None, Kind("X", "a finite number", _finite), "look only for solutions at least this good", settable=Settable.BEFORE_THE_SEARCH)
     priorities: Any = _option(None, FILE_OR_OBJECT, "a number for each variable: the highest are branched on first", settable=Settable.NEVER)
     pool_size: int = _option(10, _number(1, whole=True), "most solutions to keep")
-    best: int = _option(1, _number(1, whole=True), "find and prove the N best solutions that differ in their integer variables", settable=Settable.NEVER)
+    best: int | None = _option(None, _number(1, whole=True), "find and prove the N best solutions that differ in their integer variables", settable=Settable.NEVER)
     fixed_duals: bool = _option(False, SWITCH, "give the duals of the LP with the integer variables fixed at the best solution", settable=Settable.NEVER)
     seed: int = _option(0, _number(0, whole=True), "seed of all random choices", settable=Settable.BEFORE_THE_SEARCH)
     solution: str | None = _option(None, FILE, "write the best solution to this file")
@@ -258,6 +259,7 @@ class Options:
 
 TABLE: dict[str, Entry] = {each.name: each.metadata["entry"] for each in fields(Options)}
 DEFAULTS: dict[str, Any] = {each.name: each.default for each in fields(Options)}
+_VARIABLES = [(name, variable) for name, entry in TABLE.items() for variable in reversed(entry.variables)]
 _BY_FLAG = {entry.flag: name for name, entry in TABLE.items() if entry.flag}
 
 
@@ -347,21 +349,27 @@ def parse_string(text: str) -> dict[str, Any]:
     return settings
 
 
-def resolve(text: str = "", keywords: Mapping[str, Any] | None = None) -> Options:
-    """Keywords win over the option string, and that over the environment. A keyword of None is not given."""
-    settings: dict[str, Any] = {}
-    given = parse_string(text)
-    for keyword, value in (keywords or {}).items():
+def settings_of(text: str, keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """By the names of the table. Keywords win over the option string, and a keyword of None is not given."""
+    given = parse_string(text) if text != "" else {}
+    for keyword, value in keywords.items():
         if switch := _negated(keyword):
             given[switch] = not _checked(switch, value, keyword)
         elif value is not None or keyword not in TABLE:
             given[keyword] = _checked(keyword, value)
-    for name, entry in TABLE.items():
-        for variable in reversed(entry.variables):
-            if os.environ.get(variable) and name not in given:
-                settings[name] = _checked(name, os.environ[variable], variable)
+    return given
+
+
+def resolve(text: str = "", keywords: Mapping[str, Any] | None = None) -> Options:
+    """What is given wins over the environment."""
+    settings: dict[str, Any] = {}
+    given = settings_of(text, keywords or {})
+    for name, variable in _VARIABLES:
+        if os.environ.get(variable) and name not in given:
+            settings[name] = _checked(name, os.environ[variable], variable)
     settings.update(given)
-    options = Options()
+    options = Options.__new__(Options)  # the defaults need no checking, which would cost a small solve much
+    vars(options).update(DEFAULTS)
     options.system_functions = settings.pop("system_functions", True)
     for name, value in settings.items():
         setattr(options, name, value)

@@ -6,41 +6,46 @@ import math
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, TextIO, Unpack
 
 from numpy.random import default_rng
 
 from minto import formats, starts
 from minto.app_loader import load_application
-from minto.arrays import Floats, padded
+from minto.arrays import where
 from minto.backends.choice import choose_backend
 from minto.bnb.callbacks.adapters import attach
 from minto.bnb.callbacks.application import Application, misspelt_hooks, overridden_hooks
 from minto.bnb.driver import Driver
-from minto.bnb.search import Search
+from minto.bnb.fixed_duals import fixed_duals
+from minto.bnb.outcome import result_of
+from minto.bnb.search import Ending, Search
 from minto.bnb.settings import SettingsCheck, check_disabled
 from minto.bnb.state.events import Listener
 from minto.bnb.state.original import Original
+from minto.bnb.state.primal_bound import BestFew
 from minto.bnb.state.run import Run, as_running, new_run, running
 from minto.errors import InputError, OptionError
 from minto.formats.files import check_writable
 from minto.formats.solution import save_solution
+from minto.keywords import Keywords
 from minto.model.checker import missed_rows
 from minto.model.debug_solution import DebugSolution
 from minto.model.display import counts, plural
 from minto.model.problem import Problem, to_model
 from minto.model.ranges import range_warnings
-from minto.model.result import Result, Solution, Status
+from minto.model.result import Result, Status
 from minto.options import Options, resolve
 from minto.report.log import Log
 
 if TYPE_CHECKING:
     from minto.parallel.controller import Controller
+    from minto.reuse.memory import Memory
 
 MOST_NAMED = 20  # rows that a solution misses
 
 
-def solve(problem: Problem | str | os.PathLike[str], options: str = "", **keywords: Any) -> Result:
+def solve(problem: Problem | str | os.PathLike[str], options: str = "", **keywords: Unpack[Keywords]) -> Result:
     """Solve a problem, or the one in a file.
 
     `options` is a string of command-line flags, such as "-x -o2 --backend=glpk". Each flag's long name is also a
@@ -49,12 +54,17 @@ def solve(problem: Problem | str | os.PathLike[str], options: str = "", **keywor
     """
     chosen = resolve(options, keywords)
     remarks: list[str] = []
-    if isinstance(problem, str | os.PathLike):
-        formats.spare_the_problem(problem, {"solution": chosen.solution, "report": chosen.report})
-        problem = formats.read(problem, remarks.append if chosen.output else None)
-    elif not isinstance(problem, Problem):
-        raise InputError(f"problem must be a Problem or the path of a file, not {type(problem).__name__}")
-    return solve_with(problem, chosen, remarks=remarks)
+    return solve_with(as_problem(problem, chosen, remarks), chosen, remarks=remarks)
+
+
+def as_problem(given: Problem | str | os.PathLike[str], options: Options, remarks: list[str]) -> Problem:
+    """What the reader has to say goes into `remarks` if there is a log to show it, and is else a Python warning."""
+    if isinstance(given, str | os.PathLike):
+        formats.spare_the_problem(given, {"solution": options.solution, "report": options.report})
+        return formats.read(given, remarks.append if options.output else None)
+    if not isinstance(given, Problem):
+        raise InputError(f"problem must be a Problem or the path of a file, not {type(given).__name__}")
+    return given
 
 
 def solve_with(
@@ -63,8 +73,9 @@ def solve_with(
     screen: TextIO | None = None,
     log_file: TextIO | None = None,
     remarks: Sequence[str] = (),
+    memory: Memory | None = None,
 ) -> Result:
-    """For the front ends, which choose where the log goes. `remarks` are the reader's."""
+    """For the front ends, which choose where the log goes. `remarks` are the reader's, and `memory` is a Solver's."""
     app = load_application(options.app)
     _check(problem, options, app)
     start = None if options.start is None else starts.given_values(options.start, problem, "start")
@@ -83,6 +94,7 @@ def solve_with(
     settings = SettingsCheck(driver, hooks)
     if (controller := _controller(driver, app)) is not None:
         run.listeners.insert(0, controller)
+    reuse = None if memory is None or options.resume is not None else memory.attach(driver, hooks)
 
     def prepare() -> DebugSolution | None:
         _introduce(run, problem, remarks, app)
@@ -95,11 +107,18 @@ def solve_with(
             controller.resume()
         if start is not None:
             starts.use_start(run, start, driver.features.gated)
+        if reuse is not None:
+            reuse.before_presolve()
         return None if debug is None else starts.debug_solution(run, debug)
+
+    def explore(search: Search) -> Ending:
+        if reuse is not None:
+            reuse.before_search(search)
+        return search.explore() if controller is None else controller.explore(search)
 
     def search() -> Status:
         try:
-            status = driver.optimise(prepare, Search.explore if controller is None else controller.explore)
+            status = driver.optimise(prepare, explore)
             if controller is not None:
                 controller.finish(status)
         except KeyboardInterrupt:  # a second Ctrl-C, which may leave the tree in no state to be saved
@@ -109,6 +128,8 @@ def solve_with(
         if status is Status.INFEASIBLE and run.primal.cutoff < math.inf:
             run.warn(f"no solution is as good as the cutoff, {options.cutoff:.12g}; worse ones may exist")
         settings.after_search()
+        if reuse is not None:
+            reuse.after_search(status)
         for message in _missed_row_warnings(run):
             run.warn(message)
         return status
@@ -124,9 +145,11 @@ def solve_with(
         except Exception:
             with suppress(InputError):  # the first error is the one to tell
                 if options.solution is not None and run.primal.solutions:
-                    save_solution(options.solution, _result(driver, Status.STOPPED))
+                    save_solution(options.solution, result_of(driver, Status.STOPPED))
             raise
-        result = _result(driver, status)
+        if options.fixed_duals and run.primal.duals is None and status is not Status.UNBOUNDED:
+            run.primal.duals = fixed_duals(run, driver.lazy_rows())
+        result = result_of(driver, status)
         _publish(run, result)
         if hooks is not None:
             hooks.finish(result)
@@ -148,6 +171,8 @@ def _introduce(run: Run, problem: Problem, remarks: Sequence[str], app: Applicat
 def _settle_options(driver: Driver) -> None:
     """Only now, as the application's `start` and `preprocess` may have changed them, and the problem."""
     run, options = driver.run, driver.run.options
+    if options.best is not None and options.best > 1:
+        run.primal = BestFew(options, options.best, where(run.original.model.integer))
     if options.cutoff is not None:
         run.primal.set_cutoff(options.cutoff / run.original.sign, run.original.model.offset)
     for line in driver.features.left_out(options):
@@ -196,6 +221,8 @@ def _check(problem: Problem, options: Options, app: Application | None) -> None:
     check_disabled(options.disable)
     if "price" in overridden_hooks(app) and options.debug_solution is not None:
         raise OptionError("debug_solution cannot be used with pricing, as it cannot name the columns still to come")
+    if (options.best or 1) > 1:
+        _check_best(options, app)
     for path in (options.solution, options.report):
         if path is not None:
             check_writable(path)
@@ -209,6 +236,15 @@ def _check(problem: Problem, options: Options, app: Application | None) -> None:
         check_writable(os.path.join(options.node_storage, "nodes"))
 
 
+def _check_best(options: Options, app: Application | None) -> None:
+    if "price" in overridden_hooks(app):
+        raise OptionError("best cannot be used with pricing, which brings only the columns that an optimum needs")
+    if options.checkpoint is not None or options.resume is not None:
+        raise OptionError("best cannot be used with checkpoints, whose open nodes are those that may beat one solution")
+    if (options.workers or 1) > 1 or options.executor is not None or options.scheduler is not None:
+        raise OptionError("best cannot be used with workers, which tell each other of their best solution only")
+
+
 def _run_of(problem: Problem, options: Options) -> Run:
     backend = choose_backend(options.backend)
     maximize = options.maximize or problem.maximize
@@ -216,40 +252,3 @@ def _run_of(problem: Problem, options: Options) -> Run:
     original = Original(model, maximize, problem.name, problem.variable_names, problem.constraint_names)
     priorities = None if options.priorities is None else starts.priorities(options.priorities, problem)
     return new_run(original, options, backend, running.get(), priorities=priorities)
-
-
-def _worth_returning(run: Run) -> Iterator[tuple[float, Floats | None]]:
-    """The best solution, and those of the others that hold their rows."""
-    original = run.original
-    for place, (objective, x) in enumerate(run.primal.solutions[: run.options.pool_size]):
-        if place == 0 or x is None or not missed_rows(original.model, padded(x, original.num_columns)):
-            yield objective, x
-
-
-def _result(driver: Driver, status: Status) -> Result:
-    run, original, sign = driver.run, driver.run.original, driver.run.original.sign
-
-    def shown(x: Floats | None) -> Floats | None:
-        return None if x is None else padded(x, original.num_columns)
-
-    stats = driver.refresh_stats()
-    solutions = [Solution(sign * objective + 0.0, shown(x)) for objective, x in _worth_returning(run)]
-    bound = driver.bound()
-    if status is Status.UNBOUNDED:
-        solutions, bound, stats.gap = [], -math.inf, math.inf
-    duals = run.primal.duals if status is Status.OPTIMAL else None
-    return Result(
-        status=status,
-        objective=solutions[0].objective if solutions else None,
-        x=solutions[0].x if solutions else None,
-        bound=sign * bound + 0.0,
-        gap=stats.gap,
-        solutions=solutions,
-        backend=run.backend,
-        stats=stats,
-        duals=None if duals is None else sign * duals[0] + 0.0,
-        reduced_costs=None if duals is None else shown(sign * duals[1] + 0.0),
-        variable_names=original.variable_names,
-        columns={j: column.source for j, column in original.priced.items()},
-        warnings=list(run.warnings.values()),
-    )

@@ -9,8 +9,8 @@ from minto import backends
 PACKAGE = Path(minto.__file__).parent
 PUBLIC = """
     Application ApplicationError BackendError Bound Check Child Column ConstraintClass Context DebugSolutionError
-    Description Explanation InputError MintoError MintoWarning OptionError Problem Result Row Solution Stats Status
-    backends check describe explain read solve write
+    Description Explanation InputError MintoError MintoWarning OptionError Problem Result Row Solution Solver Stats
+    Status backends check describe explain read solve write
 """.split()
 PUBLIC_OF_BACKENDS = "BasisStatus Care LPControls LPSolver LPStatus Method SparseRows available create register".split()
 # docs/architecture.md says why the command and the classic interface need these.

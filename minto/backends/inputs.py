@@ -57,6 +57,8 @@ def indices(given: ArrayLike, limit: Int, what: str) -> NDArray[np.int32]:
         return np.zeros(0, np.int32)
     if result.ndim != 1 or result.dtype.kind not in "iu":
         raise BackendError(f"{what} indices must be a sequence of integers")
+    if result.dtype == np.int32 and are_below(result := result.copy(), limit):
+        return result
     for extreme in (result.min(), result.max()):
         if not 0 <= extreme < limit:
             raise BackendError(f"{what} {extreme} is out of range: the LP has {limit} {what}s")

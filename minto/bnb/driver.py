@@ -10,10 +10,11 @@ from functools import cached_property, partial
 import numpy as np
 
 from minto.bnb.components import with_components_solved
+from minto.bnb.node.gate import Gate, Verdict
 from minto.bnb.pricing.pricer import Pricer
 from minto.bnb.search import Ending, Search
 from minto.bnb.state.events import NodeClosed
-from minto.bnb.state.features import Feature, Features
+from minto.bnb.state.features import OUTSIDE_THE_SEARCH, Feature, Features
 from minto.bnb.state.original import Original
 from minto.bnb.state.run import Run, new_run
 from minto.bnb.state.search_space import SearchSpace
@@ -23,12 +24,14 @@ from minto.constraints.extension import Extension
 from minto.constraints.handlers import HANDLERS
 from minto.cuts.separation import FAMILIES
 from minto.heuristics.base import SubMIPOutcome
+from minto.lp.rows import GeneratedRow
 from minto.model.debug_solution import DebugSolution
 from minto.model.limits import SearchStopped
 from minto.model.model import Model
 from minto.model.result import Stats, Status, relative_gap
 from minto.options import DEFAULTS
 from minto.presolve.driver import REDUCTIONS, Presolved, PresolveSettings, presolve
+from minto.presolve.knapsack import KNAPSACK, solve_knapsack
 
 PRESOLVE_WORK, PRESOLVE_WORK_PER_NONZERO = 500_000, 200  # with setting up the search
 
@@ -65,6 +68,10 @@ class Driver:
 
     def open_nodes(self) -> int:
         return 0 if self.search is None else self.search.open_nodes()
+
+    def lazy_rows(self) -> list[GeneratedRow]:
+        """Those that hold everywhere."""
+        return [] if self.search is None else self.search.space.rows.declared.members()
 
     def refresh_stats(self) -> Stats:
         """The statistics, with those brought up to date that nobody counts as they happen."""
@@ -117,6 +124,8 @@ class Driver:
 
     def _first_search(self, debug: DebugSolution | None) -> Search | None:
         """None if presolve leaves nothing to search."""
+        if debug is None and self._is_solved_as_knapsack():
+            return None
         extension = self.extension
         presolved = self._presolve(extension.model, debug and replace(debug, x=extension.extended(debug.x)))
         is_stated = presolved.source_rows < extension.stated.num_rows
@@ -126,6 +135,22 @@ class Driver:
             if (model := with_components_solved(presolved.structure.model, solve, presolved.debug)) is not None:
                 presolved = self._presolve(model, presolved.debug).after(presolved)
         return None if presolved.infeasible else self.new_search(presolved)
+
+    def _is_solved_as_knapsack(self) -> bool:
+        """It counts as a root that presolve has left nothing to do."""
+        run, options, features = self.run, self.run.options, self.features
+        is_allowed = features.allows(Feature.DUAL_REDUCTIONS) and self.steering.hooks <= OUTSIDE_THE_SEARCH
+        if not is_allowed or options.presolve < 2 or KNAPSACK in options.disable or options.node_limit < 1:
+            return False
+        run.limits.remaining()
+        if (x := solve_knapsack(run.original.model)) is None:
+            return False
+        if Gate(run).submit(x, KNAPSACK) not in (Verdict.ACCEPTED, Verdict.NO_BETTER):
+            return False
+        run.note("Presolved", "the problem is a single knapsack, and is solved without an LP")
+        run.stats.nodes += 1
+        run.stats.root_lp = run.stats.root_bound = run.original.sign * run.original.model.objective(x)
+        return True
 
     def _restarted(self, earlier: Search) -> Search | None:
         self.run.stats.restarts += 1
@@ -171,7 +196,7 @@ def solve_sub_mip(outer: Run, model: Model, cutoff: float, node_limit: int, work
     options.presolve = 1
     options.branching, options.node_selection = DEFAULTS["branching"], DEFAULTS["node_selection"]
     options.cut_frequency = options.dive_frequency = None
-    options.lp_method = "auto"
+    options.lp_method, options.best = "auto", None
     options.seed = int(outer.random.integers(2**31))
     run = new_run(Original(model), options, outer.backend, outer, sub_mip_depth=outer.sub_mip_depth + 1)
     run.limits.work_limit = min(work, outer.limits.work_limit - outer.limits.work)

@@ -12,6 +12,7 @@ from minto.model import numerics
 from minto.model.inputs import suggest
 from minto.options import TABLE, Options, Settable
 from minto.presolve.driver import REDUCTIONS
+from minto.presolve.knapsack import KNAPSACK
 
 BEFORE_THE_SEARCH, AFTER_THE_SEARCH = ("start", "preprocess"), ("finish", "interrupted")
 # Each of these options does nothing without another.
@@ -25,7 +26,7 @@ PRICING_HOOKS = frozenset({"stop_pricing", "drop_columns", "coefficient"})
 
 
 def check_disabled(names: frozenset[str]) -> None:
-    known = (*REDUCTIONS, *HEURISTICS)
+    known = (*REDUCTIONS, KNAPSACK, *HEURISTICS)
     for name in sorted(names.difference(known)):
         raise OptionError(f"disable: {name!r} is none of {', '.join(known)}{suggest(name, known)}")
 
@@ -63,6 +64,8 @@ class SettingsCheck:
         lacking = {name: f"{need} is off" for name, need in NEEDS.items() if need not in was_on}
         if "separate" not in self._driver.steering.hooks and was_on.isdisjoint(SWITCHES[Feature.CUTS]):
             lacking["cut_frequency"] = "all cuts are off"
+        if self._options.best is not None:
+            lacking["pool_size"] = "best says how many solutions there are"
         for name in sorted(self._options._given.intersection(lacking)):
             if (value := getattr(self._options, name)) is not None:
                 self._run.warn(f"{name}={value!r} has no effect: {lacking[name]}")

@@ -99,6 +99,7 @@ class Tools:
     new_lp: Callable[[], LPSolver]
     handler_locks: list[Locks]
     may_repair: bool  # with the learning search
+    earlier_best: Floats | None = None  # of the problem before an edit, until a heuristic has followed it
     near_miss: Floats | None = None  # the latest point that a heuristic could not make a solution of
     _view: ColumnView | None = field(default=None, repr=False)
     _continuous: ContinuousLP | None = field(default=None, repr=False)

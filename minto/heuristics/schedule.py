@@ -21,6 +21,7 @@ from minto.heuristics.neighbourhoods.mutation import Mutation, Ruin
 from minto.heuristics.neighbourhoods.rens import RENS
 from minto.heuristics.polishing import ContinuousPart, OneOpt, without_unearned_gain
 from minto.heuristics.portfolio import WIDE_GAP, Portfolio, reward_for
+from minto.heuristics.repair import Repair
 from minto.heuristics.rounding import Rounding
 from minto.heuristics.trivial import Trivial
 from minto.lp.node_solution import NodeSolution
@@ -43,7 +44,7 @@ BESIDE_THE_LP: Kinds = (
     *(kind for kind in NEIGHBOURHOODS if not kind.needs_lp),
 )
 POLISHERS: Kinds = (OneOpt, ContinuousPart)
-ALL: Kinds = (Trivial, AllAtBound, Rounding, *ARMS, *POLISHERS)
+ALL: Kinds = (Trivial, AllAtBound, Rounding, *ARMS, *POLISHERS, Repair)
 HEURISTICS = tuple(kind.name for kind in ALL)
 
 ROUNDING_SHARE = 0.02  # of the work in the tree
@@ -113,6 +114,7 @@ class HeuristicSchedule:
 
     def before_lp(self, node: NodeSolution) -> Found:
         if self._options.heuristics and not self._stats.restarts:
+            yield from self._repair(node)
             work = FIRST_PASSES * self._tools.view.model.matrix.nonzeros
             for heuristic in self._usable((Trivial, *WITHOUT_LP), node):
                 yield from self._run(heuristic, node, work)
@@ -125,6 +127,7 @@ class HeuristicSchedule:
         if node.depth == 0:
             self._root_rounds += 1
             if self._root_rounds == 1:
+                yield from self._repair(node)
                 for heuristic in self._usable((FixAndPropagate,), node):
                     yield from self._run(heuristic, node, self._allowance(ROOT_DIVE_SHARE), is_free=True)
             is_slow = self._limits.work >= SLOW_ROOT
@@ -154,6 +157,12 @@ class HeuristicSchedule:
         if len(node.x) and not self._has_pumped:
             yield from self._pump(node)
         yield from self._while_due(BESIDE_THE_LP if len(node.x) else WITHOUT_LP + NEIGHBOURHOODS, node)
+
+    def _repair(self, node: NodeSolution) -> Found:
+        if self._tools.earlier_best is not None:
+            for heuristic in self._usable((Repair,), node):
+                yield from self._run(heuristic, node, 0.0, is_free=True)
+            self._tools.earlier_best = None
 
     def _all_at_bound(self, node: NodeSolution) -> Found:
         for heuristic in self._usable((AllAtBound,), node):

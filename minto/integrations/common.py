@@ -8,8 +8,9 @@ import os
 import re
 import sys
 import warnings
+import weakref
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from typing import Any, TextIO
 
 import numpy as np
@@ -59,7 +60,30 @@ def version() -> tuple[int, ...]:
         return 0, 0, 0
 
 
-def solve(problem: minto.Problem, keywords: Mapping[str, Any], verbose: bool) -> minto.Result:
+class LastModel:
+    """The Solver of the model that a solver object has solved last. It goes when that model does."""
+
+    def __init__(self) -> None:
+        self._solvers: dict[int, tuple[object, minto.Solver]] = {}
+
+    @contextmanager
+    def solver_for(self, model: object, problem: minto.Problem) -> Iterator[minto.Solver]:
+        """It is taken out meanwhile, as threads and hooks may share the solver object."""
+        solvers, key = self._solvers, id(model)
+        solver = solvers.pop(key, (None, None))[1] or minto.Solver(problem)
+        solver.problem = problem
+        yield solver
+        solvers.clear()
+        with suppress(TypeError):  # a model that has no weak references is solved afresh each time
+            solvers[key] = weakref.ref(model, lambda _: solvers.pop(key, None)), solver
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LastModel, ()
+
+
+def solve(
+    problem: minto.Problem, keywords: Mapping[str, Any], verbose: bool, solver: minto.Solver | None = None
+) -> minto.Result:
     """`keywords` may hold the option string, as `options`. None of the libraries limits the nodes unless asked to."""
     keywords = dict(keywords)
     options = keywords.pop("options", None) or ""
@@ -78,7 +102,8 @@ def solve(problem: minto.Problem, keywords: Mapping[str, Any], verbose: bool) ->
         if cuts not in (True, False):
             raise minto.OptionError(f"cuts must be True or False, not {cuts!r}")
         flags += [f"--{'' if cuts else 'no-'}{family}-cuts" for family in CUT_FAMILIES]
-    return minto.solve(problem, " ".join([*flags, options]), **keywords)
+    options = " ".join([*flags, options])
+    return minto.solve(problem, options, **keywords) if solver is None else solver.solve(options, **keywords)
 
 
 def renamed(keywords: Mapping[str, Any], names: Mapping[str, str | None]) -> dict[str, Any]:

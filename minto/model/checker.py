@@ -11,7 +11,17 @@ import numpy as np
 
 from minto.arrays import Floats, Ints
 from minto.model.model import Model
-from minto.model.numerics import FEASIBILITY, PRINTED_DIGITS, SMALL_ROW, TINY_ROW, last_digits, row_tolerance, sum_error
+from minto.model.numerics import (
+    DRIFT,
+    FEASIBILITY,
+    NOTICEABLE,
+    PRINTED_DIGITS,
+    SMALL_ROW,
+    TINY_ROW,
+    last_digits,
+    row_tolerance,
+    sum_error,
+)
 from minto.model.sparse import SparseRows
 
 Kind: TypeAlias = Literal["bound", "integrality", "row", "disjunction"]
@@ -97,9 +107,10 @@ def unexcused_misses(model: Model, x: Floats) -> Floats:
 
 def gain_from_misses(model: Model, x: Floats) -> float:
     """What the objective may owe to missed rows: each miss, at the price of its row's dearest continuous term."""
-    rows = model.matrix
-    prices = rows.reduce_rows(np.maximum, np.abs((model.cost * ~model.integer)[rows.index] / rows.value))
-    return float(np.maximum(row_misses(model, x), 0.0) @ prices)
+    rows, misses = model.matrix, np.maximum(row_misses(model, x), 0.0)
+    if not misses.any():
+        return 0.0
+    return float(misses @ rows.reduce_rows(np.maximum, np.abs((model.cost * ~model.integer)[rows.index] / rows.value)))
 
 
 def flaw(model: Model, x: Floats) -> Infeasibility | None:
@@ -129,6 +140,20 @@ def is_accurate(model: Model, x: Floats) -> bool:
         return False
     misses = row_misses(model, x)
     return bool((misses <= 0).all() or (misses <= accuracy(model, x)).all())
+
+
+def tidied(model: Model, x: Floats) -> Floats:
+    """Within the bounds, and whole where only last digits are in the way: a large cost would magnify those."""
+    whole = np.rint(x)
+    off, size = np.abs(x - whole), np.abs(x)
+    widest = min(DRIFT * size.max(initial=0.0), FEASIBILITY)
+    for error in (np.minimum(sum_error(size), FEASIBILITY), widest) if off[off <= widest].any() else ():
+        tidy = np.where(off <= error, whole, x)
+        # Two values may be off together, and still fit their row. Then both must be tidied, or neither.
+        if model.cost @ (x - tidy) <= NOTICEABLE or gain_from_misses(model, tidy) <= gain_from_misses(model, x):
+            x = tidy
+            break
+    return np.where(model.integer, x, np.minimum(np.maximum(x, model.lower), model.upper))
 
 
 def _worst(kind: Kind, amounts: Floats) -> Infeasibility | None:

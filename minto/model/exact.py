@@ -35,7 +35,7 @@ def lost_in_step(total: float, one: float, other: float) -> float:
 
 def exact_dot(weights: NDArray[np.float64], values: NDArray[np.float64], constant: float = 0.0) -> float:
     """weights·values + constant, rounded once at the end, so that a huge term costs the small ones no digit."""
-    used = np.flatnonzero((weights != 0) & (values != 0))
+    used = np.logical_and(weights, values).nonzero()[0]
     products: list[float] = []
     lost: float = 0.0
     one: float

@@ -107,7 +107,7 @@ def parse_flag(value: object, argument: str) -> bool:
 def parse_numbers(values: object, argument: str, size: int) -> Floats:
     """A fresh vector of finite numbers. Here and below, a scalar is repeated."""
     vector = _vector(values, argument, size)
-    for k in np.flatnonzero(~(np.abs(vector) < INFINITE)):
+    for k in (~(np.abs(vector) < INFINITE)).nonzero()[0]:
         raise _not_finite(f"{argument}[{k}]", vector[k])
     return vector
 
@@ -123,7 +123,7 @@ def parse_sequence(values: object, argument: str) -> Floats:
 def parse_bounds(values: object, argument: str, size: int, absent: float) -> Floats:
     vector = _vector(absent if values is None else values, argument, size)
     inward = vector if absent < 0 else -vector
-    for k in np.flatnonzero(~(inward < INFINITE)):
+    for k in (~(inward < INFINITE)).nonzero()[0]:
         raise _not_a_bound(f"{argument}[{k}]", vector[k])
     vector[inward <= -INFINITE] = absent
     return vector
@@ -230,6 +230,8 @@ def listed(values: Any) -> Any:
 
 
 def _floats(values: Any, argument: str) -> NDArray[np.float64]:
+    if type(values) is np.ndarray and values.dtype == np.float64:
+        return values.copy()
     if isinstance(values, (set, frozenset)):
         raise InputError(f"{argument} must be in order, which a set is not")
     if isinstance(values, np.ma.MaskedArray) and np.any(values.mask):

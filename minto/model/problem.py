@@ -356,6 +356,25 @@ def as_stated(problem: Problem) -> tuple[Model, Flags]:
     return model, problem.semicontinuous.copy()
 
 
+def matrix_state(problem: Problem) -> tuple[Any, ...]:
+    """Equal for as long as the matrix stays as it is, and cheap to get."""
+    if (lent := problem._lent_matrix) is not None:
+        return lent.shape, lent.indptr.tobytes(), lent.indices.tobytes(), lent.data.tobytes()
+    return problem._matrix, len(problem._added_rows), problem.num_variables
+
+
+def rows_added_since(problem: Problem, state: tuple[Any, ...]) -> SparseRows | None:
+    """None if more has happened to the matrix than `add_variable` and `add_constraint` do."""
+    if problem._lent_matrix is not None or state[0] is not problem._matrix:
+        return None
+    return SparseRows.from_rows(problem._added_rows[state[1] :], problem.num_variables)
+
+
+def has_only_rows(problem: Problem) -> bool:
+    """Whether it has no constraint of another kind, nor a variable that is integer or semi-continuous."""
+    return not (problem._disjunctions or b"\1" in problem.integer.tobytes() + problem.semicontinuous.tobytes())
+
+
 def to_model(problem: Problem, maximize: bool) -> Model:
     """The problem as a minimisation that later changes to it do not reach."""
     model, semicontinuous = as_stated(problem)

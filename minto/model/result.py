@@ -12,7 +12,7 @@ import numpy as np
 
 from minto.arrays import Floats
 from minto.model.display import Block, Table, as_html, counts, number, percent
-from minto.model.generated import Column
+from minto.model.generated import Column, Row
 from minto.model.numerics import OPTIMALITY, ZERO
 
 MOST_SHOWN = 20  # variables in a notebook
@@ -107,11 +107,12 @@ class Result:
     solutions: Sequence[Solution]  # best first
     backend: str
     stats: Stats
-    duals: Floats | None = None  # of the original constraints, for a pure LP
+    duals: Floats | None = None  # of the original constraints, for a pure LP or with `fixed_duals`
     reduced_costs: Floats | None = None
     variable_names: Sequence[str] = ()
     columns: Mapping[int, Column] = field(default_factory=dict)  # the priced ones, by their index in `x`
     warnings: Sequence[str] = ()
+    lazy_rows: Sequence[Row] = ()  # those that `separate` gave, but for the local and the dropped ones
     _places: dict[str, int] = field(default_factory=dict, init=False)
 
     def __getitem__(self, variable: str | int) -> float:

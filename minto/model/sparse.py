@@ -68,19 +68,21 @@ class SparseRows:
 
     def entry_rows(self) -> Ints:
         """The row of each stored entry."""
-        return np.repeat(np.arange(self.height, dtype=np.int32), self.lengths())
+        return np.arange(self.height, dtype=np.int32).repeat(self.lengths())
 
     def reduce_rows(self, operation: np.ufunc, entries: Floats) -> Floats:
         """Fold one number for each stored entry into one for each row; an empty row gets 0."""
-        result = np.zeros(self.height)
         filled = self.start[1:] > self.start[:-1]
+        if np.count_nonzero(filled) == len(filled) > 0:
+            return operation.reduceat(entries, self.start[:-1]).astype(np.float64, copy=False)
+        result = np.zeros(self.height)
         if self.nonzeros:
             result[filled] = operation.reduceat(entries, self.start[:-1][filled])
         return result
 
     def dot(self, x: Floats) -> Floats:
         """A x."""
-        return self.reduce_rows(np.add, self.value * x[self.index])
+        return sparse_loops.dot(*self._arrays(), np.ascontiguousarray(x, np.float64))
 
     def transposed_dot(self, y: Floats) -> Floats:
         """Aᵀ y."""
@@ -91,17 +93,23 @@ class SparseRows:
         return SparseRows.empty(self.width, 0).with_columns(self)
 
     def take_rows(self, rows: Ints) -> SparseRows:
-        lengths = self.start[rows + 1] - self.start[rows]
-        start = _starts(lengths)
-        entries = np.repeat(self.start[rows] - start[:-1], lengths) + np.arange(start[-1])
-        return SparseRows(start, self.index[entries], self.value[entries], self.width)
+        return SparseRows(*sparse_loops.take_rows(*self._arrays(), np.ascontiguousarray(rows, np.int32)), self.width)
 
     def keep_columns(self, keep: Flags) -> SparseRows:
         """Drop the other columns, and number those kept from 0."""
-        renumbered = (np.cumsum(keep) - 1).astype(np.int32)
-        entries = keep[self.index]
-        start = _starts(entries)[self.start]
-        return SparseRows(start, renumbered[self.index[entries]], self.value[entries], int(keep.sum()))
+        kept, place = keep.nonzero()[0], np.full(len(keep), -1, np.int32)
+        place[kept] = np.arange(len(kept))
+        return SparseRows(*sparse_loops.keep_columns(*self._arrays(), place), len(kept))
+
+    def begins_with(self, top: SparseRows) -> bool:
+        """Whether its first rows are those of `top`, in whatever order their entries are stored."""
+        if not np.array_equal(self.start[: top.height + 1], top.start):
+            return False
+        index, value = self.index[: top.nonzeros], self.value[: top.nonzeros]
+        if np.array_equal(index, top.index):
+            return np.array_equal(value, top.value)
+        ours, theirs = (np.lexsort((each, top.entry_rows())) for each in (index, top.index))
+        return np.array_equal(index[ours], top.index[theirs]) and np.array_equal(value[ours], top.value[theirs])
 
     def stacked(self, below: SparseRows) -> SparseRows:
         return SparseRows(
@@ -132,5 +140,5 @@ class SparseRows:
 def _starts(lengths: ArrayLike) -> Ints:
     counts = np.asarray(lengths)
     start = np.zeros(len(counts) + 1, np.int32)
-    start[1:] = np.cumsum(counts)
+    start[1:] = counts.cumsum()
     return start

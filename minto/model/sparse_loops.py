@@ -1,4 +1,4 @@
-"""The loops behind `SparseRows` that NumPy can do only by sorting or in many passes."""
+"""The loops behind `SparseRows` that NumPy can do only by sorting, or in many passes."""
 
 import cython
 import numpy as np
@@ -48,6 +48,60 @@ def with_columns(
             new_index[place] = width + j
             new_value[place] = column_value[k]
             new_start[column_index[k] + 1] += 1
+    return result
+
+
+def dot(start: ReadInts, index: ReadInts, value: ReadFloats, x: ReadFloats) -> NDArray[np.float64]:
+    _check(start, index, len(value), len(x))
+    result = np.empty(len(start) - 1)
+    products: Floats = result
+    for i in range(len(start) - 1):
+        total: float = 0.0
+        for k in range(start[i], start[i + 1]):
+            total += value[k] * x[index[k]]
+        products[i] = total
+    return result
+
+
+def take_rows(start: ReadInts, index: ReadInts, value: ReadFloats, rows: ReadInts) -> Arrays:
+    count: Int = len(rows)
+    starts = np.empty(count + 1, np.int32)
+    new_start: Ints = starts
+    new_start[0] = 0
+    for i in range(count):
+        row: Int = rows[i]
+        if not (0 <= row < len(start) - 1 and 0 <= start[row] <= start[row + 1] <= min(len(index), len(value))):
+            raise IndexError(f"the matrix has no row {row}")
+        new_start[i + 1] = new_start[i] + start[row + 1] - start[row]
+    result = starts, np.empty(new_start[count], np.int32), np.empty(new_start[count])
+    new_index: Ints = result[1]
+    new_value: Floats = result[2]
+    for i in range(count):
+        shift: Int = new_start[i] - start[rows[i]]
+        for k in range(start[rows[i]], start[rows[i] + 1]):
+            new_index[k + shift] = index[k]
+            new_value[k + shift] = value[k]
+    return result
+
+
+def keep_columns(start: ReadInts, index: ReadInts, value: ReadFloats, place: ReadInts) -> Arrays:
+    """`place` is each column's new index, or -1."""
+    _check(start, index, len(value), len(place))
+    count: Int = 0
+    for k in range(len(index)):
+        count += place[index[k]] >= 0
+    result = np.zeros(len(start), np.int32), np.empty(count, np.int32), np.empty(count)
+    new_start: Ints = result[0]
+    new_index: Ints = result[1]
+    new_value: Floats = result[2]
+    count = 0
+    for i in range(len(start) - 1):
+        for k in range(start[i], start[i + 1]):
+            if place[index[k]] >= 0:
+                new_index[count] = place[index[k]]
+                new_value[count] = value[k]
+                count += 1
+        new_start[i + 1] = count
     return result
 
 

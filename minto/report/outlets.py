@@ -98,6 +98,11 @@ def heard_logger() -> Logger | None:
     return logger if logger.hasHandlers() else None
 
 
+def is_logged() -> bool:
+    """Whether that logger takes more than warnings."""
+    return (logger := heard_logger()) is not None and logger.isEnabledFor(sys.modules["logging"].INFO)
+
+
 def show(text: str, stream: TextIO) -> None:
     """A log that nobody reads any more, or that has filled its disk, must not cost the search."""
     with suppress(OSError):

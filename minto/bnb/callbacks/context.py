@@ -66,11 +66,13 @@ class Context:
     @property
     def formulation(self) -> Formulation:
         """The current formulation: every variable, and the constraints that hold at this node."""
+        self._requests.note_read("formulation")
         return self._formulation
 
     @property
     def lp(self) -> LPView:
         """The active formulation, which is in the LP solver, and its last solution at this node."""
+        self._requests.note_read("lp")
         return self._lp
 
     @property
@@ -85,6 +87,7 @@ class Context:
     @property
     def incumbent(self) -> Solution | None:
         """The best solution so far."""
+        self._requests.note_read("incumbent")
         if not self._run.primal.solutions:
             return None
         (objective, x), original = self._run.primal.solutions[0], self._run.original
@@ -93,6 +96,7 @@ class Context:
     @property
     def bound(self) -> float:
         """No solution of the whole problem is better."""
+        self._requests.note_read("bound")
         return self._run.original.sign * self._driver.bound()
 
     @property

@@ -12,6 +12,7 @@ class Requests:
         self.stop = False
         self.prune = False
         self.handle_is_lent = False
+        self.reads: set[tuple[str | None, str]] = set()  # which hook has looked at which part of ctx
 
     @contextmanager
     def deferred(self) -> Iterator[None]:
@@ -19,6 +20,9 @@ class Requests:
         stop, prune, self.stop, self.prune = self.stop, self.prune, False, False
         yield
         self.stop, self.prune = self.stop or stop, self.prune or prune
+
+    def note_read(self, part: str) -> None:
+        self.reads.add((self.hook, part))
 
     def error(self, message: str) -> ApplicationError:
         return ApplicationError(f"{self.hook}: {message}" if self.hook else message)

@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 
 from minto.arrays import Floats, padded
-from minto.bnb.node.gate import Gate, Verdict
+from minto.bnb.node.gate import EARLIER_SOLVE, Gate, Verdict
 from minto.bnb.node.node_lp import NodeLP
+from minto.bnb.state.primal_bound import BestFew
 from minto.bnb.state.search_space import SearchSpace
 from minto.bnb.tree.node import Node
 from minto.bnb.tree.selection import TreeProgress
@@ -51,6 +52,8 @@ class Candidates:
             handler_locks=[handler.locks() for handler in space.handlers],
             may_repair=not space.features.priced and ConflictSearch.name not in run.options.disable,
         )
+        if run.earlier_best is not None and not space.features.priced:
+            tools.earlier_best, run.earlier_best = space.to_presolved(run.earlier_best), None
         bounds = partial(getattr, run.primal, "to_beat"), partial(_bound_of, space.root, space.progress)
         root_bound = partial(getattr, space.root, "bound")
         flags = space.features.priced, space.features.gated
@@ -85,6 +88,9 @@ class Candidates:
         while self._run.starts:
             self.gate.submit_start(padded(self._run.starts.pop(), self._run.original.num_columns))
             self._follow_up()
+        while self._run.earlier:
+            self.gate.submit(padded(self._run.earlier.pop(0), self._run.original.num_columns), EARLIER_SOLVE)
+            self._follow_up()
 
     def ask_application(self, node: Node) -> None:
         before = self._run.primal.to_beat
@@ -93,7 +99,9 @@ class Candidates:
             self._space.fathom(node)
 
     def _submit_found(self, found: Floats | float) -> None:
-        if isinstance(found, float):
+        if isinstance(found, float) and isinstance(self._run.primal, BestFew):
+            self._run.warn("find_solutions gave a bare value, which is not used: best needs the solutions themselves")
+        elif isinstance(found, float):
             self._run.add_solution(found, None, "application")
         elif self.gate.submit(found, "application") is Verdict.BROKEN:
             self._run.warn(f"find_solutions gave a point that is not used: {self.gate.explain()}", "broken point")

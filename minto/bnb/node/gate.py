@@ -10,11 +10,11 @@ from minto.arrays import Floats
 from minto.bnb.node.fresh_lp import solve_afresh
 from minto.bnb.state.run import Run
 from minto.bnb.state.search_space import SearchSpace
-from minto.model.checker import Infeasibility, flaw, gain_from_misses, is_accurate, missed_rows, worst_violation
+from minto.model.checker import Infeasibility, flaw, is_accurate, missed_rows, tidied, worst_violation
 from minto.model.model import Model
-from minto.model.numerics import DRIFT, FEASIBILITY, NOTICEABLE, sum_error
 
 NODE_LP = "lp"  # the source of a point that is the optimum of a node's LP
+EARLIER_SOLVE = "earlier_solve"  # and of one that a Solver has kept
 
 
 class Verdict(Enum):
@@ -93,8 +93,8 @@ class Gate:
             self.violation = flaw(whole, x)
             return None
         model = whole.near(x)
-        if is_accurate(model, tidied := _tidied(model, x)):
-            return tidied
+        if is_accurate(model, tidy := tidied(model, x)):
+            return tidy
         forms = _tolerated_forms(model, x) if is_excused is None or is_excused() else []
         if (held := _first_held(model, forms)) is not None:
             return held
@@ -114,20 +114,8 @@ class Gate:
 
 
 def _tolerated_forms(model: Model, x: Floats) -> list[Floats]:
-    return [form for form in (_tidied(model, x), x) if worst_violation(model, form) is None]
+    return [form for form in (tidied(model, x), x) if worst_violation(model, form) is None]
 
 
 def _first_held(model: Model, forms: list[Floats]) -> Floats | None:
     return next((form for form in forms if not missed_rows(model, form)), None)
-
-
-def _tidied(model: Model, x: Floats) -> Floats:
-    """Within the bounds, and whole where only last digits are in the way: a large cost would magnify those."""
-    whole = np.round(x)
-    for error in (sum_error(np.abs(x)), DRIFT * np.abs(x).max(initial=0.0)):
-        tidied = np.where(np.abs(x - whole) <= np.minimum(error, FEASIBILITY), whole, x)
-        # Two values may be off together, and still fit their row. Then both must be tidied, or neither.
-        if model.cost @ (x - tidied) <= NOTICEABLE or gain_from_misses(model, tidied) <= gain_from_misses(model, x):
-            x = tidied
-            break
-    return np.where(model.integer, x, np.clip(x, model.lower, model.upper))

@@ -95,6 +95,11 @@ class Features:
                 (Feature.DUAL_REDUCTIONS,),
                 "the application may rule out solutions (complete = True says it does not)",
             ),
+            (
+                (options.best or 1) > 1,
+                (Feature.DUAL_REDUCTIONS, Feature.SUBSTITUTIONS, *NEW_MODELS),
+                "best asks for more than one solution, and these keep only some",
+            ),
             (bool(locking), (Feature.DUAL_REDUCTIONS,), f"presolve does not see the constraints of {locking}"),
             (is_steered, RESHAPING, "the hooks see the problem's own variables and rows"),
             (bool(by_index), RESHAPING, f"the constraints of {by_index} are on the problem's own variables"),

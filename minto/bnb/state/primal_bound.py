@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from minto.arrays import Floats, padded
+from minto.arrays import Floats, Ints, padded
 from minto.model import numerics
 from minto.model.numerics import FEASIBILITY, OPTIMALITY
 from minto.options import Options
@@ -22,9 +22,10 @@ class PrimalBound:
         self.solutions: list[tuple[float, Floats | None]] = []
         self.duals: tuple[Floats, Floats] | None = None  # and reduced costs, if the best is an LP's optimum
         self.best = math.inf  # the value of the best solution
+        self.last_wanted = math.inf  # that of the last one that is asked for, which as a rule is the best
         self.cutoff = math.inf  # the user's; a solution that only equals it is still wanted
         self.limit = math.inf  # what the search that this one works for has already reached
-        self.to_beat = math.inf  # the tightest of the three
+        self.to_beat = math.inf  # the tightest of the last three
         self._beyond_cutoff = math.inf
 
     def set_cutoff(self, cutoff: float, offset: float) -> None:
@@ -44,7 +45,7 @@ class PrimalBound:
 
     def ceiling(self) -> float:
         """The bound that holds once no node is left."""
-        return self.to_beat if self.solutions else min(self.to_beat, self.cutoff)
+        return min(self.to_beat, self.best if self.solutions else self.cutoff)
 
     def is_improved_by(self, objective: float) -> bool:
         """By a point of this value, which also improves on a bare value that it equals."""
@@ -64,7 +65,7 @@ class PrimalBound:
     def add(self, objective: float, x: Floats | None) -> None:
         """A new best solution."""
         self.solutions = [(objective, x), *self.solutions[: self._options.pool_size - 1]]
-        self.best, self.duals = objective, None
+        self.best, self.last_wanted, self.duals = objective, objective, None
         self._update()
 
     def remember(self, objective: float, x: Floats) -> None:
@@ -85,4 +86,37 @@ class PrimalBound:
         return next((padded(x, num_columns) for _, x in self.solutions if x is not None), None)
 
     def _update(self) -> None:
-        self.to_beat = min(self.best, self._beyond_cutoff, self.limit)
+        self.to_beat = min(self.last_wanted, self._beyond_cutoff, self.limit)
+
+
+class BestFew(PrimalBound):
+    """For `best=k`: the best solutions that differ in the integer columns. A new one has to beat the kth."""
+
+    def __init__(self, options: Options, count: int, integers: Ints) -> None:
+        super().__init__(options)
+        self._count, self._integers = count, integers
+        self._values: dict[bytes, float] = {}  # of the solutions, by their integer parts
+
+    def offer(self, objective: float, x: Floats | None) -> bool:
+        if x is None or not self.is_improved_by(objective):
+            return False
+        key, solutions = self._key(x), self.solutions
+        if key in self._values:
+            if not numerics.is_better(objective, self._values[key]):
+                return False
+            solutions[:] = [each for each in solutions if each[0] != self._values[key] or self._key(each[1]) != key]
+        self._values[key] = objective
+        bisect.insort(solutions, (objective, x), key=lambda solution: solution[0])
+        if len(solutions) > self._count:
+            del self._values[self._key(solutions.pop()[1])]
+        is_best, self.best = objective < self.best, solutions[0][0]
+        self.last_wanted = solutions[-1][0] if len(solutions) == self._count else math.inf
+        self._update()
+        return is_best
+
+    def remember(self, objective: float, x: Floats) -> None:
+        """One that does not beat the kth is of no interest."""
+
+    def _key(self, x: Floats | None) -> bytes:
+        assert x is not None
+        return (x[self._integers] + 0.0).tobytes()

@@ -35,6 +35,10 @@ class DualBound:
     unsettled: float = math.inf  # the least of the nodes that could not be settled
     loose: float = math.inf  # the least of those solved as closely as the LP allows, but not to the tolerance
 
+    def least(self, of_open_nodes: float) -> float:
+        """That a solution can have which is not known yet."""
+        return min(max(self.proven, of_open_nodes), self.unsettled, self.loose)
+
     def merge(self, part: DualBound) -> None:
         """With that of a search of some of the nodes."""
         self.unsettled, self.loose = min(self.unsettled, part.unsettled), min(self.loose, part.loose)
@@ -62,6 +66,8 @@ class Run:
     priorities: Floats | None = None  # of the original columns, for branching
     dual: DualBound = field(default_factory=DualBound)
     starts: list[Floats] = field(default_factory=list)  # still to pass the gate
+    earlier: list[Floats] = field(default_factory=list)  # the same, of the solve before an edit
+    earlier_best: Floats | None = None  # of those, to guide a heuristic even if the edit has ruled it out
     stats: Stats = field(default_factory=Stats)
     ledger: Ledger = field(default_factory=Ledger)
     portfolio: Portfolio = field(default_factory=Portfolio)
@@ -76,13 +82,14 @@ class Run:
         return self.sub_mip_depth > 0
 
     def bound(self, of_open_nodes: float) -> float:
-        return min(max(self.dual.proven, of_open_nodes), self.dual.unsettled, self.dual.loose, self.primal.ceiling())
+        return min(self.dual.least(of_open_nodes), self.primal.ceiling())
 
     def is_within_gap(self, of_open_nodes: float) -> bool:
-        """Whether the best solution is as close to the bound as the user asks, in either measure."""
-        best, bound, options = self.primal.best, self.bound(of_open_nodes), self.options
-        is_near = (best - bound) * abs(self.original.sign) <= options.absolute_gap
-        return is_near or relative_gap(best, bound) <= options.gap
+        """Whether the solutions that the user wants are as close to the bound as asked, in either measure."""
+        last, options = self.primal.last_wanted, self.options
+        bound = min(self.dual.least(of_open_nodes), self.primal.to_beat)
+        is_near = last < math.inf and (last - bound) * abs(self.original.sign) <= options.absolute_gap
+        return is_near or relative_gap(last, bound) <= options.gap
 
     def new_lp(self) -> backends.LPSolver:
         lp = backends.create(self.backend)

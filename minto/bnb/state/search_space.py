@@ -123,7 +123,7 @@ class SearchSpace:
         incumbent: float = self._primal.to_beat
         if incumbent != self._cutoff_is_for:
             # Against a large step, a user's cutoff would pass for a solution on that step, and ties would be lost.
-            margin: float = 0.0 if self._primal.solutions else TIE_SHARE * self.step.step
+            margin: float = 0.0 if self._primal.last_wanted < inf else TIE_SHARE * self.step.step
             self._cutoff = min(self.step.cutoff(incumbent + margin), incumbent - OPTIMALITY)
             self._cutoff_is_for = incumbent
         return inf if self.bypass.fathom else self._cutoff
@@ -175,11 +175,14 @@ class SearchSpace:
     def to_original(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
         return self.extension.as_stated(x if self.features.keeps_indices else self.presolved.postsolve(x))
 
+    def to_presolved(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        return self.presolved.reduce(self.extension.extended(x))
+
     def solutions_here(self, count: int) -> list[NDArray[np.float64]]:
         """The best few in this model's columns, as guides: presolve may have ruled them out."""
         size = self.run.original.num_columns
         points = [padded(x, size) for _, x in self._primal.solutions if x is not None][:count]
-        return points if self.features.priced else [self.presolved.reduce(self.extension.extended(x)) for x in points]
+        return points if self.features.priced else [self.to_presolved(x) for x in points]
 
     def global_bounds(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         model = self.relaxation.model()

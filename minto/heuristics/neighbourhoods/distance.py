@@ -38,7 +38,7 @@ class Proximity(Neighbourhood):
     def run(self, node: NodeSolution, work: float) -> Floats | None:
         model = self.tools.strengthened_model()
         distance = _distance(model, self.tools.solutions(1)[0])
-        if not distance.any() or not model.cost.any():
+        if not distance.any() or not model.cost.any() or node.cutoff == np.inf:
             return None
         target = node.cutoff - GAIN_SHARE * (node.cutoff - node.objective) - model.offset
         return self.search(replace(_with_row(model, model.cost, target), cost=distance, offset=0.0), np.inf, work)

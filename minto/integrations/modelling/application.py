@@ -32,7 +32,9 @@ TRANSLATORS: dict[str, Callable[[Any, Translation], list[Any]]] = {
 }
 
 
-def solve(translation: Translation, keywords: Mapping[str, Any], verbose: bool, warm_start: bool) -> minto.Result:
+def solve(
+    translation: Translation, keywords: Mapping[str, Any], verbose: bool, warm_start: bool, last: common.LastModel
+) -> minto.Result:
     """The variables are left with the values that they had. With `warm_start`, those are the start."""
     keywords, before = dict(keywords), translation.values()
     for name in ("start", "priorities", "debug_solution"):
@@ -44,7 +46,8 @@ def solve(translation: Translation, keywords: Mapping[str, Any], verbose: bool, 
     if isinstance(app, minto.Application):
         keywords["app"] = adapted(app, translation)
     try:
-        return result_view(common.solve(translation.problem, keywords, verbose), translation)
+        with last.solver_for(translation.model, translation.problem) as solver:
+            return result_view(common.solve(translation.problem, keywords, verbose, solver), translation)
     finally:
         if app is not None:
             translation.assign(before)

@@ -57,6 +57,7 @@ class MINTO(pulp.LpSolver):
         super().__init__(mip, msg, [options] if isinstance(options, str) else options, timeLimit, **keywords)
         self.variables = list(variables.values() if isinstance(variables, dict) else variables)
         self.result: minto.Result | None = None
+        self._last = common.LastModel()
 
     def available(self) -> bool:
         return True
@@ -64,6 +65,7 @@ class MINTO(pulp.LpSolver):
     def copy(self) -> MINTO:
         twin = copy.copy(self)
         twin.optionsDict = dict(self.optionsDict)
+        twin._last = common.LastModel()
         return twin
 
     def actualSolve(self, lp: Any, **keywords: Any) -> Any:
@@ -80,7 +82,7 @@ class MINTO(pulp.LpSolver):
         except minto.InputError as error:
             raise pulp.PulpSolverError(str(error)) from error
         with common.log_to([sys.stdout] if self.msg else [], path) as verbose, dummy_hidden(lp):
-            self.result = result = application.solve(translation, settings, verbose, warm_start)
+            self.result = result = application.solve(translation, settings, verbose, warm_start, self._last)
         _load(result, translation)
         if PULP_4:
             is_mip = translation.problem.integer.any() or (self.mip and lp.has_sos())

@@ -48,6 +48,7 @@ class MINTO(OptSolver):
         self._capabilities.linear = self._capabilities.integer = True
         self._capabilities.sos1 = self._capabilities.sos2 = True
         self.result: minto.Result | None = None
+        self._last = common.LastModel()
 
     def warm_start_capable(self) -> bool:
         return True
@@ -81,7 +82,7 @@ class MINTO(OptSolver):
         reports_timing, started = given.pop("report_timing", False), time.perf_counter()
         self.result = None
         with common.log_to([sys.stdout] if tee else [], logfile) as verbose:
-            result, translated = translation.solve(model, given, verbose, warmstart)
+            result, translated = translation.solve(model, given, verbose, warmstart, self._last)
         if reports_timing:
             print(f"      {time.perf_counter() - started - result.stats.seconds:6.2f} seconds required for presolve")
             print(f"      {result.stats.seconds:6.2f} seconds required for solver")

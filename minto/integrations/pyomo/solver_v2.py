@@ -52,6 +52,7 @@ class MintoV2(SolverBase):
         super().__init__(**{name: keywords.pop(name) for name in [*self.CONFIG, "name"] if name in keywords})
         self._keywords = keywords  # a configuration would copy the application, and take dicts apart
         self.result: minto.Result | None = None
+        self._last = common.LastModel()
 
     def available(self) -> Any:
         return Availability.FullLicense
@@ -74,7 +75,7 @@ class MintoV2(SolverBase):
         timer.start("optimize")
         try:
             with common.log_to([*config.tee, log] if config.tee else []) as verbose:
-                result, translated = translation.solve(model, given, verbose, config.warmstart)
+                result, translated = translation.solve(model, given, verbose, config.warmstart, self._last)
         finally:
             timer.stop("optimize")
         self.result = result

@@ -23,6 +23,7 @@ from pyomo.repn import generate_standard_repn
 from pyomo.repn.util import categorize_valid_components
 
 import minto
+from minto.integrations.common import LastModel
 from minto.integrations.modelling import application
 from minto.integrations.modelling.translation import Relation, Translation
 from minto.integrations.pyomo import settings, suffixes
@@ -114,14 +115,14 @@ class PyomoTranslation(Translation):
 
 
 def solve(
-    model: Any, keywords: Mapping[str, Any], verbose: bool, warm_start: bool
+    model: Any, keywords: Mapping[str, Any], verbose: bool, warm_start: bool, last: LastModel
 ) -> tuple[minto.Result, PyomoTranslation]:
     keywords = settings.effective(keywords)
     translation = PyomoTranslation(model, keywords.get("app") is not None)
     suffixes.check(model)
     if priorities := suffixes.priorities(model):
         keywords.setdefault("priorities", priorities)
-    return application.solve(translation, keywords, verbose, warm_start), translation
+    return application.solve(translation, keywords, verbose, warm_start, last), translation
 
 
 def _linear_form(expression: Any) -> Any:

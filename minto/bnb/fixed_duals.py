@@ -1,0 +1,39 @@
+"""The duals of a MIP: those of its LP with the integer columns fixed at the best solution."""
+
+import copy
+from collections.abc import Sequence
+
+import numpy as np
+
+from minto.arrays import Floats
+from minto.bnb.node.fresh_lp import solve_afresh
+from minto.bnb.state.run import Run, new_run
+from minto.lp.rows import GeneratedRow
+from minto.model.limits import SearchStopped
+from minto.model.sparse import SparseRows
+
+LEAST_SECONDS = 0.5  # that the LP gets, even if the search has used up the time
+
+
+def fixed_duals(run: Run, lazy_rows: Sequence[GeneratedRow]) -> tuple[Floats, Floats] | None:
+    """Of the problem's rows, and the reduced costs. Each disjunction keeps the piece that the solution is in."""
+    original = run.original
+    if (x := run.primal.best_point(original.num_columns)) is None:
+        return None
+    rows = SparseRows.from_rows([(row.index, row.value) for row in lazy_rows], original.num_columns)
+    sides = np.array([row.lower for row in lazy_rows]), np.array([row.upper for row in lazy_rows])
+    model = original.model.near(x).with_rows(rows, *sides)
+    lower, upper = np.where(model.integer, x, model.lower), np.where(model.integer, x, model.upper)
+    options = copy.copy(run.options)
+    options.time_limit = max(options.time_limit - run.limits.seconds(), LEAST_SECONDS)
+    options.cpu_limit = max(options.cpu_limit - run.limits.cpu_seconds(), LEAST_SECONDS)
+    own, why = new_run(original, options, run.backend, stats=run.stats), "the backend could not solve it"
+    try:
+        with own.limits.catching_signals():
+            solved = solve_afresh(own, model, lower, upper)
+        if solved.x is not None and solved.duals is not None:
+            return solved.duals[: original.num_rows], model.cost - model.matrix.transposed_dot(solved.duals)
+    except SearchStopped as stopped:
+        why = f"it ended with the status {stopped.status}"
+    run.warn(f"fixed_duals has no duals to give for the LP with fixed integers: {why}")
+    return None

@@ -1,0 +1,3 @@
+from libc.math cimport floor
+
+from minto.arrays cimport Floats, Int

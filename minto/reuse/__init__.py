@@ -1,0 +1,1 @@
+"""What a Solver carries from one solve to the next, and when that is still valid."""
