@@ -23,6 +23,10 @@ class OptionError(MintoError, ValueError):
     """An option is unknown, or its value is not one that it takes."""
 
 
+class KeywordError(MintoError, TypeError):
+    """A call has a keyword that the function does not take."""
+
+
 class BackendError(MintoError):
     """An LP backend is unknown, cannot be imported, or was handed something it cannot take."""
 

@@ -1,20 +1,23 @@
 """Turn what a user passes into arrays of our own, or say at once what is wrong with it."""
 
+import inspect
 import math
 import operator
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import wraps
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from minto.arrays import Flags, Floats, Ints
-from minto.errors import InputError
+from minto.errors import InputError, KeywordError
 from minto.model.numerics import INFINITE
 from minto.model.short_terms import short_terms
 from minto.model.sparse import SparseRows
 
 Terms: TypeAlias = Mapping[int, float] | tuple[ArrayLike, ArrayLike]
+_Method = TypeVar("_Method", bound=Callable[..., Any])
 
 SENSES = ("<=", ">=", "==")
 MAX_NONZEROS = 200_000_000  # leaves 32-bit indices ample room for cuts
@@ -23,6 +26,29 @@ _USUAL_SLIPS = {
     **dict.fromkeys(("<", "=<", "≤", "L", "LE"), "<="),
     **dict.fromkeys((">", "=>", "≥", "G", "GE"), ">="),
     **dict.fromkeys(("=", "E", "EQ"), "=="),
+}
+# What SciPy, HiGHS, Gurobi and others call the keywords of Problem.
+_FOREIGN_KEYWORDS = {
+    word: hint
+    for words, hint in {
+        "cost costs col_cost obj objective f": "did you mean 'c'?",
+        "matrix a_matrix": "did you mean 'A'?",
+        "lb lbs l xl low lowbound lower_bound lower_bounds col_lower": "did you mean 'lower'?",
+        "ub ubs u xu up upbound upper_bound upper_bounds col_upper": "did you mean 'upper'?",
+        "bounds": "did you mean 'lower' and 'upper'?",
+        "lhs b_l b_lb row_lb": "did you mean 'row_lower'?",
+        "b_u b_ub row_ub": "did you mean 'row_upper'?",
+        "b rhs senses": "did you mean 'row_lower' or 'row_upper'? An equation has the same value in both",
+        "a_ub a_eq b_eq constraints": "give all rows as 'A', with their sides as 'row_lower' and 'row_upper'",
+        "integrality intcon vtype vtypes types cat": "did you mean 'integer'? It is True for each integer variable",
+        "binary": "a binary variable has integer=True and upper=1",
+        "sense direction minimize minimise": "a problem is minimised unless it has maximize=True",
+        "constant obj_offset": "did you mean 'offset'?",
+        "names col_names": "did you mean 'variable_names'?",
+        "row_names": "did you mean 'constraint_names'?",
+        "options time_limit gap backend": "give it to minto.solve",
+    }.items()
+    for word in words.split()
 }
 _TERMS_FORM = "terms must be {index: coefficient} or (indices, values)"
 
@@ -38,6 +64,21 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     likely = nsmallest(MOST_CHOICES, folded, key=lambda choice: len(letters.symmetric_difference(choice)))
     nearest = get_close_matches(wanted, likely, n=1)
     return f"; did you mean {folded[nearest[0]]!r}?" if nearest else ""
+
+
+def suggesting_keywords(init: _Method) -> _Method:
+    """For Problem's constructor: an unknown keyword gets a hint, and the signature stays free of **keywords."""
+    known = frozenset(list(inspect.signature(init).parameters)[1:])
+
+    @wraps(init)
+    def checked(self: object, /, *arguments: Any, **keywords: Any) -> None:
+        if not known.issuperset(keywords):
+            word = next(word for word in keywords if word not in known)
+            hint = f"; {meant}" if (meant := _FOREIGN_KEYWORDS.get(word.lower())) else suggest(word, known)
+            raise KeywordError(f"Problem() got an unexpected keyword argument {word!r}{hint}")
+        init(self, *arguments, **keywords)
+
+    return cast(_Method, checked)
 
 
 def parse_terms(terms: Terms, size: int) -> tuple[Ints, Floats]:

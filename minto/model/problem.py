@@ -88,6 +88,7 @@ class Problem:
     row_lower = _Vector(partial(inputs.parse_bounds, absent=-inf), "num_constraints")
     row_upper = _Vector(partial(inputs.parse_bounds, absent=inf), "num_constraints")
 
+    @inputs.suggesting_keywords
     def __init__(
         self,
         c: ArrayLike | None = None,

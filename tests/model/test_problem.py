@@ -1,4 +1,5 @@
 import copy
+import inspect
 import itertools
 import pickle
 import subprocess
@@ -200,3 +201,41 @@ def test_semicontinuous_variables_match_the_best_of_all_on_off_choices(seed):
     optima = [value for status, value, _ in (oracle(to_model(case, False)) for case in cases) if status == "optimal"]
     result = minto.solve(Problem(*shared, lower, upper, integer, semicontinuous=True))
     assert (result.status, result.objective) == ("optimal", pytest.approx(min(optima), abs=1e-6))
+
+
+@pytest.mark.parametrize(
+    ("keyword", "hint"),
+    [
+        ("uper", "did you mean 'upper'"),
+        ("maximise", "did you mean 'maximize'"),
+        ("a", "did you mean 'A'"),
+        ("lb", "did you mean 'lower'"),
+        ("UB", "did you mean 'upper'"),
+        ("integrality", "did you mean 'integer'"),
+        ("b_ub", "did you mean 'row_upper'"),
+        ("A_eq", "give all rows as 'A'"),
+        ("minimize", "minimised unless"),
+        ("time_limit", "minto.solve"),
+        ("zzz", "'zzz'$"),
+    ],
+)
+def test_an_unknown_keyword_is_a_type_error_with_a_hint(keyword, hint):
+    with pytest.raises(TypeError, match=hint) as caught:
+        example(**{keyword: 1})
+    assert isinstance(caught.value, minto.MintoError) and repr(keyword) in str(caught.value)
+
+
+class Plan(Problem):
+    def __init__(self, *arguments, week, **keywords):
+        super().__init__(*arguments, **keywords)
+        self.week = week
+
+
+def test_the_hints_leave_the_signature_and_subclasses_alone():
+    names = list(inspect.signature(Problem).parameters)
+    assert names[:2] == ["c", "A"] and names[-1] == "semicontinuous"
+    plan = Plan([1, 2], upper=3, week=7)
+    for twin in (pickle.loads(pickle.dumps(plan)), copy.copy(plan)):
+        assert (type(twin), twin.week, twin.upper.tolist()) == (Plan, 7, [3, 3])
+    with pytest.raises(TypeError, match="did you mean 'upper'"):
+        Plan([1, 2], ub=3, week=7)
