@@ -18,6 +18,11 @@ from minto.model.problem import Problem, as_stated
 from minto.starts import given_values
 
 MOST_SHOWN = 20
+UNSCALED = ("bound", "integrality")
+SCALING = (
+    "Scaled: divided by the row's largest term, if that exceeds 1 and no real violation is hidden by it. "
+    "The tolerance applies to this amount."
+)
 
 
 @dataclass(frozen=True)
@@ -56,22 +61,35 @@ class Check(Answer):
         objective, stated = number(self.objective, 12), self.stated_objective
         if stated is not None and abs(stated - self.objective) > PRINTED_DIGITS * max(1.0, abs(stated)):
             objective += f", but the file says {number(stated, 12)}"
+        scaled = [kind for kind, amount in self.largest.items() if amount and kind not in UNSCALED]
+        largest = (f"{kind} {amount:.3g}{' (scaled)' * (kind in scaled)}" for kind, amount in self.largest.items())
         summary = [
             ("Solution", "feasible" if self.feasible else failure),
             ("Objective", objective),
-            ("Largest violation", ", ".join(f"{kind} {amount:.3g}" for kind, amount in self.largest.items())),
+            ("Largest violation", ", ".join(largest)),
         ]
         if self.num_missing:
             summary.append(("Taken as 0", f"{plural(self.num_missing, 'variable')} with no value"))
         yield Table(summary)
         if self.violations:
-            rows = [
-                (each.kind, each.name, number(each.value, 12), _wanted(each), f"{each.amount:.3g}")
-                for each in self.violations[:MOST_SHOWN]
-            ]
-            yield Table(rows, ("Violated", "name", "value", "must be", "violation"), (2, 3, 4))
+            yield _table(self.violations[:MOST_SHOWN])
         if len(self.violations) > MOST_SHOWN:
             yield f"... and {len(self.violations) - MOST_SHOWN} more"
+        if scaled:
+            yield SCALING
+
+
+def _table(violations: Sequence[Violation]) -> Table:
+    heading = ["Violated", "name", "value", "must be", "violation"]
+    rows = [
+        [each.kind, each.name, number(each.value, 12), _wanted(each), f"{abs(each.value - each.limit):.3g}"]
+        for each in violations
+    ]
+    if any(each.kind not in UNSCALED for each in violations):
+        heading.append("scaled")
+        for row, each in zip(rows, violations, strict=True):
+            row.append("" if each.kind in UNSCALED else f"{each.amount:.3g}")
+    return Table(rows, heading, range(2, len(heading)))
 
 
 def _wanted(violation: Violation) -> str:

@@ -26,7 +26,23 @@ def test_violations_are_listed_worst_first_with_their_limits():
         ("bound", "x0", 3.25, 3, 0.25),
         ("integrality", "x0", 3.25, 3, 0.25),
     ]
-    assert ["constraint", "c0", "9.25", "<=", "4.5", "0.594"] in [line.split() for line in str(check).splitlines()]
+
+
+def test_a_scaled_violation_is_called_so_and_stands_beside_the_plain_one():
+    text = str(minto.check(PROBLEM, {"x0": 3.25, "x1": -2, "x2": 8}))
+    lines = [" ".join(line.split()) for line in text.splitlines()]
+    assert "Largest violation constraint 0.594 (scaled), bound 2, integrality 0.25" in lines
+    assert lines[4:7] == [
+        "Violated name value must be violation scaled",
+        "bound x1 -2 >= 0 2",
+        "constraint c0 9.25 <= 4.5 4.75 0.594",
+    ]
+    assert lines[-1].startswith("Scaled: divided by the row's largest term")
+
+
+@pytest.mark.parametrize("point", [[3, 1, 0], [0, -1, 0]])
+def test_scaling_is_not_mentioned_if_no_row_is_missed(point):
+    assert "scaled" not in str(minto.check(PROBLEM, point)).lower()
 
 
 def test_it_judges_as_the_solver_does():
