@@ -8,6 +8,7 @@ import numpy as np
 
 from minto.bnb.driver import Driver
 from minto.bnb.state.events import Fate, Listener
+from minto.bnb.state.features import Feature
 from minto.model.classes import count_classes
 from minto.model.display import counts, number, percent, plural, printable, sizes, words
 from minto.model.result import Result
@@ -142,7 +143,8 @@ class Log(Listener):
         if math.isfinite(result.bound):
             self._say(BRIEF, f"Bound      {number(result.bound, 12)} (gap {percent(result.gap)})")
         self._say(BRIEF, f"Search     {plural(stats.nodes, 'node')} in {stats.seconds:.2f} s")
-        for label, text in summary_lines(stats).items():
+        is_presolved = self._driver.features.uses(Feature.PRESOLVE, self._run.options)
+        for label, text in summary_lines(stats, is_presolved).items():
             self._say(NORMAL, f"{label:<10} {text}")
         if result.x is not None and self._level() >= EXTENSIVE:
             self._say(EXTENSIVE, "")

@@ -27,7 +27,9 @@ POLICY = (
 )
 
 
-def page_lines(result: Result, original: Original, ledger: Ledger, history: History) -> Iterator[str]:
+def page_lines(
+    result: Result, original: Original, ledger: Ledger, history: History, is_presolved: bool
+) -> Iterator[str]:
     name, sign, stats = escaped(original.name or "An unnamed problem"), original.sign, result.stats
     yield '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
     yield f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'
@@ -55,7 +57,8 @@ def page_lines(result: Result, original: Original, ledger: Ledger, history: Hist
         yield from costs.hook_table(ledger, stats)
     yield "<h2>Solution</h2>"
     yield from _solution(result)
-    yield f'<h2>Statistics</h2><div id="statistics">{html_table(Table(list(summary_lines(stats).items())))}</div>'
+    statistics = Table(list(summary_lines(stats, is_presolved).items()))
+    yield f'<h2>Statistics</h2><div id="statistics">{html_table(statistics)}</div>'
     yield f"<script>{SCRIPT}</script></body></html>"
 
 

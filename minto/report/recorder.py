@@ -4,6 +4,7 @@ import warnings
 
 from minto.bnb.driver import Driver
 from minto.bnb.state.events import Fate, Listener
+from minto.bnb.state.features import Feature
 from minto.errors import InputError, MintoWarning
 from minto.formats.files import write_lines
 from minto.model.display import sizes
@@ -64,8 +65,10 @@ class Recorder(Listener):
     def close(self) -> None:
         """A page that cannot be written must not cost the caller the result."""
         if self._result is not None:
+            run = self._run
+            is_presolved = self._driver.features.uses(Feature.PRESOLVE, run.options)
             try:
-                write_lines(self._path, page_lines(self._result, self._run.original, self._run.ledger, self.history))
+                write_lines(self._path, page_lines(self._result, run.original, run.ledger, self.history, is_presolved))
             except InputError as error:
                 warnings.warn(f"the report is lost: {error}", MintoWarning, stacklevel=2)
 

@@ -11,11 +11,12 @@ PLACED = frozenset(
 )
 
 
-def summary_lines(stats: Stats) -> dict[str, str]:
+def summary_lines(stats: Stats, is_presolved: bool = False) -> dict[str, str]:
+    root_lp = number(stats.root_lp) + " (after presolve)" * (is_presolved and stats.root_lp is not None)
     pool = {"rows deactivated": stats.rows_deactivated, "rows reactivated": stats.rows_reactivated}
     others = [_entry(name, value) for name, value in vars(stats).items() if value and name not in PLACED]
     return {
-        "Root": f"LP {number(stats.root_lp)}, after cuts {number(stats.root_bound)}",
+        "Root": f"LP {root_lp}, after cuts {number(stats.root_bound)}",
         "Tree": f"depth {stats.max_depth}, at most {stats.max_open_nodes} open "
         f"({stats.average_open_nodes:.1f} on average)",
         "LPs": f"{stats.lp_solves} solved, {stats.lp_iterations} iterations, {stats.lp_seconds:.2f} s; "

@@ -78,3 +78,13 @@ def test_a_copy_that_is_neither_installed_nor_a_checkout_says_so(monkeypatch, tm
     monkeypatch.setattr(versions, "__file__", str(tmp_path / "minto" / "report" / "versions.py"))
     monkeypatch.setattr(versions, "DISTRIBUTION", "no-such-distribution")
     assert versions.own_version() == "of unknown version"
+
+
+@pytest.mark.parametrize(
+    ("problem", "flags", "is_said"),
+    [(PROBLEM, "", True), (PROBLEM, "-p0", False), (PROBLEM, "-m0", False), (minto.Problem([1], [[1]], 1), "", False)],
+)
+def test_log_and_report_say_if_the_root_lp_is_after_presolve(capsys, tmp_path, problem, flags, is_said):
+    minto.solve(problem, flags, output=2, report=tmp_path / "a.html")
+    for text in (capsys.readouterr().out, (tmp_path / "a.html").read_text(encoding="utf-8")):
+        assert ("(after presolve), after cuts" in text) == is_said
