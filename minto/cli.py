@@ -12,6 +12,7 @@ from typing import Any
 
 from minto import BackendError, InputError, MintoError, OptionError, Result, Status, backends, read
 from minto.app_loader import split_reference
+from minto.arrays import Floats
 from minto.backends.choice import BACKEND_PREFERENCE
 from minto.formats import spare_the_problem
 from minto.model.inputs import suggest
@@ -143,6 +144,7 @@ def _analyse(tasks: dict[str, str], name: str, options: Options, as_json: bool) 
 
 
 def _solve(name: str, options: Options, as_json: bool) -> int:
+    constraint_names: Sequence[str] | None = None  # a classic module may make the problem itself
     # An application's own prints must not spoil the JSON either.
     with contextlib.redirect_stdout(sys.stderr) if as_json else contextlib.nullcontext():
         if options.app is not None and split_reference(options.app)[1] is None:
@@ -152,17 +154,31 @@ def _solve(name: str, options: Options, as_json: bool) -> int:
         else:
             remarks: list[str] = []
             problem = read(name, remarks.append)
+            constraint_names = problem.constraint_names
             with open_log(name, remarks.append) as log_file:
                 result = solve_with(problem, options, log_file=log_file, remarks=remarks)
     if as_json:
-        print(json.dumps(_as_json(result), allow_nan=False), flush=True)
+        print(json.dumps(_as_json(result, options, constraint_names), allow_nan=False), flush=True)
     return INTERRUPTED if result.status is Status.INTERRUPTED else 0
 
 
-def _as_json(result: Result) -> Any:
-    solution = None if result.x is None else dict(zip(result.variable_names, result.x.tolist(), strict=True))
-    facts = {name: getattr(result, name) for name in ("status", "objective", "bound", "gap", "backend")}
-    return {**_finite(facts), "stats": _finite(vars(result.stats)), "solution": solution}
+def _as_json(result: Result, options: Options, constraint_names: Sequence[str] | None) -> Any:
+    names = result.variable_names
+    facts = _finite({name: getattr(result, name) for name in ("status", "objective", "bound", "gap", "backend")})
+    facts |= {"stats": _finite(vars(result.stats)), "solution": _by_name(names, result.x)}
+    if options.best > 1:
+        facts["solutions"] = [
+            {"objective": each.objective, "solution": _by_name(names, each.x)} for each in result.solutions
+        ]
+    if options.fixed_duals:
+        facts["duals"] = _by_name(constraint_names, result.duals)
+        facts["reduced_costs"] = _by_name(names, result.reduced_costs)
+    return facts
+
+
+def _by_name(names: Sequence[str] | None, values: Floats | None) -> dict[Any, float] | None:
+    """By index, if there are no names."""
+    return None if values is None else dict(zip(names or range(len(values)), values.tolist(), strict=True))
 
 
 def _finite(value: Any) -> Any:

@@ -2,9 +2,8 @@
 
 import math
 import sys
+from collections.abc import Iterable
 from typing import TextIO
-
-import numpy as np
 
 from minto.bnb.driver import Driver
 from minto.bnb.state.events import Fate, Listener
@@ -17,6 +16,7 @@ from minto.report.outlets import BRIEF, EXTENSIVE, NORMAL, LoggerOutlet, Outlet,
 from minto.report.progress import progress_of
 from minto.report.summary import PROVEN, summary_lines
 from minto.report.terminal import Terminal, is_terminal
+from minto.report.values import dual_lines, objective_lines, variable_lines
 
 SECONDS_BETWEEN_LINES = {BRIEF: 5.0, NORMAL: 1.0}
 
@@ -50,6 +50,11 @@ class Log(Listener):
         self._make_way_for_logging(level)
         for outlet in self._outlets:
             outlet.say(level, printable(text), tone)
+
+    def _say_all(self, level: int, lines: Iterable[str]) -> None:
+        if level <= self._level():
+            for line in lines:
+                self._say(level, line)
 
     def _make_way_for_logging(self, level: int) -> None:
         """A handler may write to the same terminal."""
@@ -136,21 +141,21 @@ class Log(Listener):
         self.close()
         if self._level() < BRIEF:
             return
-        stats = result.stats
+        stats, options = result.stats, self._run.options
         self._say(BRIEF, "")
         self._say(BRIEF, f"Status     {result.status}", Tone.GOOD if result.status in PROVEN else Tone.DOUBTFUL)
         self._say(BRIEF, f"Objective  {'none' if result.objective is None else number(result.objective, 12)}")
+        if options.best > 1:
+            self._say_all(BRIEF, objective_lines(result))
         if math.isfinite(result.bound):
             self._say(BRIEF, f"Bound      {number(result.bound, 12)} (gap {percent(result.gap)})")
         self._say(BRIEF, f"Search     {plural(stats.nodes, 'node')} in {stats.seconds:.2f} s")
-        is_presolved = self._driver.features.uses(Feature.PRESOLVE, self._run.options)
+        is_presolved = self._driver.features.uses(Feature.PRESOLVE, options)
         for label, text in summary_lines(stats, is_presolved).items():
             self._say(NORMAL, f"{label:<10} {text}")
-        if result.x is not None and self._level() >= EXTENSIVE:
-            self._say(EXTENSIVE, "")
-            self._say(EXTENSIVE, "Nonzero variables")
-            for j in np.flatnonzero(result.x).tolist():
-                self._say(EXTENSIVE, f"  {result.variable_names[j]:<24} {result.x[j]:.12g}")
+        self._say_all(EXTENSIVE, variable_lines(result, of_each_solution=options.best > 1))
+        if options.fixed_duals:
+            self._say_all(BRIEF, dual_lines(result, self._run.original.constraint_names))
 
     def close(self) -> None:
         if self._terminal is not None:
