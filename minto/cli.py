@@ -18,7 +18,7 @@ from minto.formats import spare_the_problem
 from minto.model.inputs import suggest
 from minto.options import Options, help_lines, parse_arguments, resolve
 from minto.report.log_file import open_log
-from minto.report.outlets import encodable
+from minto.report.outlets import encodable, show
 from minto.solver import solve_with
 
 USAGE = "usage: minto [options] NAME"
@@ -157,9 +157,18 @@ def _solve(name: str, options: Options, as_json: bool) -> int:
             constraint_names = problem.constraint_names
             with open_log(name, remarks.append) as log_file:
                 result = solve_with(problem, options, log_file=log_file, remarks=remarks)
+        if result.status is Status.INFEASIBLE and options.output and sys.stdout is not None:
+            show(f"Hint       {_how_to_explain(options)}\n", sys.stdout)
     if as_json:
         print(json.dumps(_as_json(result, options, constraint_names), allow_nan=False), flush=True)
     return INTERRUPTED if result.status is Status.INTERRUPTED else 0
+
+
+def _how_to_explain(options: Options) -> str:
+    """--explain looks at the problem alone, which a cutoff or an application may have made infeasible."""
+    if others := " and ".join(f"--{name}" for name in ("cutoff", "app") if getattr(options, name) is not None):
+        return f"to see whether the problem's own constraints conflict, run with --explain in place of {others}"
+    return "to see which constraints and bounds conflict, run again with --explain"
 
 
 def _as_json(result: Result, options: Options, constraint_names: Sequence[str] | None) -> Any:

@@ -119,3 +119,17 @@ def test_control_characters_in_names_do_not_reach_the_terminal(capsys):
 def test_help_is_long_because_h_is_taken(capsys):
     assert main(["--help"]) == 0
     assert "-h, --no-heuristics" in capsys.readouterr().out
+
+
+def test_an_infeasible_result_mentions_explain(capsys):
+    minto.write(minto.Problem([1], [[1]], 2, upper=1), "broken.mps")
+    assert main(["broken"]) == 0
+    assert capsys.readouterr().out.endswith("run again with --explain\n")
+    main(["--json", "broken"])
+    out, err = capsys.readouterr()
+    assert json.loads(out)["status"] == "infeasible" and "--explain" in err
+    main(["--cutoff", "-1e9", "sack"])
+    assert "--explain in place of --cutoff" in capsys.readouterr().out
+    for arguments in (["-o0", "broken"], ["sack"]):
+        main(arguments)
+        assert "--explain" not in capsys.readouterr().out
