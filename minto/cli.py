@@ -16,26 +16,21 @@ from minto.arrays import Floats
 from minto.backends.choice import BACKEND_PREFERENCE
 from minto.formats import spare_the_problem
 from minto.model.inputs import suggest
-from minto.options import Options, help_lines, parse_arguments, resolve
+from minto.options import Options, parse_arguments, resolve
 from minto.report.log_file import open_log
 from minto.report.outlets import encodable, show
 from minto.solver import solve_with
 
 USAGE = "usage: minto [options] NAME"
-ABOUT = """
-Solves the mixed-integer program in the MPS or LP file NAME. To a NAME that is no file, .mps or .mps.gz is added,
-and - is standard input. Flags can be run together, as in -xo2. Each long name above --describe is also a keyword
-of minto.solve.
-"""
-OWN_FLAGS = (
-    ("--describe", "do not solve: print sizes, coefficient ranges and constraint classes"),
-    ("--check FILE", "do not solve: verify any solver's solution, and exit with 1 if it is not feasible"),
-    ("--explain", "do not solve: name an irreducible set of conflicting constraints and bounds"),
-    ("--write FILE", "do not solve: convert to .mps or .lp; with --explain, write the conflict"),
-    ("--json", "print the result as one JSON object, and the log on standard error"),
-    ("--version", "print the versions of MINTO and its backends"),
-    ("--help", "print this text (-h turns off the heuristics)"),
-)
+OWN_FLAGS = {
+    "--describe": "print sizes, coefficient ranges and constraint classes",
+    "--check FILE": "verify any solver's solution, and exit with 1 if it is not feasible",
+    "--explain": "say why a model is infeasible: name an irreducible set of conflicting constraints and bounds (IIS)",
+    "--write FILE": "convert to .mps or .lp; with --explain, write the conflict",
+    "--json": "print the result as one JSON object, and the log on standard error",
+    "--version": "print the versions of MINTO and its backends",
+    "--help": "print this text (-h turns off the heuristics)",
+}
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
@@ -85,10 +80,12 @@ def _drop_unwritable_output() -> None:
 def _run(arguments: list[str]) -> int:
     own, arguments = _own_flags(arguments)
     if "--help" in own:
-        print(USAGE, ABOUT, *help_lines(OWN_FLAGS), sep="\n")
+        from minto.report.usage import help_lines  # here, as below, so that a plain solve does not pay for it
+
+        print(USAGE, *help_lines(OWN_FLAGS), sep="\n")
         return 0
     if "--version" in own:
-        from minto.report.versions import version_lines  # here, as below, so that a plain solve does not pay for it
+        from minto.report.versions import version_lines
 
         print(*version_lines(), sep="\n")
         return 0
@@ -111,7 +108,7 @@ def _run(arguments: list[str]) -> int:
 
 def _own_flags(arguments: list[str]) -> tuple[dict[str, str], list[str]]:
     """The flags that are no options of a solve, each with its file, and the other words."""
-    takes_file = {spelling.split()[0]: " " in spelling for spelling, _ in OWN_FLAGS}
+    takes_file = {spelling.split()[0]: " " in spelling for spelling in OWN_FLAGS}
     own, others, words = {}, [], iter(arguments)
     for word in words:
         flag, has_value, file = word.partition("=")

@@ -7,7 +7,6 @@ import numbers
 import os
 import shlex
 import sys
-import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from enum import Enum, auto
@@ -149,13 +148,13 @@ class Options:
 
     # The manual's Table 1.
     maximize: bool = _option(False, SWITCH, "maximise, whatever the problem says", "x", settable=Settable.NEVER)
-    output: int = _option(0, _level(4), "none, brief (the command's default), normal or extensive output", "o")
+    output: int = _option(0, _level(4), "0 silent, 1 brief (the command's default), 2 with statistics, 3 with every node and the solution", "o")
     node_limit: float = _option(1_000_000, _number(0, whole=True, endless=True), "most nodes to evaluate", "m")
     cpu_limit: float = _option(1e6, SECONDS, "most CPU seconds", "t")
     bound_improvement: bool = _function("reduced-cost fixing", "b")
     branching: int = _option(4, _level(6, BRANCHING_RULES), "branching rule: " + ", ".join(BRANCHING_RULES), "e", plain=3)
     node_selection: int = _option(4, _level(5, NODE_RULES), "node rule: " + ", ".join(NODE_RULES), "E", plain=0)
-    presolve: int = _option(2, _level(4), "none, preprocessing, limited probing too, extensive probing", "p", plain=0, settable=Settable.BEFORE_THE_SEARCH)
+    presolve: int = _option(2, _level(4), "0 none, 1 preprocessing, 2 with limited probing, 3 with extensive probing", "p", plain=0, settable=Settable.BEFORE_THE_SEARCH)
     heuristics: bool = _function("primal heuristics", "h")
     clique_cuts: bool = _function("clique cuts", "c")
     implication_cuts: bool = _function("implication cuts", "i")
@@ -164,8 +163,8 @@ class Options:
     flow_cuts: bool = _function("lifted flow covers", "f")
     row_management: bool = _function("moving idle generated rows to the pool", "r")
     restarts: bool = _function("presolving again once many variables are fixed", "R")
-    forced_branching: int = _option(2, _level(3), "end cutting that tails off: never, below the root, everywhere", "B")
-    system_functions: bool = _option(True, SWITCH, "all system functions, but for those named beside it", "s")
+    forced_branching: int = _option(2, _level(3), "end cutting that tails off: 0 never, 1 below the root, 2 everywhere", "B")
+    system_functions: bool = _option(True, SWITCH, "presolve, cuts, heuristics and the rest, except those that you name: plain branch-and-bound", "s")
     names: int = _option(0, _level(4), "require names on generated variables (1), constraints (2) or both (3)", "n")
     advanced_basis: bool = _option(False, SWITCH, "always start a node from its parent's basis", "a")
 
@@ -174,7 +173,7 @@ class Options:
     time_limit: float = _option(math.inf, SECONDS, "most seconds of wall clock")
     memory_limit: float = _option(math.inf, _number(0, endless=True), "most megabytes that the process may hold")
     gap: float = _option(0.0, _number(0), "relative gap at which a solution counts as optimal")
-    absolute_gap: float = _option(0.0, _number(0), "the same, in the objective's units")
+    absolute_gap: float = _option(0.0, _number(0), "gap at which a solution counts as optimal, in the objective's units")
     cutoff: float | None = _option(None, Kind("X", "a finite number", _finite), "look only for solutions at least this good", settable=Settable.BEFORE_THE_SEARCH)
     priorities: Any = _option(None, FILE_OR_OBJECT, "a number for each variable: the highest are branched on first", settable=Settable.NEVER)
     pool_size: int = _option(10, _number(1, whole=True), "most solutions to keep")
@@ -222,8 +221,8 @@ class Options:
     # The LP solver: the manual's sections 7.7 to 7.13.
     lp_method: str = _option("auto", _word(LP_METHODS), "for node LPs: " + ", ".join(LP_METHODS))
     lp_presolve: bool = _option(False, SWITCH, "use the LP solver's own presolve")
-    lp_primal_pricing: str = _option("auto", _word(LP_PRICING), ", ".join(LP_PRICING))
-    lp_dual_pricing: str = _option("auto", _word(LP_PRICING), ", ".join(LP_PRICING))
+    lp_primal_pricing: str = _option("auto", _word(LP_PRICING), "for the primal simplex: " + ", ".join(LP_PRICING))
+    lp_dual_pricing: str = _option("auto", _word(LP_PRICING), "for the dual simplex: " + ", ".join(LP_PRICING))
     lp_pricing_list: int | None = _option(None, _number(0, whole=True), "size of the pricing list")
     lp_perturbation: float | None = _option(None, _number(0), "size of the perturbation")
     lp_perturb_at_start: bool = _option(False, SWITCH, "perturb from the first iteration")
@@ -302,7 +301,7 @@ def _long_option(word: str, following: Iterator[str]) -> tuple[str, Any]:
             raise OptionError(f"{label} takes no value")
         return _negated(name) or name, not _negated(name)
     if name not in TABLE:
-        raise OptionError(f"unknown option {label}{suggest(label, map(_long_name, TABLE))}")
+        raise OptionError(f"unknown option {label}{suggest(label, map(long_name, TABLE))}")
     return name, _checked(name, text if has_value else _next_value(label, following), label)
 
 
@@ -377,22 +376,6 @@ def resolve(text: str = "", keywords: Mapping[str, Any] | None = None) -> Option
     return options
 
 
-def _long_name(name: str) -> str:
+def long_name(name: str) -> str:
+    """The flag that changes the default."""
     return ("--no-" if DEFAULTS[name] is True else "--") + name.replace("_", "-")
-
-
-def describe() -> Iterator[tuple[str, str]]:
-    """Each option's spelling on the command line, and what it does."""
-    for name, entry in TABLE.items():
-        if entry.kind is EXECUTOR:  # a keyword only
-            continue
-        spelling = f"{f'-{entry.flag}, ' if entry.flag else ''}{_long_name(name)} {entry.kind.placeholder}".strip()
-        text = f"turn off {entry.help}" if DEFAULTS[name] is True else entry.help
-        if isinstance(DEFAULTS[name], int | float) and entry.kind is not SWITCH and name != "output":
-            text += f" (default {DEFAULTS[name]:.10g})"
-        yield spelling, text + (f" [{entry.variables[0]}]" if entry.variables else "")
-
-
-def help_lines(extra: Sequence[tuple[str, str]] = ()) -> Iterator[str]:
-    for spelling, text in (*describe(), *extra):
-        yield textwrap.fill(text, 110, initial_indent=f"  {spelling:<33}", subsequent_indent=" " * 35)

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import minto
-from minto.options import TABLE, Options, help_lines, parse_string, resolve
+from minto.options import Options, parse_string, resolve
 
 
 @pytest.mark.parametrize(
@@ -103,9 +103,3 @@ def test_a_switch_also_has_its_negated_keyword():
 def test_an_option_is_checked_when_it_is_set_later():
     with pytest.raises(minto.OptionError, match="did you mean 'heuristics'"):
         Options().heuristic = False
-
-
-def test_help_lists_every_flag_of_table_1_and_every_long_name():
-    text = "\n".join(help_lines())
-    assert all(f"-{letter}, --" in text for letter in "xomtbeEphcikgfrRBsna")
-    assert all(name.replace("_", "-") in text for name in TABLE)

@@ -16,7 +16,7 @@ PUBLIC_OF_BACKENDS = "BasisStatus Care LPControls LPSolver LPStatus Method Spars
 # docs/architecture.md says why the command and the classic interface need these.
 PRIVATE_FOR_FRONT_ENDS = """
     analysis.commands app_loader arrays formats model.inputs model.numerics options report.log_file report.outlets
-    report.versions solver
+    report.usage report.versions solver
 """.split()
 
 
