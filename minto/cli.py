@@ -31,6 +31,8 @@ OWN_FLAGS = {
     "--version": "print the versions of MINTO and its backends",
     "--help": "print this text (-h turns off the heuristics)",
 }
+TAKES_FILE = {spelling.split()[0]: " " in spelling for spelling in OWN_FLAGS}
+OTHER_SPELLINGS = {"-help": "--help", "-?": "--help", "-version": "--version"}
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
@@ -90,10 +92,17 @@ def _run(arguments: list[str]) -> int:
         print(*version_lines(), sep="\n")
         return 0
     as_json = own.pop("--json", None) is not None
-    settings, names = parse_arguments(arguments)
+    try:
+        settings, names = parse_arguments(arguments, list(TAKES_FILE))
+    except OptionError:
+        # Only now, as on a line that parses such a word is a value or the problem's name.
+        if meant := [OTHER_SPELLINGS[word] for word in arguments if word in OTHER_SPELLINGS]:
+            return _run(meant)
+        raise
     if len(names) != 1:
         wanted = f"name one problem, not {len(names)}" if names else "name a problem"
-        raise OptionError(f"{wanted}\n{USAGE}; see --help")
+        aside = " (-h turns off the heuristics)" * ("-h" in arguments)
+        raise OptionError(f"{wanted}\n{USAGE}; see --help{aside}")
     options = resolve(keywords={"output": 1, **settings})
     outputs = {"--solution": options.solution, "--report": options.report}
     spare_the_problem(names[0], {**outputs, "--write": own.get("--write") if "--explain" in own else None})
@@ -108,20 +117,19 @@ def _run(arguments: list[str]) -> int:
 
 def _own_flags(arguments: list[str]) -> tuple[dict[str, str], list[str]]:
     """The flags that are no options of a solve, each with its file, and the other words."""
-    takes_file = {spelling.split()[0]: " " in spelling for spelling in OWN_FLAGS}
     own, others, words = {}, [], iter(arguments)
     for word in words:
         flag, has_value, file = word.partition("=")
         if word == "--":
             others += [word, *words]
-        elif flag not in takes_file:
-            if word.startswith("--") and _is_unknown(flag) and (hint := suggest(flag, takes_file)):
+        elif flag not in TAKES_FILE:
+            if word.startswith("--") and _is_unknown(flag) and (hint := suggest(flag, TAKES_FILE)):
                 raise OptionError(f"unknown option {flag}{hint}")
             others.append(word)
         else:
-            own[flag] = next(words, "") if takes_file[flag] and not has_value else file
-            if takes_file[flag] != bool(own[flag]) or own[flag].startswith("--"):
-                raise OptionError(f"{flag} {'needs a file' if takes_file[flag] else 'takes no value'}")
+            own[flag] = next(words, "") if TAKES_FILE[flag] and not has_value else file
+            if TAKES_FILE[flag] != bool(own[flag]) or own[flag].startswith("--"):
+                raise OptionError(f"{flag} {'needs a file' if TAKES_FILE[flag] else 'takes no value'}")
     return own, others
 
 

@@ -276,8 +276,8 @@ def _checked(name: str, value: Any, label: str | None = None) -> Any:
         ) from None
 
 
-def parse_arguments(arguments: Sequence[str]) -> tuple[dict[str, Any], list[str]]:
-    """The settings that command-line words make, and the words that are not options."""
+def parse_arguments(arguments: Sequence[str], own_flags: Sequence[str] = ()) -> tuple[dict[str, Any], list[str]]:
+    """The settings that command-line words make, and the words that are not options. `own_flags` are for hints."""
     settings: dict[str, Any] = {}
     others: list[str] = []
     words = iter(arguments)
@@ -287,7 +287,11 @@ def parse_arguments(arguments: Sequence[str]) -> tuple[dict[str, Any], list[str]
         elif word.startswith("--"):
             settings.update([_long_option(word, words)])
         elif word.startswith("-") and word != "-":
-            settings.update(_bundle(word, words))
+            try:
+                settings.update(_bundle(word, words))
+            except OptionError:
+                _refuse_long_option(word, own_flags)
+                raise
         else:
             others.append(word)
     return settings, others
@@ -320,6 +324,16 @@ def _bundle(word: str, following: Iterator[str]) -> Iterator[tuple[str, Any]]:
         length = len(rest) - len(rest.lstrip("0123456789.")) or len(rest)
         text, rest = rest[:length], rest[length:]
         yield name, _checked(name, text or _next_value(label, following), label)
+
+
+def _refuse_long_option(word: str, own_flags: Sequence[str]) -> None:
+    """If it looks like one that lacks a dash. It is not taken for one, as -gap 1 already means -g -a -p1."""
+    label = word.partition("=")[0]
+    flags = [*own_flags, *(f"--{name}" for name in TABLE)]
+    flags += [f"--no-{name}" for name, entry in TABLE.items() if entry.kind is SWITCH]
+    hint = suggest(f"-{label}", (flag.replace("_", "-") for flag in flags), least_likeness=0.85)
+    if hint and len(label) > len("-xo"):
+        raise OptionError(f"unknown option {label}{hint} A long option begins with two dashes") from None
 
 
 def _next_value(label: str, following: Iterator[str]) -> str:

@@ -80,6 +80,15 @@ def test_json_has_null_for_what_is_absent_or_infinite(capsys):
         (["sack", "sack"], "name one problem"),
         (["sock"], "no such file"),
         (["-q", "sack"], "unknown option -q"),
+        (["-h"], "see --help (-h turns off the heuristics)"),
+        (["-time-limit", "5", "sack"], "did you mean '--time-limit'? A long option begins with two dashes"),
+        (["-timelimit=5", "sack"], "did you mean '--time-limit'"),
+        (["-gap", "0.01", "sack"], "did you mean '--gap'"),
+        (["-no-heuristics", "sack"], "did you mean '--no-heuristics'"),
+        (["-explain", "sack"], "did you mean '--explain'"),
+        (["-check", "a.sol", "sack"], "did you mean '--check'"),
+        (["-estrng", "sack"], "did you mean 'strong'"),
+        (["-ap", "9", "sack"], "-p must be 0 to 3"),
         (["--backend", "cplex", "sack"], "cplex"),
         (["--app", "missing.py:App", "sack"], "missing.py"),
         (["bad.mps"], "bad.mps, line 2"),
@@ -133,3 +142,17 @@ def test_an_infeasible_result_mentions_explain(capsys):
     for arguments in (["-o0", "broken"], ["sack"]):
         main(arguments)
         assert "--explain" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("word", "meant"), [("-help", "--help"), ("-?", "--help"), ("-version", "--version")])
+def test_help_and_version_also_take_one_dash(capsys, word, meant):
+    main([meant])
+    expected = capsys.readouterr().out
+    for arguments in ([word], ["-x", "sack", word]):
+        assert main(arguments) == 0 and capsys.readouterr().out == expected
+
+
+def test_a_value_or_a_name_that_looks_like_help_is_not_taken_for_it(folder, capsys):
+    assert main(["--solution", "-help", "sack"]) == 0 and (folder / "-help").exists()
+    (folder / "sack.mps").rename("-version.mps")
+    assert main(["--", "-version"]) == 0 and capsys.readouterr().out.count("Status     optimal") == 2

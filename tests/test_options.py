@@ -28,6 +28,8 @@ from minto.options import Options, parse_string, resolve
             "-rR -B 0 -n3 -a",
             {"row_management": False, "restarts": False, "forced_branching": 0, "names": 3, "advanced_basis": True},
         ),
+        ("-gap 1", {"gub_cuts": False, "advanced_basis": True, "presolve": 1}),
+        ("-h", {"heuristics": False}),
         ("-L glpk", {"backend": "glpk"}),
         ("--backend=clp --time-limit 1e2", {"backend": "clp", "time_limit": 100}),
         ("--no-heuristics --branching strong", {"heuristics": False, "branching": 2}),

@@ -53,7 +53,7 @@ _FOREIGN_KEYWORDS = {
 _TERMS_FORM = "terms must be {index: coefficient} or (indices, values)"
 
 
-def suggest(word: object, choices: Iterable[str]) -> str:
+def suggest(word: object, choices: Iterable[str], least_likeness: float = 0.6) -> str:
     """A suffix for an error message that names the choice nearest to `word`, or "" if none is near."""
     from difflib import get_close_matches
     from heapq import nsmallest
@@ -62,7 +62,7 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     folded = {choice.lower()[:100]: choice for choice in choices}
     letters = set(wanted)
     likely = nsmallest(MOST_CHOICES, folded, key=lambda choice: len(letters.symmetric_difference(choice)))
-    nearest = get_close_matches(wanted, likely, n=1)
+    nearest = get_close_matches(wanted, likely, n=1, cutoff=least_likeness)
     return f"; did you mean {folded[nearest[0]]!r}?" if nearest else ""
 
 
