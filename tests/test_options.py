@@ -3,7 +3,8 @@ import math
 import pytest
 
 import minto
-from minto.options import Options, parse_string, resolve
+from minto.keywords import Keywords
+from minto.options import TABLE, Options, parse_string, resolve
 
 
 @pytest.mark.parametrize(
@@ -105,3 +106,7 @@ def test_a_switch_also_has_its_negated_keyword():
 def test_an_option_is_checked_when_it_is_set_later():
     with pytest.raises(minto.OptionError, match="did you mean 'heuristics'"):
         Options().heuristic = False
+
+
+def test_each_option_is_a_typed_keyword():
+    assert Keywords.__annotations__.keys() == TABLE.keys()

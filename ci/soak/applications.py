@@ -48,6 +48,13 @@ class LazyRows(Withholding):
             yield minto.Row(_terms(known.A[i]), *side, data=i)
 
 
+class LazyRowsThatAreKept(LazyRows):
+    """A Solver keeps no rows that may have been made from `ctx`."""
+
+    def columns(self, ctx):
+        return self.stated_columns
+
+
 class Pricer(Withholding):
     def price(self, ctx):
         whole, known = self.whole, self.columns(ctx)

@@ -9,8 +9,17 @@ from unittest.mock import patch
 import numpy as np
 
 import minto
-from ci.soak.applications import LazyRows, Pricer, PricerWithCoefficients, PricerWithLazyRows, Watcher
+from ci.soak.applications import (
+    LazyRows,
+    LazyRowsThatAreKept,
+    Pricer,
+    PricerWithCoefficients,
+    PricerWithLazyRows,
+    Watcher,
+)
+from ci.soak.edits import solve_after_others
 from ci.soak.instance import Instance
+from ci.soak.promises import PROMISED, loose_gap
 from ci.soak.veil import Veil
 from minto.heuristics.schedule import HEURISTICS
 from minto.options import LP_METHODS, LP_PRICING, TABLE
@@ -60,6 +69,7 @@ OPTIONS = {
     "disable": (0.25, some_techniques),
     "cutoff": (0.08, a_cutoff),
     "priorities": (0.08, one_of(2, 3, 7)),  # a period, from which `solve` makes one for each column that is left
+    "fixed_duals": (0.05, one_of(True)),
     "pool_size": (0.05, one_of(1, 3, 100)),
     "gap": (0.08, one_of(1e-4, 0.01, 0.1)),
     "absolute_gap": (0.08, one_of(1e-3, 0.5, 1, 10)),
@@ -76,11 +86,15 @@ OPTIONS = {
 }
 
 
-def _solve(instance, options, **more):
+def _afresh(instance, options):
+    return minto.solve(instance.problem(), **options)
+
+
+def _solve(instance, options, solve=_afresh, **more):
     options = options | more
     if "priorities" in options:
         options["priorities"] = np.arange(len(instance.c)) % options["priorities"]
-    return minto.solve(instance.problem(), **options)
+    return solve(instance, options)
 
 
 def plain(case):
@@ -95,9 +109,27 @@ def watched(case):
     return _solve(case.instance, case.options, app=Watcher(case.instance))
 
 
-def with_application(case, kind):
+def after_edits(case):
+    return _solve(case.instance, case.options, solve_after_others)
+
+
+def among_the_best(case):
+    """A longer list is a witness: what it holds exactly, and is better than the end of this one, must be in this one."""
+    instance, count = case.instance, 2 + case.options.get("seed", 0) % 5
+    result, longer = (_solve(instance, case.options, best=each) for each in (count, 3 * count))
+    listed = {tuple(each.x[instance.integer]) for each in result.solutions}
+    assert len(listed) == len(result.solutions) <= count, "the best solutions do not differ"
+    if result.status == "optimal" and not case.options.keys() & {"gap", "absolute_gap", "cutoff"}:
+        last = instance.sign * result.solutions[-1].objective if len(listed) == count else np.inf
+        for objective, x in ((instance.sign * each.objective, each.x) for each in longer.solutions):
+            is_better = objective + PROMISED + loose_gap(instance.c, x, instance.integer) < last
+            assert not (is_better and instance.is_exact(x)) or tuple(x[instance.integer]) in listed, "one is left out"
+    return result
+
+
+def with_application(case, kind, solve=_afresh):
     app = kind(case.instance)
-    return app.in_full(_solve(app.stated(), case.options, app=app))
+    return app.in_full(_solve(app.stated(), case.options, solve, app=app))
 
 
 with_lazy_rows = partial(with_application, kind=LazyRows)
@@ -154,6 +186,10 @@ WAYS = {
     "priced": (with_priced_columns, 5),
     "priced and lazy": (with_both, 2),
     "priced and lazy, by coefficients": (partial(with_application, kind=PricerWithCoefficients), 2),
+    "after edits": (after_edits, 7),
+    "lazy, after edits": (partial(with_application, kind=LazyRowsThatAreKept, solve=solve_after_others), 3),
+    "priced, after edits": (partial(with_application, kind=Pricer, solve=solve_after_others), 1),
+    "among the best": (among_the_best, 3),
     "in sittings": (in_sittings, 3),
     "lazy, in sittings": (partial(in_sittings, way=with_lazy_rows), 1),
     "priced and lazy, in sittings": (partial(in_sittings, way=with_both), 1),

@@ -102,8 +102,7 @@ def solve(
         if cuts not in (True, False):
             raise minto.OptionError(f"cuts must be True or False, not {cuts!r}")
         flags += [f"--{'' if cuts else 'no-'}{family}-cuts" for family in CUT_FAMILIES]
-    options = " ".join([*flags, options])
-    return minto.solve(problem, options, **keywords) if solver is None else solver.solve(options, **keywords)
+    return (solver or minto.Solver(problem)).solve(" ".join([*flags, options]), **keywords)
 
 
 def renamed(keywords: Mapping[str, Any], names: Mapping[str, str | None]) -> dict[str, Any]:

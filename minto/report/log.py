@@ -145,7 +145,8 @@ class Log(Listener):
         self._say(BRIEF, "")
         self._say(BRIEF, f"Status     {result.status}", Tone.GOOD if result.status in PROVEN else Tone.DOUBTFUL)
         self._say(BRIEF, f"Objective  {'none' if result.objective is None else number(result.objective, 12)}")
-        if options.best > 1:
+        is_listing = (options.best or 1) > 1
+        if is_listing:
             self._say_all(BRIEF, objective_lines(result))
         if math.isfinite(result.bound):
             self._say(BRIEF, f"Bound      {number(result.bound, 12)} (gap {percent(result.gap)})")
@@ -153,7 +154,7 @@ class Log(Listener):
         is_presolved = self._driver.features.uses(Feature.PRESOLVE, options)
         for label, text in summary_lines(stats, is_presolved).items():
             self._say(NORMAL, f"{label:<10} {text}")
-        self._say_all(EXTENSIVE, variable_lines(result, of_each_solution=options.best > 1))
+        self._say_all(EXTENSIVE, variable_lines(result, of_each_solution=is_listing))
         if options.fixed_duals:
             self._say_all(BRIEF, dual_lines(result, self._run.original.constraint_names))
 

@@ -39,10 +39,8 @@ class StatedBasis:
 
     def resized(self, num_columns: int, num_rows: int) -> StatedBasis:
         """New columns are at their lower bounds, and new rows basic."""
-        columns, rows = (
-            np.full(num_columns, BasisStatus.AT_LOWER, np.int8),
-            np.full(num_rows, BasisStatus.BASIC, np.int8),
-        )
+        columns = np.full(num_columns, BasisStatus.AT_LOWER, np.int8)
+        rows = np.full(num_rows, BasisStatus.BASIC, np.int8)
         columns[: len(self.columns)], rows[: len(self.rows)] = self.columns[:num_columns], self.rows[:num_rows]
         return StatedBasis(columns, rows)
 

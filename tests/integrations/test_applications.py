@@ -195,8 +195,8 @@ def test_duals_probes_and_edits_take_the_librarys_objects(library):
 
 
 def test_settings_of_the_class_reach_the_engine(library, monkeypatch):
-    solve, seen = minto.solve, []
-    monkeypatch.setattr(minto, "solve", lambda *given, app, **rest: seen.append(app) or solve(*given, **rest))
+    solve, seen = minto.Solver.solve, []
+    monkeypatch.setattr(minto.Solver, "solve", lambda *given, app, **rest: seen.append(app) or solve(*given, **rest))
     library(KNAPSACK).solve(app=type("Smooth", (minto.Application,), {"dual_smoothing": 0.5}))
     assert (seen[0].dual_smoothing, seen[0].complete) == (0.5, False)
 

@@ -43,8 +43,8 @@ def status_in(library, status):
 
 
 def end_with(monkeypatch, **changes):
-    solve = minto.solve
-    monkeypatch.setattr(minto, "solve", lambda *given, **keywords: replace(solve(*given, **keywords), **changes))
+    solve = minto.Solver.solve
+    monkeypatch.setattr(minto.Solver, "solve", lambda *given, **rest: replace(solve(*given, **rest), **changes))
 
 
 def test_the_table_above_has_every_status():

@@ -263,8 +263,8 @@ def test_the_second_interface_imports_duals(model):
 
 @pytest.mark.parametrize("status", [*list(minto.Status)[3:], "not_invented_yet"])
 def test_the_second_interface_keeps_the_solution_of_an_unfinished_search(model, status, monkeypatch):
-    real = minto.solve
-    monkeypatch.setattr(minto, "solve", lambda *given, **keywords: replace(real(*given, **keywords), status=status))
+    real = minto.Solver.solve
+    monkeypatch.setattr(minto.Solver, "solve", lambda *given, **rest: replace(real(*given, **rest), status=status))
     with pytest.raises(util.NoOptimalSolutionError):
         SecondFactory("minto").solve(model)
     results = SecondFactory("minto").solve(model, raise_exception_on_nonoptimal_result=False)

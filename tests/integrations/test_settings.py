@@ -155,12 +155,11 @@ def test_the_argument_suffixes_asks_for_duals_too():
     assert list(results.solution(0).constraint.values()) == [{"Dual": pytest.approx(-1.25)}]
 
 
-def test_the_duals_of_a_mip_are_handed_on_whenever_it_has_them(monkeypatch):
-    real, prices = minto.solve, {"duals": np.array([-2.0]), "reduced_costs": np.full(3, 0.5)}
-    monkeypatch.setattr(minto, "solve", lambda *given, **keywords: replace(real(*given, **keywords), **prices))
-    for stated in (InPulp(KNAPSACK), InPyomo(KNAPSACK), InSecondInterface(KNAPSACK)):
-        stated.solve()
-        assert stated.duals() == ([(0, -2)], [0.5] * 3)
-    stated = InCvxpy(KNAPSACK)
-    stated.solve()
-    assert stated.rows[0].dual_value == 2
+def test_fixed_duals_are_handed_on():
+    one_is_continuous = replace(KNAPSACK, integer=np.array([True, False, True]), row_upper=np.array([7.0]))
+    for stated in (InPulp(one_is_continuous), InPyomo(one_is_continuous), InSecondInterface(one_is_continuous)):
+        stated.solve(fixed_duals=True)
+        assert stated.duals() == ([(0, pytest.approx(-4 / 3))], pytest.approx([1 / 3, 0, -1 / 3]))
+    stated = InCvxpy(one_is_continuous)
+    stated.solve(fixed_duals=True)
+    assert stated.rows[0].dual_value == pytest.approx(4 / 3)

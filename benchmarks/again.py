@@ -1,0 +1,142 @@
+"""What solving again saves, and what a small solve costs.
+
+python -m benchmarks.again series warm-lp knapsacks
+"""
+
+import argparse
+import math
+import sys
+from statistics import fmean, median
+from time import perf_counter
+
+import highspy
+import numpy as np
+
+import minto
+from benchmarks.instances import catalogue, folder, read_mip
+from minto import backends
+from minto.backends import Method, SparseRows
+
+CHANGE = 0.02
+STEPS = 4  # edits in a series, after its first solve
+SECONDS = 20
+LPS = ("afiro", "adlittle", "share2b", "israel", "25fv47")
+
+
+def edits(problem, kind, rng):
+    """Each changes the problem in place, within 2% of what it was at first. Equations keep their sides."""
+    cost, lower, upper = problem.c.copy(), problem.row_lower.copy(), problem.row_upper.copy()
+    while True:
+        if kind == "costs":
+            problem.c = cost * rng.uniform(1 - CHANGE, 1 + CHANGE, len(cost))
+        else:
+            factor = np.where(lower == upper, 1.0, rng.uniform(1 - CHANGE, 1 + CHANGE, len(lower)))
+            factor[np.abs(np.where(np.isfinite(upper), upper, lower)) <= 1] = 1.0  # these state logic, not amounts
+            problem.row_lower, problem.row_upper = lower * factor, upper * factor
+        yield
+
+
+def shifted_mean(seconds, shift=1.0):
+    return math.exp(fmean(math.log(each + shift) for each in seconds)) - shift
+
+
+def one_series(name, kind):
+    """The seconds of each step afresh and through a Solver. None if the edits change nothing."""
+    problem, times = read_mip(name), []
+    before = problem.row_lower.copy(), problem.row_upper.copy()
+    with minto.Solver(problem, time_limit=SECONDS) as solver:
+        solver.solve()
+        for _ in zip(range(STEPS), edits(problem, kind, np.random.default_rng(0)), strict=False):
+            if kind == "sides" and np.array_equal(before, (problem.row_lower, problem.row_upper)):
+                return None
+            fresh, again = minto.solve(problem, time_limit=SECONDS), solver.solve()
+            if "time_limit" not in (fresh.status, again.status):
+                assert fresh.status == again.status, name
+                assert fresh.x is None or math.isclose(fresh.objective, again.objective, rel_tol=1e-6, abs_tol=1e-5)
+            times.append((fresh.stats.seconds, again.stats.seconds))
+    print(name, kind, *(f"{fresh:.2f}/{again:.2f}" for fresh, again in times), file=sys.stderr, flush=True)
+    return times
+
+
+def series():
+    print("| Edits | Problems | Fresh, s | Solver, s | Ratio | Ratio of the sums |\n| --- |" + " ---: |" * 5)
+    for kind in ("costs", "sides"):
+        each = [one_series(name, kind) for name, row in catalogue().items() if row["set"] == "quick"]
+        each = [times for times in each if times is not None]
+        fresh, again = np.concatenate(each).T
+        means = shifted_mean(fresh), shifted_mean(again)
+        ratios = f"{means[1] / means[0]:.2f} | {again.sum() / fresh.sum():.2f}"
+        print(f"| {kind} | {len(each)} | {means[0]:.3f} | {means[1]:.3f} | {ratios} |")
+
+
+def warm_microseconds(name, backend, kind, repeats=300):
+    """Medians, through the LP interface and through a Solver, of the same edits in turn."""
+    problem, lp = minto.read(folder("lp") / name), backends.create(backend)
+    A, columns, rows = problem.A, np.arange(problem.num_variables), np.arange(problem.num_constraints)
+    matrix = SparseRows(A.indptr, A.indices, A.data, A.shape[1])
+    lp.load(problem.c, problem.lower, problem.upper, matrix, problem.row_lower, problem.row_upper)
+    lp.solve()
+    own, ours = [], []
+    with minto.Solver(problem, backend=backend) as solver:
+        solver.solve()
+        for _ in zip(range(repeats), edits(problem, kind, np.random.default_rng(0)), strict=False):
+            started = perf_counter()
+            if kind == "costs":
+                lp.set_costs(columns, problem.c)
+            else:
+                lp.set_row_bounds(rows, problem.row_lower, problem.row_upper)
+            lp.solve(Method.PRIMAL if kind == "costs" else Method.DUAL)
+            objective, _, _ = lp.objective(), lp.values(), lp.duals()
+            between = perf_counter()
+            result = solver.solve()
+            own.append(between - started)
+            ours.append(perf_counter() - between)
+            found = math.inf if result.x is None else result.objective - problem.offset
+            assert math.isclose(found, objective, rel_tol=1e-6, abs_tol=1e-6)
+    lp.close()
+    return 1e6 * median(own), 1e6 * median(np.subtract(ours, own))
+
+
+def warm_lp():
+    print("| LP | Edits | " + " | ".join(backends.available()) + " |\n| --- | --- |" + " ---: |" * 3)
+    for name in LPS:
+        for kind in ("costs", "sides"):
+            cells = ["{:.0f} {:+.0f}".format(*warm_microseconds(name, each, kind)) for each in backends.available()]
+            print(f"| {name} | {kind} | {' | '.join(cells)} |")
+
+
+def knapsacks():
+    print("| Rows | highspy, ms | `solve` | `Solver` |\n| ---: | ---: | ---: | ---: |")
+    for num_rows, count in ((1, 1000), (2, 200)):
+        rng = np.random.default_rng(0)
+        weights, costs = rng.integers(10, 100, (num_rows, 30)), rng.integers(10, 100, (count, 30)).astype(float)
+        problem = minto.Problem(-costs[0], weights, row_upper=weights.sum(1) // 2, upper=1, integer=True)
+        solver, highs, columns = minto.Solver(problem), highspy.Highs(), np.arange(30, dtype=np.int32)
+        for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
+            highs.setOptionValue(option, value)
+        highs.addVars(30, problem.lower, problem.upper)
+        highs.changeColsIntegrality(30, columns, np.ones(30, np.uint8))
+        for row, side in zip(weights, problem.row_upper, strict=True):
+            highs.addRow(-np.inf, side, 30, columns, row)
+        seconds = np.zeros(3)
+        for cost in costs:
+            clock = [perf_counter()]
+            highs.changeColsCost(30, columns, -cost)
+            highs.run()
+            clock.append(perf_counter())
+            for solve in (lambda problem=problem: minto.solve(problem), solver.solve):
+                problem.c = -cost
+                assert abs(solve().objective - highs.getObjectiveValue()) < 1e-5
+                clock.append(perf_counter())
+            seconds += np.diff(clock)
+        ratios = " | ".join(f"{each / seconds[0]:.2f}" for each in seconds[1:])
+        print(f"| {num_rows} | {1000 * seconds[0] / count:.1f} | {ratios} |")
+
+
+if __name__ == "__main__":
+    parts = {"series": series, "warm-lp": warm_lp, "knapsacks": knapsacks}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="+", choices=parts)
+    for part in parser.parse_args().parts:
+        parts[part]()
+        print()
