@@ -180,7 +180,7 @@ def _as_json(result: Result, options: Options, constraint_names: Sequence[str] |
     names = result.variable_names
     facts = _finite({name: getattr(result, name) for name in ("status", "objective", "bound", "gap", "backend")})
     facts |= {"stats": _finite(vars(result.stats)), "solution": _by_name(names, result.x)}
-    if options.best > 1:
+    if (options.best or 1) > 1:
         facts["solutions"] = [
             {"objective": each.objective, "solution": _by_name(names, each.x)} for each in result.solutions
         ]
