@@ -200,3 +200,10 @@ def test_an_absolute_gap_ends_the_search_early_in_the_objectives_own_units(unit)
     exact, rough = (minto.solve(problem, "-s -E4", absolute_gap=gap * unit) for gap in (0, 20))
     assert rough.status == "optimal" and 0 < rough.objective - rough.bound <= 20 * unit
     assert rough.bound <= exact.objective and rough.stats.nodes < exact.stats.nodes
+
+
+def test_a_gap_that_is_reached_within_the_root_ends_it():
+    problem = problem_of(hard_knapsack())
+    whole, rough = minto.solve(problem, node_limit=1), minto.solve(problem, gap=0.2)
+    assert rough.status == "optimal" and rough.bound <= whole.bound <= rough.objective and rough.gap <= 0.2
+    assert rough.stats.lp_solves <= 1 < whole.stats.lp_solves

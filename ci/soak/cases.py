@@ -114,7 +114,7 @@ def after_edits(case):
 
 
 def among_the_best(case):
-    """A longer list is a witness: what it holds exactly, and is better than the end of this one, must be in this one."""
+    """A longer list is a witness: an exact solution in it that beats the end of this list must be in this list."""
     instance, count = case.instance, 2 + case.options.get("seed", 0) % 5
     result, longer = (_solve(instance, case.options, best=each) for each in (count, 3 * count))
     listed = {tuple(each.x[instance.integer]) for each in result.solutions}

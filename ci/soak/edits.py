@@ -43,7 +43,8 @@ def _neighbour(instance, rng, keeps_shape):
         case 2:
             return replace(instance, row_upper=instance.row_upper + rows, row_lower=instance.row_lower - rows)
         case 3 if is_free:
-            return replace(instance, upper=np.where(columns & (instance.lower > -np.inf), instance.lower, instance.upper))
+            is_fixed = columns & (instance.lower > -np.inf)
+            return replace(instance, upper=np.where(is_fixed, instance.lower, instance.upper))
         case 4 if is_free:
             return replace(instance, integer=instance.integer & ~columns)
         case 6:

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from minto.bnb.node.fresh_lp import solve_afresh
 from minto.bnb.state.run import Run, new_run
 from minto.lp.rows import GeneratedRow
 from minto.model.limits import SearchStopped
+from minto.model.model import Model
+from minto.model.numerics import sum_error
 from minto.model.sparse import SparseRows
 
 LEAST_SECONDS = 0.5  # that the LP gets, even if the search has used up the time
@@ -32,8 +35,15 @@ def fixed_duals(run: Run, lazy_rows: Sequence[GeneratedRow]) -> tuple[Floats, Fl
         with own.limits.catching_signals():
             solved = solve_afresh(own, model, lower, upper)
         if solved.x is not None and solved.duals is not None:
-            return solved.duals[: original.num_rows], model.cost - model.matrix.transposed_dot(solved.duals)
+            return solved.duals[: original.num_rows], _reduced_costs(model, solved.duals)
     except SearchStopped as stopped:
         why = f"it ended with the status {stopped.status}"
     run.warn(f"fixed_duals has no duals to give for the LP with fixed integers: {why}")
     return None
+
+
+def _reduced_costs(model: Model, duals: Floats) -> Floats:
+    """Without the rounding noise that a basic column would show."""
+    sizes = replace(model.matrix, value=np.abs(model.matrix.value)).transposed_dot(np.abs(duals))
+    reduced_costs = model.cost - model.matrix.transposed_dot(duals)
+    return np.where(np.abs(reduced_costs) <= sum_error(sizes), 0.0, reduced_costs)

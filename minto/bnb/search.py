@@ -106,8 +106,8 @@ class Search:
 
     def check_limits(self) -> None:
         run, options = self._run, self._options
-        if (options.gap or options.absolute_gap) and run.is_within_gap(self.bound()):
-            raise run.limits.stop(Status.OPTIMAL)
+        if options.gap or options.absolute_gap:
+            run.stop_within_gap(self.bound())
         is_counted = self.node is not self.space.root or not self._stats.restarts
         if is_counted and self._stats.nodes - run.nodes_resumed >= options.node_limit:
             raise run.limits.stop(Status.NODE_LIMIT)

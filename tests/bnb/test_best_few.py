@@ -80,7 +80,7 @@ def test_a_cutoff_ends_the_list_and_keeps_its_ties():
 
 
 def test_a_solver_lists_them_after_it_has_proven_the_best():
-    _, model, values = small(1)
+    _, model, values = small(3)
     solver = minto.Solver(problem_of(model))
     solver.solve()
     assert_lists(solver.solve(best=9), model, values, 9)

@@ -21,7 +21,8 @@ def test_they_prove_the_solution_optimal_for_its_integers(backend, seed):
 
 def two_plants():
     """A cheap one that makes at most 6 if it is on, and a dear one. The demand is 10."""
-    return minto.Problem([2, 5, 4], [[1, 1, 0], [1, 0, -6]], [10, None], [None, 0], 0, [9, 9, 1], [False, False, True])
+    rows = [[1, 1, 0], [1, 0, -6]], [10, -np.inf], [np.inf, 0]
+    return minto.Problem([2, 5, 4], *rows, upper=[9, 9, 1], integer=[False, False, True])
 
 
 def test_the_price_of_demand_is_the_cost_of_the_last_plant():

@@ -23,7 +23,12 @@ def solve_with_only(name, model, **keywords):
     if name == "one_opt":  # it polishes what another has found
         helpers, keywords["start"] = {"trivial", "rounding"}, None
     flags = "-s -p1 --propagation --heuristics --dive-frequency 1"
-    return minto.solve(problem, flags, disable=set(HEURISTICS) - {name, *helpers}, **keywords)
+    solver = minto.Solver(problem)
+    if name == "repair":  # it starts from the best point of the bounds, which the rows then rule out
+        solver.problem = minto.Problem(problem.c, lower=problem.lower, upper=np.minimum(problem.upper, 99))
+        solver.solve()
+        solver.problem, helpers = problem, {"conflict_search"}
+    return solver.solve(flags, disable=set(HEURISTICS) - {name, *helpers}, **keywords)
 
 
 @pytest.mark.parametrize("name", ON_INTEGERS)

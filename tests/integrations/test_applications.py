@@ -259,10 +259,12 @@ def withholding(library, size):
 
 
 def through_a_pickle(monkeypatch):
-    solve = minto.solve
-    monkeypatch.setattr(
-        minto, "solve", lambda *given, app, **rest: solve(*given, app=pickle.loads(cloudpickle.dumps(app)), **rest)
-    )
+    solve = minto.Solver.solve
+
+    def with_a_copy(*given, app, **rest):
+        return solve(*given, app=pickle.loads(cloudpickle.dumps(app)), **rest)
+
+    monkeypatch.setattr(minto.Solver, "solve", with_a_copy)
 
 
 def test_the_application_survives_a_pickle(library, monkeypatch):

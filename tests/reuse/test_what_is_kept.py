@@ -50,7 +50,7 @@ def test_an_optimum_that_no_edit_touches_needs_no_search():
 def test_a_solution_that_was_not_proven_is_not_taken_for_an_optimum():
     solver = minto.Solver(knapsack())
     optimum = minto.solve(solver.problem).objective
-    assert solver.solve(gap=0.5).objective < optimum
+    assert solver.solve(absolute_gap=1e4, start=np.arange(22) < 5).objective < optimum
     assert solver.solve().objective == optimum
 
 

@@ -52,7 +52,7 @@ class Settling:
             lp.pricing.may_stop_early = False
             return Outcome.RESOLVE
         if (last_chance or not space.bypass.fathom) and self._meets_bound(solution.objective, solution.x, False):
-            if self._may_hold_runners_up():
+            if self._stays_open_for_runners_up():
                 return Outcome.GO_ON
             if self._wants_duals(node):
                 self._keep_duals(space.relaxation.lp.duals(), space.relaxation.reduced_costs())
@@ -60,12 +60,15 @@ class Settling:
         space.fathom(node)
         return Outcome.GO_ON if space.bypass.fathom else self._look_closer(node)
 
-    def _may_hold_runners_up(self) -> bool:
+    def _stays_open_for_runners_up(self) -> bool:
         """Whether others are wanted that are no better than the point just through the gate, and could be here."""
-        if not self._run.primal.is_improved_by(self._gate.objective) or self._run.options.best is None:
+        if self._run.options.best is None or not self._run.primal.is_improved_by(self._gate.objective):
             return False
         domain, integer = self._space.domain, self._run.original.model.integer
-        return bool((domain.lower < domain.upper)[: len(integer)][integer].any())
+        if not (domain.lower < domain.upper)[: len(integer)][integer].any():
+            return False
+        self.verdict = None  # the point gets another look, in case the open columns are fixed before a branching
+        return True
 
     def _meets_bound(self, bound: float, x: Floats, is_fresh: bool) -> bool:
         """Whether the point that has just been through the gate, an LP's optimum `x`, is as good as the LP's bound.
@@ -115,7 +118,8 @@ class Settling:
             raise NodeClosed(Fate.INFEASIBLE, "the LP without its fixed columns")
         node.bound = max(node.bound, bound)
         if closer is not None and self._candidates.submit(closer, NODE_LP) in (Verdict.ACCEPTED, Verdict.NO_BETTER):
-            if self._meets_bound(max(node.bound, bound + error), closer, True) and not self._may_hold_runners_up():
+            is_met = self._meets_bound(max(node.bound, bound + error), closer, True)
+            if is_met and not self._stays_open_for_runners_up():
                 if self._wants_duals(node) and duals is not None:
                     self._keep_duals(duals, model.cost - model.matrix.transposed().dot(duals))
                 raise NodeClosed(Fate.SOLVED, "the LP without its fixed columns")

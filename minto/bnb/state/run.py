@@ -21,7 +21,7 @@ from minto.bnb.state.primal_bound import PrimalBound
 from minto.errors import MintoWarning
 from minto.heuristics.portfolio import Portfolio
 from minto.model.limits import Limits
-from minto.model.result import Stats, relative_gap
+from minto.model.result import Stats, Status, relative_gap
 from minto.options import Options
 
 running: ContextVar[Run | None] = ContextVar("minto_running", default=None)  # the outer one of a solve in a hook
@@ -90,6 +90,10 @@ class Run:
         bound = min(self.dual.least(of_open_nodes), self.primal.to_beat)
         is_near = last < math.inf and (last - bound) * abs(self.original.sign) <= options.absolute_gap
         return is_near or relative_gap(last, bound) <= options.gap
+
+    def stop_within_gap(self, of_open_nodes: float) -> None:
+        if (self.options.gap or self.options.absolute_gap) and self.is_within_gap(of_open_nodes):
+            raise self.limits.stop(Status.OPTIMAL)
 
     def new_lp(self) -> backends.LPSolver:
         lp = backends.create(self.backend)

@@ -19,6 +19,8 @@ CHANGES = {
         "maximize": True,
         "backend": "glpk",
         "workers": 2,
+        "best": 2,
+        "fixed_duals": True,
         "executor": application(submit=print),
     },
     Settable.BEFORE_THE_SEARCH: {
