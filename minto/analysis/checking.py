@@ -37,14 +37,19 @@ class Violation:
 
 @dataclass(frozen=True, repr=False)
 class Check(Answer):
-    """True if the point is feasible."""
+    """What `check` returns. It counts as True if the point is feasible, and prints as a report."""
 
     feasible: bool
     objective: float
-    stated_objective: float | None  # in the file
-    violations: list[Violation]  # all beyond the tolerance, the worst first
-    largest: dict[str, float]  # amount of each kind, even within the tolerance
-    num_missing: int  # variables that were given no value, and taken as 0
+    """The value of the point, as MINTO works it out."""
+    stated_objective: float | None
+    """The value that the solution file states, if any."""
+    violations: list[Violation]
+    """All that exceed the tolerance, worst first. Each has a `kind`, `name`, `index`, `value`, `limit` and `amount`."""
+    largest: dict[str, float]
+    """The largest violation of each kind, even if it is within the tolerance."""
+    num_missing: int
+    """The number of variables that were given no value, and so were taken as 0."""
 
     def __bool__(self) -> bool:
         return self.feasible

@@ -16,18 +16,27 @@ from minto.model.ranges import Range, range_warnings, ranges
 
 @dataclass(frozen=True, repr=False)
 class Description(Answer):
+    """What `describe` returns. It prints as a report."""
+
     name: str
     maximize: bool
     num_variables: int
     num_constraints: int
     num_nonzeros: int
-    variables: dict[str, int]  # by kind
-    bounds: dict[str, int]  # variables, by which bounds they have
-    constraints: dict[str, int]  # by sense
+    variables: dict[str, int]
+    """The number of variables of each kind, such as binary."""
+    bounds: dict[str, int]
+    """The number of variables, by which bounds they have."""
+    constraints: dict[str, int]
+    """The number of constraints, by sense."""
     ranges: dict[str, Range | None]
+    """The range of sizes of each kind of number in the problem."""
     classes: dict[ConstraintClass, int]
+    """The number of constraints in each class."""
     warnings: list[str]
-    other_constraints: dict[str, int] = field(default_factory=dict)  # SOS1, SOS2, indicator and piecewise
+    """Remarks on numbers that may cause numerical trouble."""
+    other_constraints: dict[str, int] = field(default_factory=dict)
+    """The number of SOS1, SOS2, indicator and piecewise-linear constraints."""
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)

@@ -50,15 +50,22 @@ class Condition:
 
 @dataclass(frozen=True, repr=False)
 class Explanation(Answer):
-    """Conditions that cannot all hold. If `irreducible`, they can as soon as any one is left out."""
+    """What `explain` returns: conditions that cannot all hold. It prints as a report."""
 
-    status: str  # "infeasible", "feasible" or "unknown"
+    status: str
+    """One of "infeasible", "feasible" and "unknown"."""
     irreducible: bool
+    """Whether the conflict is proven to vanish as soon as any one condition is left out."""
     constraints: list[Condition]
+    """The constraints in the conflict. A condition has a `name`, an `index`, a `side` and a readable `text`."""
     bounds: list[Condition]
+    """The bounds in the conflict."""
     integrality: list[Condition]
-    problem: Problem | None  # that has only these conditions
-    stopped_by: Status | None  # why the answer is unknown, or not known to be irreducible
+    """The variables whose integrality is part of the conflict."""
+    problem: Problem | None
+    """A problem that has only these conditions."""
+    stopped_by: Status | None
+    """Why the answer is unknown, or is not known to be irreducible."""
 
     def as_dict(self) -> dict[str, Any]:
         lists = {name: list(map(asdict, getattr(self, name))) for name in ("constraints", "bounds", "integrality")}

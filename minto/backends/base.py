@@ -83,6 +83,7 @@ class LPSolver(LPWithHandle):
         return ""
 
     def configure(self, controls: LPControls) -> None:
+        """Set the controls. One that the backend lacks gives a warning, once."""
         self._flush()
         self.controls = controls
         self._basic = self._factors = None

@@ -10,6 +10,8 @@ NO_ITERATION_LIMIT = 2**31 - 1
 
 
 class LPStatus(Enum):
+    """How the solve of an LP ended."""
+
     OPTIMAL = auto()
     INFEASIBLE = auto()
     UNBOUNDED = auto()
@@ -20,6 +22,8 @@ class LPStatus(Enum):
 
 
 class Method(StrEnum):
+    """The algorithm for an LP. A backend that lacks one warns, and uses a simplex method instead."""
+
     PRIMAL = "primal"
     DUAL = "dual"
     BARRIER = "barrier"

@@ -37,15 +37,19 @@ class LPWithResults(LPWithBasis):
         return self._result().bound
 
     def values(self) -> Floats:
+        """The value of each column."""
         return self._copied(self._result().values)
 
     def activities(self) -> Floats:
+        """The value of each row's left side."""
         return self._copied(self._result().activities)
 
     def duals(self) -> Floats:
+        """The dual of each row: ≥ 0 at its lower bound, and ≤ 0 at its upper."""
         return self._copied(self._result().duals)
 
     def reduced_costs(self) -> Floats:
+        """cost - Aᵀ·duals."""
         return self._copied(self._result().reduced_costs)
 
     def _result(self) -> Certifier:

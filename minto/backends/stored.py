@@ -72,7 +72,7 @@ class StoredLP(Adapter):
             self._add_rows(self.rows, self.row_lower, self.row_upper)
 
     def add_rows(self, rows: SparseRows, lower: ArrayLike, upper: ArrayLike) -> None:
-        """The new rows are basic."""
+        """Append rows. They are basic."""
         self._flush()
         rows = inputs.matrix(rows, self.num_columns)
         lower, upper = inputs.bounds(lower, upper, rows.height)
@@ -82,7 +82,7 @@ class StoredLP(Adapter):
             self._pass_on(self._add_rows, rows, lower, upper)
 
     def add_columns(self, cost: ArrayLike, lower: ArrayLike, upper: ArrayLike, columns: SparseRows) -> None:
-        """Each row of `columns` is a new column, which is nonbasic."""
+        """Append columns, each given as a row of `columns`. They are nonbasic."""
         self._flush()
         columns = inputs.matrix(columns, self.num_rows)
         cost = inputs.costs(cost, columns.height)
@@ -117,6 +117,7 @@ class StoredLP(Adapter):
             self._pass_on(self._delete_columns, where(~keep))
 
     def set_bound(self, column: int, lower: float, upper: float) -> None:
+        """Set the bounds of one column."""
         try:
             self._lp.set_bound(column, lower, upper)
         except (TypeError, OverflowError) as error:

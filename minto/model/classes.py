@@ -16,7 +16,7 @@ from minto.model.sparse import SparseRows
 
 
 class ConstraintClass(StrEnum):
-    """FORMS has the form of each."""
+    """The kinds of constraint that the MINTO 3.0 manual tells apart. `describe` counts them, and prints their forms."""
 
     MIXUB = "MIXUB"
     MIXEQ = "MIXEQ"

@@ -13,11 +13,14 @@ class Row:
     """The constraint `terms sense rhs` over variables. A local one holds only in the subtree of the current node."""
 
     terms: Terms
+    """`{variable index: coefficient}` or `(indices, values)`."""
     sense: str
+    """One of "<=", ">=" and "=="."""
     rhs: float
     local: bool = False
     name: str | None = None
     data: Any = None
+    """Anything of your own. It comes back as the constraint's `data` in `ctx.formulation`."""
 
 
 @dataclass(slots=True, eq=False)
@@ -26,11 +29,13 @@ class Column:
 
     cost: float
     terms: Terms
+    """`{constraint index: coefficient}` or `(indices, values)`."""
     lower: float = 0.0
     upper: float = math.inf
     integer: bool = False
     name: str | None = None
     data: Any = None
+    """Anything of your own. It comes back as the variable's `data`, and in `result.columns`."""
 
 
 @dataclass(slots=True)

@@ -81,9 +81,11 @@ class Problem:
     )
 
     c = _Vector(inputs.parse_numbers, "num_variables")
+    """The cost of each variable."""
     lower = _Vector(partial(inputs.parse_bounds, absent=-inf), "num_variables")
     upper = _Vector(partial(inputs.parse_bounds, absent=inf), "num_variables")
     integer = _Vector(inputs.parse_flags, "num_variables")
+    """Whether each variable is integer."""
     semicontinuous = _Vector(inputs.parse_flags, "num_variables")
     row_lower = _Vector(partial(inputs.parse_bounds, absent=-inf), "num_constraints")
     row_upper = _Vector(partial(inputs.parse_bounds, absent=inf), "num_constraints")
@@ -202,9 +204,11 @@ class Problem:
         self._add_disjunction("piecewise", name, Piecewise.parse, x, y, breakpoints, values, self._num_variables)
 
     def variable_index(self, name: str) -> int:
+        """The index of the variable with this name."""
         return self._variable_names.index(name)
 
     def constraint_index(self, name: str) -> int:
+        """The index of the constraint with this name."""
         return self._constraint_names.index(name)
 
     @property
@@ -217,6 +221,7 @@ class Problem:
 
     @property
     def A(self) -> csr_array:
+        """The matrix, as a SciPy sparse array with one row for each constraint."""
         if self._lent_matrix is None:
             from scipy.sparse import csr_array
 
@@ -242,6 +247,7 @@ class Problem:
 
     @property
     def offset(self) -> float:
+        """The constant term of the objective."""
         return self._offset
 
     @offset.setter
@@ -260,7 +266,7 @@ class Problem:
 
     @property
     def variable_names(self) -> list[str]:
-        """Those not given are x0, x1 and so on."""
+        """The name of each variable. Those not given are x0, x1 and so on."""
         return self._variable_names.listed()
 
     @variable_names.setter
@@ -269,7 +275,7 @@ class Problem:
 
     @property
     def constraint_names(self) -> list[str]:
-        """Those not given are c0, c1 and so on."""
+        """The name of each constraint. Those not given are c0, c1 and so on."""
         return self._constraint_names.listed()
 
     @constraint_names.setter

@@ -19,17 +19,23 @@ MOST_SHOWN = 20  # variables in a notebook
 
 
 class Status(StrEnum):
-    """How a solve ended. The bound is valid under every status."""
+    """How a solve ended. A status equals its name in lower case, such as "optimal". The bound is valid under each."""
 
     OPTIMAL = "optimal"
+    """The best solution is proven optimal, to within the gap that was asked for."""
     INFEASIBLE = "infeasible"
+    """There is no solution, or none that meets the cutoff."""
     UNBOUNDED = "unbounded"
+    """The objective can be improved without end."""
     TIME_LIMIT = "time_limit"
     NODE_LIMIT = "node_limit"
     MEMORY_LIMIT = "memory_limit"
     INTERRUPTED = "interrupted"
-    STOPPED = "stopped"  # by the application
-    UNPROVEN = "unproven"  # the search ended, but some node could not be settled
+    """Ctrl-C or SIGTERM ended the solve."""
+    STOPPED = "stopped"
+    """The application called `ctx.stop()`."""
+    UNPROVEN = "unproven"
+    """The search ended, but some node could not be settled."""
 
 
 @dataclass(repr=False)
@@ -39,15 +45,20 @@ class Stats:
     nodes: int = 0
     lp_solves: int = 0
     lp_iterations: int = 0
-    seconds: float = 0.0  # wall clock, reading left out
+    seconds: float = 0.0
+    """Wall-clock time, without the time for reading a file."""
     cpu_seconds: float = 0.0
     lp_seconds: float = 0.0
     presolve_seconds: float = 0.0
-    root_lp: float | None = None  # the first LP value; with pricing, the first that is priced out
-    root_bound: float | None = None  # after cuts
+    root_lp: float | None = None
+    """The first LP value, after presolve. With pricing, the first that no new column improves."""
+    root_bound: float | None = None
+    """The bound at the root, after cuts."""
     gap: float = math.inf
-    cuts: dict[str, int] = field(default_factory=dict)  # rows that entered the LP, by family
-    solutions: dict[str, int] = field(default_factory=dict)  # improving solutions, by who found them
+    cuts: dict[str, int] = field(default_factory=dict)
+    """The number of rows that entered the LP, by family."""
+    solutions: dict[str, int] = field(default_factory=dict)
+    """The number of improving solutions, by the heuristic or other source that found them."""
     max_open_nodes: int = 0
     average_open_nodes: float = 0.0
     max_depth: int = 0
@@ -55,10 +66,14 @@ class Stats:
     max_lp_columns: int = 0
     restarts: int = 0
     reduced_cost_fixings: int = 0
-    proof_deductions: int = 0  # times that a dual proof tightened or closed a node
-    forced_branchings: int = 0  # nodes whose cutting was ended by tailing-off
+    proof_deductions: int = 0
+    """How often a dual proof tightened or closed a node."""
+    forced_branchings: int = 0
+    """The number of nodes whose cutting was ended because it tailed off."""
     rows_deactivated: int = 0
+    """How often a generated row left the LP for the pool."""
     rows_reactivated: int = 0
+    """How often one came back."""
     bases_loaded: int = 0
     columns_priced: int = 0
     heuristic_calls: int = 0
@@ -67,6 +82,7 @@ class Stats:
         return vars(self)[name]
 
     def copy(self) -> Stats:
+        """A copy that does not change with this one."""
         return replace(self, cuts=dict(self.cuts), solutions=dict(self.solutions))
 
     def _shown(self) -> Iterator[tuple[str, str]]:
@@ -97,22 +113,36 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`objective` and `x` are None without a solution. `result["name"]` is the value of a variable."""
+    """What a solve returns. `result["name"]` is the value of that variable in the best solution."""
 
     status: Status
+    """How the solve ended."""
     objective: float | None
+    """The value of the best solution, or None if there is none."""
     x: Floats | None
+    """The best solution, or None. Priced variables follow those of the problem."""
     bound: float
+    """No solution is better than this."""
     gap: float
-    solutions: Sequence[Solution]  # best first
+    """The distance from `objective` to `bound`, as a share of the objective's size. It is inf without a solution."""
+    solutions: Sequence[Solution]
+    """The solutions that were kept, best first. With `best=k`, these are the k best."""
     backend: str
+    """The name of the LP solver."""
     stats: Stats
-    duals: Floats | None = None  # of the original constraints, for a pure LP or with `fixed_duals`
+    """Counts and times."""
+    duals: Floats | None = None
+    """The duals of the problem's constraints, for a pure LP or with `fixed_duals=True`. Otherwise None."""
     reduced_costs: Floats | None = None
+    """The reduced costs of the variables, whenever there are `duals`."""
     variable_names: Sequence[str] = ()
-    columns: Mapping[int, Column] = field(default_factory=dict)  # the priced ones, by their index in `x`
+    """The name of each entry of `x`."""
+    columns: Mapping[int, Column] = field(default_factory=dict)
+    """The columns that the application priced, by their index in `x`."""
     warnings: Sequence[str] = ()
-    lazy_rows: Sequence[Row] = ()  # those that `separate` gave, but for the local and the dropped ones
+    """The text of each warning of this solve."""
+    lazy_rows: Sequence[Row] = ()
+    """The rows that `separate` gave, without the local ones and those that were dropped."""
     _places: dict[str, int] = field(default_factory=dict, init=False)
 
     def __getitem__(self, variable: str | int) -> float:

@@ -60,9 +60,11 @@ class SparseRows:
         return len(self.index)
 
     def lengths(self) -> Ints:
+        """The number of entries in each row."""
         return self.start[1:] - self.start[:-1]
 
     def row(self, i: int) -> tuple[Ints, Floats]:
+        """The columns and the values of row i."""
         span = slice(self.start[i], self.start[i + 1])
         return self.index[span], self.value[span]
 
@@ -112,6 +114,7 @@ class SparseRows:
         return np.array_equal(index[ours], top.index[theirs]) and np.array_equal(value[ours], top.value[theirs])
 
     def stacked(self, below: SparseRows) -> SparseRows:
+        """A new matrix, with these rows and then those of `below`."""
         return SparseRows(
             np.concatenate((self.start, below.start[1:] + self.start[-1])),
             np.concatenate((self.index, below.index)),
@@ -120,6 +123,7 @@ class SparseRows:
         )
 
     def beside(self, right: SparseRows) -> SparseRows:
+        """A new matrix, with these columns and then those of `right`."""
         return self.with_columns(right.transposed())
 
     def with_columns(self, columns: SparseRows) -> SparseRows:

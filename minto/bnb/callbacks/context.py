@@ -15,7 +15,7 @@ HOOKS_WITHOUT_A_NODE = frozenset({"start", "rank", "finish", "interrupted", None
 
 
 class NodeView:
-    """A node of the tree."""
+    """`ctx.node`: a node of the tree."""
 
     __slots__ = ("_node", "_sign")
 
@@ -25,12 +25,12 @@ class NodeView:
 
     @property
     def depth(self) -> int:
-        """0 at the root."""
+        """The depth in the tree, which is 0 at the root."""
         return self._node.depth
 
     @property
     def number(self) -> int:
-        """In the order of creation; 1 at the root."""
+        """Nodes are numbered in the order of their creation, from 1 at the root."""
         return self._node.number
 
     @property
@@ -40,7 +40,7 @@ class NodeView:
 
     @property
     def data(self) -> Any:
-        """That of the `Child` that this node is."""
+        """The `data` of the `Child` that this node was made from."""
         return None if self._node.extras is None else self._node.extras.data
 
     @property
@@ -54,7 +54,10 @@ class NodeView:
 
 
 class Context:
-    """Indices, values and signs are those of the user's problem. Arrays are read-only and never change later."""
+    """What a hook can see and ask for. Each hook gets it as `ctx`.
+
+    Indices, values and signs are those of your own problem. Arrays are read-only and never change later.
+    """
 
     __slots__ = ("_driver", "_formulation", "_lp", "_requests", "_run")
 
@@ -77,6 +80,7 @@ class Context:
 
     @property
     def node(self) -> NodeView:
+        """The node that is being worked on."""
         search = self._driver.search
         if search is not None and search.node is None and self._requests.hook == "new_solution":
             return NodeView(search.space.root, self._run.original.sign)  # a worker has found it
@@ -86,7 +90,7 @@ class Context:
 
     @property
     def incumbent(self) -> Solution | None:
-        """The best solution so far."""
+        """The best solution so far, or None."""
         self._requests.note_read("incumbent")
         if not self._run.primal.solutions:
             return None
@@ -101,7 +105,7 @@ class Context:
 
     @property
     def stats(self) -> Stats:
-        """As of now."""
+        """A copy of the counts and times, as of now."""
         return self._driver.refresh_stats().copy()
 
     @property
@@ -116,6 +120,7 @@ class Context:
 
     @property
     def bypass(self) -> Bypass:
+        """Set its `lp`, `fathom` or `integral` to True to skip that step at the nodes. The answer stays right."""
         return self._driver.steering.bypass
 
     def stop(self) -> None:

@@ -19,8 +19,12 @@ if TYPE_CHECKING:
 
 
 class Formulation:
-    """Variables keep their indices for good, and priced ones follow in order. Original constraints keep theirs, and
-    generated ones follow: the application's global rows, the local rows that hold here, and MINTO's.
+    """`ctx.formulation`: the problem as it is at this node.
+
+    `variables` and `constraints` can be looped over, and looked up by index or by name.
+
+    Variables keep their indices for good, and priced ones follow in order. Original constraints keep theirs too.
+    Generated ones follow: the application's global rows, the local rows that hold here, and MINTO's cuts.
     """
 
     def __init__(self, user: UserSpace) -> None:
@@ -81,7 +85,7 @@ class Formulation:
         return csr_array((rows.value, rows.index, rows.start), shape=(rows.height, rows.width), copy=True)
 
     def add_constraint(self, terms: Terms, sense: str, rhs: float, name: str | None = None) -> int:
-        """In `preprocess` only. It counts as an original constraint."""
+        """Add a row, and return its index. Only `preprocess` may do so, and it counts as an original constraint."""
         original = self._original
         row = self._user.edit(inputs.parse_terms, terms, original.num_columns)
         sides = self._user.edit(inputs.parse_sense, sense, rhs)

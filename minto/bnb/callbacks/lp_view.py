@@ -33,7 +33,7 @@ class Basis(NamedTuple):
 
 
 class LPView:
-    """Arrays are indexed like `ctx.formulation`. They describe the last LP solved at this node."""
+    """`ctx.lp`: the last LP that was solved at this node. Its arrays are indexed like `ctx.formulation`."""
 
     def __init__(self, user: UserSpace, formulation: Formulation) -> None:
         self._user = user
@@ -50,20 +50,22 @@ class LPView:
 
     @property
     def infeasible(self) -> bool:
-        """Only `price` ever sees True."""
+        """Whether the LP is infeasible. Only `price` ever sees True."""
         return self._state().infeasible
 
     @property
     def objective(self) -> float:
+        """The LP's optimal value."""
         return self._sign * self._state().objective
 
     @property
     def x(self) -> Floats:
+        """The LP's solution."""
         return frozen(padded(self._user.of_variables(self._state().x), self._user.original.num_columns))
 
     @property
     def duals(self) -> Floats:
-        """0 for a constraint that is not in the LP. If the LP is infeasible, a Farkas ray."""
+        """The dual of each constraint, or 0 if it is not in the LP. If the LP is infeasible, this is a Farkas ray."""
         state = self._state()
         duals = np.zeros(len(self._formulation.constraints) + 1)  # rows that are no constraint land in the last place
         if state.duals is not None:
@@ -78,6 +80,7 @@ class LPView:
 
     @property
     def activities(self) -> Floats:
+        """The value of each constraint's left side."""
         return frozen(self._user.matrix().dot(self.x))
 
     @property
@@ -102,14 +105,17 @@ class LPView:
 
     @property
     def num_rows(self) -> int:
+        """The number of rows that are in the LP."""
         return self._solver().num_rows
 
     @property
     def num_columns(self) -> int:
+        """The number of columns that are in the LP."""
         return self._solver().num_columns
 
     @property
     def backend(self) -> str:
+        """The name of the LP solver."""
         return self._user.driver.run.backend
 
     @property
@@ -131,7 +137,7 @@ class LPView:
         return place if place >= 0 else None
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """The active formulation, in the problem's own sense and with its names."""
+        """Write the LP to an MPS or LP file, in the problem's own sense and with its names."""
         lp, space, original = self._solver(), self._space(), self._user.original
         columns = space.relaxation.columns()
         arrays = (space.relaxation.cost[columns], lp.rows, lp.row_lower, lp.row_upper, lp.lower, lp.upper)
@@ -196,7 +202,7 @@ class Probe:
         self._status: LPStatus | None = None
 
     def set_bounds(self, variable: int | str, lower: float | None = None, upper: float | None = None) -> None:
-        """None leaves a bound as it is."""
+        """Change a variable's bounds. None leaves a bound as it is."""
         with self._checking():
             j = self._view.column_of(variable)
             if j is None:
@@ -206,12 +212,14 @@ class Probe:
         self._lp.set_bound(j, lower, upper)
 
     def add_row(self, terms: Terms, sense: str, rhs: float) -> None:
+        """Add a row to the LP."""
         size, known = len(self._relaxation.cost), self._view._user.original.num_columns
         with self._checking():
             row, (lower, upper) = inputs.parse_terms(terms, known), inputs.parse_sense(sense, rhs)
         self._relaxation.add_rows(SparseRows.from_rows([row], size), np.array([lower]), np.array([upper]))
 
     def solve(self, iteration_limit: int | None = None) -> LPStatus:
+        """Solve the LP as it now is."""
         with self._checking():
             self._status = self._relaxation.solve_as_it_is(
                 math.inf, math.inf if iteration_limit is None else iteration_limit
@@ -220,6 +228,7 @@ class Probe:
 
     @property
     def infeasible(self) -> bool:
+        """Whether the last `solve` found the LP infeasible."""
         return self._solved() is LPStatus.INFEASIBLE
 
     @property
@@ -234,6 +243,7 @@ class Probe:
 
     @property
     def x(self) -> Floats:
+        """The point at which the last `solve` ended."""
         self._solved()
         return frozen(self._view._user.of_variables(self._relaxation.values()))
 

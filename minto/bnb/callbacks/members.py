@@ -43,12 +43,13 @@ class Variable:
 
     @property
     def data(self) -> Any:
-        """That of its `Column`, or None."""
+        """The `data` of its `Column`, or None."""
         priced = self._original.priced.get(self.index)
         return None if priced is None else priced.source.data
 
     @property
     def generated(self) -> bool:
+        """Whether it was priced."""
         return self.index in self._original.priced
 
     @property
@@ -81,20 +82,20 @@ class Variable:
 
     @property
     def kind(self) -> Literal["binary", "integer", "continuous"]:
-        """By its bounds in the problem as given."""
+        """Its kind, judged by its bounds in the problem as given."""
         _, lower, upper, integer = self._original.column(self.index)
         return "continuous" if not integer else "binary" if lower >= 0 and upper <= 1 else "integer"
 
     @property
     def status(self) -> State:
-        """A dropped column is deleted."""
+        """A column that has been dropped is "deleted", and any other is "active"."""
         search = self._user.driver.search
         pricing = search and search.evaluator.lp.pricing
         return "deleted" if pricing and pricing.is_dropped(self.index) else "active"
 
     @property
     def terms(self) -> dict[int, float]:
-        """{constraint: coefficient}."""
+        """Its column, as `{constraint index: coefficient}`."""
         priced = self._original.priced.get(self.index)
         if priced is not None:
             terms = dict(zip(priced.rows, priced.values, strict=True))
@@ -107,11 +108,12 @@ class Variable:
 
     @property
     def lower_origin(self) -> Origin:
-        """Who set the present lower bound."""
+        """Who set the present lower bound: "original", "minto", "branching" or "application"."""
         return self._origin(False, self.lower)
 
     @property
     def upper_origin(self) -> Origin:
+        """Who set the present upper bound."""
         return self._origin(True, self.upper)
 
     @property
@@ -121,6 +123,7 @@ class Variable:
 
     @property
     def variable_upper_bound(self) -> tuple[int, float] | None:
+        """(k, a) if a constraint says that this variable is at most a · x_k, for a binary x_k."""
         return self._user.variable_bounds.get((self.index, True))
 
     def _origin(self, is_upper: bool, bound: float) -> Origin:
@@ -154,7 +157,7 @@ class Constraint:
 
     @property
     def index(self) -> int | None:
-        """A generated constraint's can change, and is None where it does not hold."""
+        """Its index. That of a generated constraint can change, and is None at a node where it does not hold."""
         if isinstance(self._row, int):
             return self._row
         return self._user.generated_places().get(self._row)
@@ -166,12 +169,12 @@ class Constraint:
 
     @property
     def data(self) -> Any:
-        """That of its `Row`, or None."""
+        """The `data` of its `Row`, or None."""
         return None if isinstance(self._row, int) or self._row.source is None else self._row.source.data
 
     @property
     def terms(self) -> dict[int, float]:
-        """{variable: coefficient}."""
+        """Its row, as `{variable index: coefficient}`."""
         index, value, _, _ = self._parts()
         return dict(zip(index.tolist(), value.tolist(), strict=True))
 
@@ -211,7 +214,7 @@ class Constraint:
         self._set(*self._parts()[:2], *((self.lower, sides[1]) if self.sense == "range" else sides))
 
     def delete(self) -> None:
-        """It keeps its index, but has no sides any more."""
+        """Delete it, in `preprocess`. It keeps its index, but has no sides any more."""
         self.lower, self.upper = -math.inf, math.inf
 
     @property
@@ -234,10 +237,12 @@ class Constraint:
 
     @property
     def local(self) -> bool:
+        """Whether it holds only in a subtree."""
         return not isinstance(self._row, int) and self._row.local
 
     @property
     def origin(self) -> Origin:
+        """Who made it: "original", "minto", "branching" or "application"."""
         if isinstance(self._row, int):
             return "original"
         family = self._row.family
