@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := MINTO_COMPILE=0 $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: demo test test-all lint wheel setup compile clean
+.PHONY: demo test test-all lint docs wheel setup compile clean
 
 demo: compile
 	$(BIN)/minto -o2 examples/demo.lp
@@ -18,6 +18,9 @@ lint: $(VENV)/has-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict minto
+
+docs: $(VENV)/has-docs
+	$(BIN)/mkdocs build
 
 wheel: $(VENV)/has-tools
 	$(BIN)/python -m build
@@ -39,6 +42,11 @@ $(VENV)/has-tools: $(VENV)/has-minto
 	@$(INSTALL) ".[dev]"
 	@touch $@
 
+$(VENV)/has-docs: $(VENV)/has-minto
+	@echo "Installing MkDocs and its plug-ins."
+	@$(INSTALL) ".[docs]"
+	@touch $@
+
 clean:
-	rm -rf $(VENV) build dist *.egg-info
+	rm -rf $(VENV) build dist site *.egg-info
 	find minto -name '*.so' -delete
