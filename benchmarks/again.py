@@ -20,7 +20,7 @@ from minto.backends import Method, SparseRows
 CHANGE = 0.02
 STEPS = 4  # edits in a series, after its first solve
 SECONDS = 20
-LPS = ("afiro", "adlittle", "share2b", "israel", "25fv47")
+LPS = ("afiro", "share2b", "e226", "ship04s", "czprob")
 
 
 def edits(problem, kind, rng):
@@ -92,7 +92,7 @@ def warm_microseconds(name, backend, kind, repeats=300):
             own.append(between - started)
             ours.append(perf_counter() - between)
             found = math.inf if result.x is None else result.objective - problem.offset
-            assert math.isclose(found, objective, rel_tol=1e-6, abs_tol=1e-6)
+            assert math.isclose(found, objective, rel_tol=1e-6, abs_tol=1e-6), (name, backend, found, objective)
     lp.close()
     return 1e6 * median(own), 1e6 * median(np.subtract(ours, own))
 

@@ -133,7 +133,9 @@ class Driver:
         if self.features.uses(Feature.COMPONENTS, self.run.options) and not presolved.infeasible:
             solve = partial(solve_sub_mip, self.run)
             if (model := with_components_solved(presolved.structure.model, solve, presolved.debug)) is not None:
-                presolved = self._presolve(model, presolved.debug).after(presolved)
+                again = self._presolve(model, presolved.debug)
+                rows = np.append(presolved.source_rows, np.int32(-1))[again.source_rows]
+                presolved = replace(again.after(presolved), source_rows=rows)
         return None if presolved.infeasible else self.new_search(presolved)
 
     def _is_solved_as_knapsack(self) -> bool:

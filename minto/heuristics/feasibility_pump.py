@@ -13,7 +13,7 @@ from minto.heuristics.base import Heuristic
 from minto.heuristics.guides import near_lp_point
 from minto.lp.first_order import SETUP_WORK, FirstOrderLP
 from minto.lp.node_solution import NodeSolution
-from minto.model.checker import is_accurate
+from minto.model.accuracy import is_accurate
 
 STEPS, ADAPTATION = 40, 0.1  # of a round
 FIRST_PRICE = 0.02  # of the mean cost

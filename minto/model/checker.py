@@ -10,18 +10,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from minto.arrays import Floats, Ints
+from minto.model.accuracy import whole_within
 from minto.model.model import Model
-from minto.model.numerics import (
-    DRIFT,
-    FEASIBILITY,
-    NOTICEABLE,
-    PRINTED_DIGITS,
-    SMALL_ROW,
-    TINY_ROW,
-    last_digits,
-    row_tolerance,
-    sum_error,
-)
+from minto.model.numerics import DRIFT, FEASIBILITY, NOTICEABLE, PRINTED_DIGITS, ROUNDING, row_tolerance
 from minto.model.sparse import SparseRows
 
 Kind: TypeAlias = Literal["bound", "integrality", "row", "disjunction"]
@@ -120,40 +111,19 @@ def flaw(model: Model, x: Floats) -> Infeasibility | None:
     return violation if is_of_a_column else next(iter(missed_rows(model, x)), None)
 
 
-def accuracy(model: Model, x: Floats) -> Floats:
-    """By how much each row may be missed at an accurate point: its tolerance, and a rounding error.
-
-    A row of integers gets that of its whole sum. Any other can be refined, and so gets little more than last digits.
-    """
-    rows = model.matrix
-    continuous = rows.reduce_rows(np.maximum, np.abs(rows.value) * ~model.integer[rows.index])
-    scale = np.where(continuous > 0, continuous, rows.reduce_rows(np.maximum, np.abs(rows.value)))
-    unit = np.where(scale > 0, np.clip(scale, TINY_ROW, SMALL_ROW) / SMALL_ROW, 1.0)
-    size = rows.reduce_rows(np.add, np.abs(rows.value * x[rows.index]))
-    error = np.where(continuous > 0, 2 * last_digits(size), sum_error(size))
-    return np.minimum(FEASIBILITY * unit + error, row_tolerance(largest_terms(rows, x)))
-
-
-def is_accurate(model: Model, x: Floats) -> bool:
-    """For a point whose integers are whole: whether it is within its bounds, and each row within its `accuracy`."""
-    if not np.isfinite(x).all() or np.maximum(model.lower - x, x - model.upper).max(initial=0.0) > FEASIBILITY:
-        return False
-    misses = row_misses(model, x)
-    return bool((misses <= 0).all() or (misses <= accuracy(model, x)).all())
-
-
 def tidied(model: Model, x: Floats) -> Floats:
     """Within the bounds, and whole where only last digits are in the way: a large cost would magnify those."""
-    whole = np.rint(x)
-    off, size = np.abs(x - whole), np.abs(x)
-    widest = min(DRIFT * size.max(initial=0.0), FEASIBILITY)
-    for error in (np.minimum(sum_error(size), FEASIBILITY), widest) if off[off <= widest].any() else ():
-        tidy = np.where(off <= error, whole, x)
+    tidy = whole_within(x, ROUNDING, 0.0)
+    if tidy is not None and not _is_harmless(model, x, tidy):
         # Two values may be off together, and still fit their row. Then both must be tidied, or neither.
-        if model.cost @ (x - tidy) <= NOTICEABLE or gain_from_misses(model, tidy) <= gain_from_misses(model, x):
-            x = tidy
-            break
+        tidy = whole_within(x, 0.0, DRIFT * np.abs(x).max())
+        tidy = tidy if tidy is not None and _is_harmless(model, x, tidy) else None
+    x = x if tidy is None else tidy
     return np.where(model.integer, x, np.minimum(np.maximum(x, model.lower), model.upper))
+
+
+def _is_harmless(model: Model, x: Floats, tidy: Floats) -> bool:
+    return bool(model.cost @ (x - tidy) <= NOTICEABLE) or gain_from_misses(model, tidy) <= gain_from_misses(model, x)
 
 
 def _worst(kind: Kind, amounts: Floats) -> Infeasibility | None:

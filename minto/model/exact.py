@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 if not cython.compiled:
     from math import fabs, floor
 
+    from minto.arrays import Floats as ReadFloats
+
 SPLITTER = cython.declare(cython.double, 2.0**27 + 1)  # into halves of 26 bits, whose products are exact
 
 
@@ -35,14 +37,16 @@ def lost_in_step(total: float, one: float, other: float) -> float:
 
 def exact_dot(weights: NDArray[np.float64], values: NDArray[np.float64], constant: float = 0.0) -> float:
     """weights·values + constant, rounded once at the end, so that a huge term costs the small ones no digit."""
-    used = np.logical_and(weights, values).nonzero()[0]
+    one: ReadFloats = np.ascontiguousarray(weights, np.float64)
+    other: ReadFloats = np.ascontiguousarray(values, np.float64)
+    if len(one) != len(other):
+        raise ValueError("the weights and the values differ in number")
     products: list[float] = []
     lost: float = 0.0
-    one: float
-    other: float
-    for one, other in zip(weights[used].tolist(), values[used].tolist(), strict=True):
-        products.append(one * other)
-        lost += lost_in_product(one, other)
+    for k in range(len(one)):
+        if one[k] != 0 and other[k] != 0:
+            products.append(float(one[k] * other[k]))
+            lost += lost_in_product(one[k], other[k])
     return math.fsum([*products, lost, constant]) if math.isfinite(lost) else sum(products) + constant
 
 

@@ -61,7 +61,7 @@ class Presolved:
         return bounds
 
     def after(self, earlier: Presolved) -> Presolved:
-        """Both reductions as one, if this one was made of the model that `earlier` gave."""
+        """Both reductions as one, if this one was made of the model that `earlier` gave. The rows stay its own."""
         source = earlier.source_columns
         (first_steps, first_terms), (steps, terms) = earlier.steps.tables(), self.steps.tables()
         for table in (steps, terms):

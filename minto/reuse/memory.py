@@ -15,7 +15,7 @@ from minto.arrays import Codes, Floats, Ints, padded
 from minto.backends import BasisStatus
 from minto.bnb.callbacks.hooks import Hooks
 from minto.bnb.driver import Driver
-from minto.bnb.node.gate import EARLIER_SOLVE, Gate
+from minto.bnb.node.gate import EARLIER_SOLVE, Gate, Verdict
 from minto.bnb.search import Search
 from minto.bnb.state.events import Listener
 from minto.bnb.state.features import OUTSIDE_THE_SEARCH
@@ -85,8 +85,9 @@ class Reuse(Listener):
         if self._driver.features.gated or self._driver.features.priced:
             run.earlier = points  # the handlers' rows need an LP, so these wait for the root
         else:
-            for x in points:
-                Gate(run).submit(x, EARLIER_SOLVE)
+            for x in sorted(points, key=self._model.objective):
+                if Gate(run).submit(x, EARLIER_SOLVE) is Verdict.ACCEPTED and run.options.best is None:
+                    break
         rows, columns = (self._generated.rows, self._generated.columns) if self._generated else ((), ())
         kept = {"solutions": len(run.primal.solutions or points), "lazy rows": len(rows), "columns": len(columns)}
         if self._is_still_optimal(edit):

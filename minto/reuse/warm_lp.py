@@ -16,7 +16,8 @@ from minto.arrays import Floats, Ints, where
 from minto.backends import LPStatus, Method
 from minto.backends.choice import choose_backend
 from minto.model import inputs
-from minto.model.checker import is_accurate, tidied
+from minto.model.accuracy import is_accurate
+from minto.model.checker import tidied
 from minto.model.model import Model
 from minto.model.numerics import OPTIMALITY, SMALL_COST
 from minto.model.problem import Problem, matrix_state, rows_added_since, to_model

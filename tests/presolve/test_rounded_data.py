@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import minto
-from minto.model.checker import is_accurate
+from minto.model.accuracy import is_accurate
 from minto.model.debug_solution import DebugSolution
 from minto.presolve.driver import PresolveSettings, presolve
 from minto.presolve.reductions.activity import reduce_by_activity

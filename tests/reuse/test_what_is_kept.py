@@ -8,6 +8,7 @@ import weakref
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 
 import minto
 from minto import backends
@@ -255,3 +256,13 @@ def test_priced_columns_are_kept():
     assert (first.objective, second.objective) == pytest.approx((6, 12))
     assert second.stats.lp_solves < first.stats.lp_solves
     assert [each.data for each in second.columns.values()] == [each.data for each in first.columns.values()]
+
+
+def test_the_basis_is_kept_by_the_stated_rows_when_components_are_solved_apart():
+    small, large = hard_knapsack(1, size=8, rows=2), hard_knapsack(2)
+    blocks = block_diag(np.vstack([np.eye(8), small.matrix.dense()]), large.matrix.dense())  # 8 rows are redundant
+    cost, sides = np.append(small.cost, large.cost), np.concatenate([np.ones(8), small.row_upper, large.row_upper])
+    solver = minto.Solver(minto.Problem(cost, blocks, row_upper=sides, upper=1, integer=True))
+    solver.solve()
+    is_tight = solver._memory.basis.rows != backends.BasisStatus.BASIC
+    assert not is_tight[:10].any() and is_tight[10:].any()

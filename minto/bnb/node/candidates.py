@@ -16,7 +16,7 @@ from minto.heuristics.base import SubMIPSolver, Tools
 from minto.heuristics.conflict_search import ConflictSearch
 from minto.heuristics.schedule import HeuristicSchedule, Situation
 from minto.lp.estimate import LPEstimate
-from minto.model.checker import is_accurate
+from minto.model.accuracy import is_accurate
 from minto.model.result import Status
 
 

@@ -16,7 +16,7 @@ from minto.backends.program import Program
 from minto.bnb.state.run import Run
 from minto.errors import BackendError
 from minto.lp.relaxation import Relaxation
-from minto.model.checker import accuracy
+from minto.model.accuracy import accuracy
 from minto.model.model import Model
 from minto.model.numerics import ZERO, sum_error
 from minto.model.sparse import SparseRows

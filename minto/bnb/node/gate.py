@@ -10,7 +10,8 @@ from minto.arrays import Floats
 from minto.bnb.node.fresh_lp import solve_afresh
 from minto.bnb.state.run import Run
 from minto.bnb.state.search_space import SearchSpace
-from minto.model.checker import Infeasibility, flaw, is_accurate, missed_rows, tidied, worst_violation
+from minto.model.accuracy import is_accurate
+from minto.model.checker import Infeasibility, flaw, missed_rows, tidied, worst_violation
 from minto.model.model import Model
 
 NODE_LP = "lp"  # the source of a point that is the optimum of a node's LP

@@ -9,7 +9,8 @@ import pytest
 
 import minto
 from minto.bnb.node.gate import Gate
-from minto.model.checker import is_accurate, worst_violation
+from minto.model.accuracy import is_accurate
+from minto.model.checker import worst_violation
 from minto.model.problem import from_model
 from tests.models import dense_model, general_integer, integer_points, knapsack
 
