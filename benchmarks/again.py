@@ -41,15 +41,17 @@ def shifted_mean(seconds, shift=1.0):
 
 
 def one_series(name, kind):
-    """The seconds of each step afresh and through a Solver. None if the edits change nothing."""
+    """The seconds of each step afresh and through a Solver. Empty if the edits change nothing."""
     problem, times = read_mip(name), []
     before = problem.row_lower.copy(), problem.row_upper.copy()
     with minto.Solver(problem, time_limit=SECONDS) as solver:
         solver.solve()
         for _ in zip(range(STEPS), edits(problem, kind, np.random.default_rng(0)), strict=False):
             if kind == "sides" and np.array_equal(before, (problem.row_lower, problem.row_upper)):
-                return None
+                return []
             fresh, again = minto.solve(problem, time_limit=SECONDS), solver.solve()
+            if fresh.status == again.status == "time_limit":
+                continue  # as in the races, time is averaged over what is solved in some way
             if "time_limit" not in (fresh.status, again.status):
                 assert fresh.status == again.status, name
                 assert fresh.x is None or math.isclose(fresh.objective, again.objective, rel_tol=1e-6, abs_tol=1e-5)
@@ -62,7 +64,7 @@ def series():
     print("| Edits | Problems | Fresh, s | Solver, s | Ratio | Ratio of the sums |\n| --- |" + " ---: |" * 5)
     for kind in ("costs", "sides"):
         each = [one_series(name, kind) for name, row in catalogue().items() if row["set"] == "quick"]
-        each = [times for times in each if times is not None]
+        each = [times for times in each if times]
         fresh, again = np.concatenate(each).T
         means = shifted_mean(fresh), shifted_mean(again)
         ratios = f"{means[1] / means[0]:.2f} | {again.sum() / fresh.sum():.2f}"

@@ -54,6 +54,9 @@ class Portfolio:
         self.arms: defaultdict[str, Arm] = defaultdict(Arm)
         self.due_at = HEAD_START  # the work of the whole solve from which a heuristic may run again
         self.has_scouts = False  # workers that run heuristics beside the root
+        # The optimum of an earlier solve is most likely as good as what they would find. So if there is a solution,
+        # they rest up to this work, but for one look near it if the edit has allowed new points.
+        self.rest_until, self.may_have_new_points = 0.0, True
         self._in_vain = 0.0
         self._patience = PATIENCE
         self._now = 0.0  # the least turn of those that could last have gone

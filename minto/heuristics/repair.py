@@ -9,15 +9,19 @@ from minto.lp.node_solution import NodeSolution
 
 
 class Repair(Heuristic):
-    """What that solution has chosen is fixed first, so the rows decide on what it has left idle."""
+    """Its integers may do as they are. If not, what it has chosen is fixed first, and the rows decide on the rest."""
 
     name = "repair"
     needs_lp = False
 
     def run(self, node: NodeSolution, work: float) -> Floats | None:
-        tools = self.tools
+        tools, model = self.tools, self.tools.view.model
         assert tools.earlier_best is not None
+        if model.objective(tools.earlier_best) >= node.cutoff:
+            return None
         lower, upper = tools.global_bounds()
         values = np.clip(np.round(tools.earlier_best), lower, upper)
+        if not model.integer.all() and (x := tools.with_best_continuous_part(values, work)) is not None:
+            return x
         urgency = (values != np.clip(0.0, lower, upper)) + tools.random.random(len(values))
         return tools.repair(Guide(values, urgency), node.cutoff)

@@ -52,6 +52,7 @@ FIRST_PASSES = 40  # over the matrix, for each search before the first LP
 # One call may take this work, so much for each nonzero, and this share of all the work so far.
 CALL_WORK, CALL_WORK_PER_NONZERO, CALL_SHARE = 5e6, 300, 0.04
 ROOT_DIVE_SHARE, ROOT_CALL_SHARE = 0.05, 0.2  # for those that have their place after the root's cuts
+REPAIR_SHARE = 0.1  # of the rest that a repaired solution would allow the others
 LEAST_WORK = 5000  # of a call
 MODEST_GAP = 0.005  # stands for no solution, where the heuristics are not to take over
 ROOT_DIVES = 2  # the others follow, briefly, only while there is no solution
@@ -114,7 +115,7 @@ class HeuristicSchedule:
 
     def before_lp(self, node: NodeSolution) -> Found:
         if self._options.heuristics and not self._stats.restarts:
-            yield from self._repair(node)
+            yield from self._take_up_earlier(node)
             work = FIRST_PASSES * self._tools.view.model.matrix.nonzeros
             for heuristic in self._usable((Trivial, *WITHOUT_LP), node):
                 yield from self._run(heuristic, node, work)
@@ -127,7 +128,7 @@ class HeuristicSchedule:
         if node.depth == 0:
             self._root_rounds += 1
             if self._root_rounds == 1:
-                yield from self._repair(node)
+                yield from self._take_up_earlier(node)
                 for heuristic in self._usable((FixAndPropagate,), node):
                     yield from self._run(heuristic, node, self._allowance(ROOT_DIVE_SHARE), is_free=True)
             is_slow = self._limits.work >= SLOW_ROOT
@@ -158,11 +159,23 @@ class HeuristicSchedule:
             yield from self._pump(node)
         yield from self._while_due(BESIDE_THE_LP if len(node.x) else WITHOUT_LP + NEIGHBOURHOODS, node)
 
-    def _repair(self, node: NodeSolution) -> Found:
-        if self._tools.earlier_best is not None:
-            for heuristic in self._usable((Repair,), node):
-                yield from self._run(heuristic, node, 0.0, is_free=True)
-            self._tools.earlier_best = None
+    def _take_up_earlier(self, node: NodeSolution) -> Found:
+        """The best solution of the solve before an edit is polished, and repaired first if need be."""
+        if self._tools.earlier_best is None:
+            return
+        if self._tools.has_incumbent():
+            yield from self._polish(POLISHERS[::-1], node)
+        work = self._allowance(ROOT_CALL_SHARE) + REPAIR_SHARE * self._portfolio.rest_until
+        for heuristic in self._usable((Repair,), node):
+            yield from self._run(heuristic, node, work, is_free=True)
+        self._tools.earlier_best = None
+        if not self._tools.has_incumbent():
+            self._portfolio.rest_until = 0.0
+
+    def _polish(self, polishers: Kinds, node: NodeSolution) -> Found:
+        for polisher in self._usable(polishers, node):
+            yield from self._call(polisher, node, self._allowance(ROOT_CALL_SHARE))
+        self._last_value = self._situation.to_beat()
 
     def _all_at_bound(self, node: NodeSolution) -> Found:
         for heuristic in self._usable((AllAtBound,), node):
@@ -232,9 +245,14 @@ class HeuristicSchedule:
         """Each is judged only when its turn comes, as the one before may have found a solution."""
         for kind in kinds:
             has_incumbent = self._tools.has_incumbent()
-            is_hindered = kind.is_rescuer if has_incumbent else kind.needs_incumbent
+            is_hindered = (kind.is_rescuer or self._rests(kind)) if has_incumbent else kind.needs_incumbent
             if kind.name in self._heuristics and not is_hindered and (len(node.x) or not kind.needs_lp):
                 yield self._heuristics[kind.name]
+
+    def _rests(self, kind: type[Heuristic]) -> bool:
+        if self._limits.work >= self._portfolio.rest_until or kind not in ARMS:
+            return False
+        return not (kind is RINS and self._portfolio.may_have_new_points and not self._portfolio.arms[kind.name].calls)
 
     def _next_of(self, kinds: Kinds, node: NodeSolution) -> Heuristic | None:
         weights = {heuristic.name: heuristic.weight / heuristic.stamina for heuristic in self._usable(kinds, node)}
@@ -248,9 +266,7 @@ class HeuristicSchedule:
         yield from self._call(heuristic, node, work)
         if to_beat() < self._last_value:
             has_lp = heuristic.ends_with_lp or to_beat() == before
-            for polisher in self._usable((OneOpt,) if has_lp else POLISHERS[::-1], node):
-                yield from self._call(polisher, node, self._allowance(ROOT_CALL_SHARE))
-            self._last_value = to_beat()
+            yield from self._polish((OneOpt,) if has_lp else POLISHERS[::-1], node)
         spent = limits.work - started
         reward = max(reward_for(before, to_beat(), self._situation.bound()), heuristic.headway)
         heuristic.arm.charge(spent, work, heuristic.weight, reward)

@@ -28,6 +28,7 @@ from minto.reuse.edit import Edit
 from minto.reuse.generated import Generated
 
 MOST_SAMPLES = 2.0  # that an earlier pseudocost counts for, so that new ones soon outweigh it
+REST = 1.5  # the heuristics rest until a search has taken so many times the work of the last
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Memory:
     sign: float = 0.0  # of that solve
     solutions: list[Floats] = field(default_factory=list)  # best first
     is_proven: bool = False  # that the first of them was optimal
+    work: float = 0.0  # of the last search, if it reached an optimum
     pseudocosts: Floats = field(default_factory=lambda: np.zeros((5, 0)))  # as a table, by the problem's columns
     basis: StatedBasis | None = None  # of the first LP
     generated: Generated | None = None
@@ -82,6 +84,8 @@ class Reuse(Listener):
         self._generated = self._still_valid(edit)
         points = self._fitted_solutions(memory.model.num_columns)
         run.earlier_best = next(iter(points), None)
+        if points and run.options.dive_frequency is None and not self._driver.features.priced:
+            run.portfolio.rest_until, run.portfolio.may_have_new_points = REST * memory.work, not edit.only_restricts
         if self._driver.features.gated or self._driver.features.priced:
             run.earlier = points  # the handlers' rows need an LP, so these wait for the root
         else:
@@ -110,20 +114,15 @@ class Reuse(Listener):
             self._generated.bring_into(search)
 
     def root_round(self, number: int) -> None:
-        search = self._driver.search
-        if number > 0 or self._run.stats.restarts or search is None or not search.space.relaxation.lp.has_basis:
-            return
-        space = search.space
-        statuses, is_stated = space.relaxation.get_basis(), space.source_rows >= 0
-        self._basis = StatedBasis(statuses[:0], statuses[:0]).resized(*_shape_of(space))
-        self._basis.columns[space.source_columns] = statuses[: len(space.source_columns)]
-        of_rows = statuses[len(statuses) - space.relaxation.lp.num_rows :][: len(is_stated)]
-        self._basis.rows[space.source_rows[is_stated]] = of_rows[is_stated]
+        if number == 0:
+            self._keep_basis()
 
     def after_search(self, status: Status) -> None:
         run, memory, driver, hooks = self._run, self._memory, self._driver, self._hooks
         if self._model is None:
             return
+        if self._basis is memory.basis and status is Status.INFEASIBLE:  # it may well prove that of the next LP too
+            self._keep_basis()
         if points := [x for _, x in run.primal.solutions if x is not None]:
             memory.solutions = points
         elif driver.features.priced:
@@ -133,7 +132,19 @@ class Reuse(Listener):
         memory.model, memory.sign, memory.basis = self._model, run.original.sign, self._basis
         memory.generated = None if hooks is None else Generated.of(driver, hooks, self._app_before, self._app_digests())
         if driver.search is not None:
+            memory.work = run.limits.work if status is Status.OPTIMAL else 0.0
             memory.pseudocosts = _with_pseudocosts_of(driver.search.space, memory.pseudocosts)
+
+    def _keep_basis(self) -> None:
+        search = self._driver.search
+        if self._run.stats.restarts or search is None or not search.space.relaxation.lp.has_basis:
+            return
+        space = search.space
+        statuses, is_stated = space.relaxation.get_basis(), space.source_rows >= 0
+        self._basis = StatedBasis(statuses[:0], statuses[:0]).resized(*_shape_of(space))
+        self._basis.columns[space.source_columns] = statuses[: len(space.source_columns)]
+        of_rows = statuses[len(statuses) - space.relaxation.lp.num_rows :][: len(is_stated)]
+        self._basis.rows[space.source_rows[is_stated]] = of_rows[is_stated]
 
     def _app_digests(self) -> Digests | None:
         hooks = self._hooks

@@ -12,6 +12,8 @@ from scipy.linalg import block_diag
 
 import minto
 from minto import backends
+from minto.bnb.state.ledger import Ledger
+from tests.models import fixed_charge_flow
 from tests.solving import hard_knapsack, problem_of
 
 LIMITS = {"pair": 1}
@@ -266,3 +268,40 @@ def test_the_basis_is_kept_by_the_stated_rows_when_components_are_solved_apart()
     solver.solve()
     is_tight = solver._memory.basis.rows != backends.BasisStatus.BASIC
     assert not is_tight[:10].any() and is_tight[10:].any()
+
+
+def heuristics_run_by(solver, monkeypatch):
+    names = set()
+    monkeypatch.setattr(Ledger, "charge_heuristic", lambda ledger, name, *_: names.add(name))
+    solver.solve()
+    return names - {"rounding", "repair", "one_opt", "continuous_part"}
+
+
+def test_the_heuristics_rest_beside_an_earlier_optimum(monkeypatch):
+    solver = minto.Solver(knapsack())
+    assert heuristics_run_by(solver, monkeypatch)
+    solver.problem.c *= np.linspace(0.99, 1.01, 22)
+    assert not heuristics_run_by(solver, monkeypatch)
+
+
+def test_the_heuristics_do_not_rest_after_a_search_that_was_cut_short(monkeypatch):
+    solver = minto.Solver(knapsack())
+    solver.solve(node_limit=1)
+    assert heuristics_run_by(solver, monkeypatch)
+
+
+def test_the_heuristics_wake_up_when_a_search_is_far_longer_than_the_last(monkeypatch):
+    solver = minto.Solver(problem_of(hard_knapsack(size=40, rows=6), maximize=True))
+    sides, solver.problem.row_upper = solver.problem.row_upper.copy(), 1e4
+    solver.solve()
+    solver.problem.row_upper = sides
+    assert len(heuristics_run_by(solver, monkeypatch)) > 1
+
+
+def test_an_earlier_solution_gets_the_best_continuous_part_for_the_new_sides():
+    problem = problem_of(fixed_charge_flow(np.random.default_rng(0), 24))
+    solver = minto.Solver(problem)
+    first = solver.solve()
+    problem.row_lower, problem.row_upper = 0.99 * problem.row_lower, 0.99 * problem.row_upper
+    repaired = solver.solve(node_limit=1)
+    assert "repair" in repaired.stats.solutions and repaired.objective < first.objective
