@@ -6,6 +6,7 @@ python -m benchmarks.again series warm-lp knapsacks
 import argparse
 import math
 import sys
+from itertools import islice
 from statistics import fmean, median
 from time import perf_counter
 
@@ -46,7 +47,7 @@ def one_series(name, kind):
     before = problem.row_lower.copy(), problem.row_upper.copy()
     with minto.Solver(problem, time_limit=SECONDS) as solver:
         solver.solve()
-        for _ in zip(range(STEPS), edits(problem, kind, np.random.default_rng(0)), strict=False):
+        for _ in islice(edits(problem, kind, np.random.default_rng(0)), STEPS):
             if kind == "sides" and np.array_equal(before, (problem.row_lower, problem.row_upper)):
                 return []
             fresh, again = minto.solve(problem, time_limit=SECONDS), solver.solve()
@@ -71,31 +72,35 @@ def series():
         print(f"| {kind} | {len(each)} | {means[0]:.3f} | {means[1]:.3f} | {ratios} |")
 
 
-def warm_microseconds(name, backend, kind, repeats=300):
-    """Medians, through the LP interface and through a Solver, of the same edits in turn."""
+def warm_microseconds(name, backend, kind):
+    """The median through the LP interface, and that of what a Solver adds. They take turns at series of 30 edits."""
     problem, lp = minto.read(folder("lp") / name), backends.create(backend)
     A, columns, rows = problem.A, np.arange(problem.num_variables), np.arange(problem.num_constraints)
     matrix = SparseRows(A.indptr, A.indices, A.data, A.shape[1])
     lp.load(problem.c, problem.lower, problem.upper, matrix, problem.row_lower, problem.row_upper)
     lp.solve()
-    own, ours = [], []
-    with minto.Solver(problem, backend=backend) as solver:
-        solver.solve()
-        for _ in zip(range(repeats), edits(problem, kind, np.random.default_rng(0)), strict=False):
+    solver = minto.Solver(folder("lp") / name, backend=backend)
+    solver.solve()
+
+    def through_the_interface():
+        if kind == "costs":
+            lp.set_costs(columns, problem.c)
+        else:
+            lp.set_row_bounds(rows, problem.row_lower, problem.row_upper)
+        lp.solve(Method.PRIMAL if kind == "costs" else Method.DUAL)
+        lp.values(), lp.duals(), lp.reduced_costs()
+        return lp.objective() + problem.offset
+
+    ways = [(through_the_interface, problem), (lambda: solver.solve().bound, solver.problem)]
+    ways = [(solve, edits(edited, kind, np.random.default_rng(0)), [], []) for solve, edited in ways]
+    for solve, editing, optima, seconds in 10 * ways:
+        for _ in islice(editing, 30):
             started = perf_counter()
-            if kind == "costs":
-                lp.set_costs(columns, problem.c)
-            else:
-                lp.set_row_bounds(rows, problem.row_lower, problem.row_upper)
-            lp.solve(Method.PRIMAL if kind == "costs" else Method.DUAL)
-            objective, _, _ = lp.objective(), lp.values(), lp.duals()
-            between = perf_counter()
-            result = solver.solve()
-            own.append(between - started)
-            ours.append(perf_counter() - between)
-            found = math.inf if result.x is None else result.objective - problem.offset
-            assert math.isclose(found, objective, rel_tol=1e-6, abs_tol=1e-6), (name, backend, found, objective)
+            optima.append(solve())
+            seconds.append(perf_counter() - started)
     lp.close()
+    (*_, optima, own), (*_, our_optima, ours) = ways
+    assert np.allclose(optima, our_optima, rtol=1e-6)
     return 1e6 * median(own), 1e6 * median(np.subtract(ours, own))
 
 
@@ -107,32 +112,47 @@ def warm_lp():
             print(f"| {name} | {kind} | {' | '.join(cells)} |")
 
 
+def highs_with(problem):
+    highs, columns = highspy.Highs(), np.arange(problem.num_variables, dtype=np.int32)
+    for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
+        highs.setOptionValue(option, value)
+    highs.addVars(len(columns), problem.lower, problem.upper)
+    highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
+    for row, side in zip(problem.A.toarray(), problem.row_upper, strict=True):
+        highs.addRow(-np.inf, side, len(columns), columns, row)
+
+    def solve():
+        highs.changeColsCost(len(columns), columns, problem.c)
+        highs.run()
+        return highs.getObjectiveValue()
+
+    return solve
+
+
+def knapsack_seconds(num_rows, count):
+    """Through highspy, `solve` and a Solver. They take turns by the hundred, as the machine's speed drifts."""
+    rng = np.random.default_rng(0)
+    weights, costs = rng.integers(10, 100, (num_rows, 30)), -rng.integers(10, 100, (count // 100, 100, 30))
+    problem = minto.Problem(costs[0, 0], weights, row_upper=weights.sum(1) // 2, upper=1, integer=True)
+    solver, seconds = minto.Solver(problem), np.zeros(3)
+    ways = highs_with(problem), lambda: minto.solve(problem).objective, lambda: solver.solve().objective
+    for hundred in costs:
+        optima = [[] for _ in ways]
+        for k, solve in enumerate(ways):
+            started = perf_counter()
+            for cost in hundred:
+                problem.c = cost
+                optima[k].append(solve())
+            seconds[k] += perf_counter() - started
+        assert np.ptp(optima, axis=0).max() < 1e-5
+    return seconds
+
+
 def knapsacks():
-    print("| Rows | highspy, ms | `solve` | `Solver` |\n| ---: | ---: | ---: | ---: |")
-    for num_rows, count in ((1, 1000), (2, 200)):
-        rng = np.random.default_rng(0)
-        weights, costs = rng.integers(10, 100, (num_rows, 30)), rng.integers(10, 100, (count, 30)).astype(float)
-        problem = minto.Problem(-costs[0], weights, row_upper=weights.sum(1) // 2, upper=1, integer=True)
-        solver, highs, columns = minto.Solver(problem), highspy.Highs(), np.arange(30, dtype=np.int32)
-        for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
-            highs.setOptionValue(option, value)
-        highs.addVars(30, problem.lower, problem.upper)
-        highs.changeColsIntegrality(30, columns, np.ones(30, np.uint8))
-        for row, side in zip(weights, problem.row_upper, strict=True):
-            highs.addRow(-np.inf, side, 30, columns, row)
-        seconds = np.zeros(3)
-        for cost in costs:
-            clock = [perf_counter()]
-            highs.changeColsCost(30, columns, -cost)
-            highs.run()
-            clock.append(perf_counter())
-            for solve in (lambda problem=problem: minto.solve(problem), solver.solve):
-                problem.c = -cost
-                assert abs(solve().objective - highs.getObjectiveValue()) < 1e-5
-                clock.append(perf_counter())
-            seconds += np.diff(clock)
-        ratios = " | ".join(f"{each / seconds[0]:.2f}" for each in seconds[1:])
-        print(f"| {num_rows} | {1000 * seconds[0] / count:.1f} | {ratios} |")
+    print("| Rows | highspy, ms | `solve` / highspy | `Solver` / highspy |\n| ---: | ---: | ---: | ---: |")
+    for num_rows, count in ((1, 1000), (2, 300)):
+        peer, fresh, again = knapsack_seconds(num_rows, count)
+        print(f"| {num_rows} | {1000 * peer / count:.1f} | {fresh / peer:.2f} | {again / peer:.2f} |")
 
 
 if __name__ == "__main__":

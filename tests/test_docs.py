@@ -63,3 +63,8 @@ def test_the_reference_names_every_hook_and_all_of_ctx():
     views = Context, NodeView, Formulation, Variable, Constraint, LPView, Probe
     names = {*HOOKS, *(name for view in views for name in vars(view) if not name.startswith("_"))}
     assert names - set(re.findall(r"\w+", code)) == set()
+
+
+def test_the_api_reference_has_every_public_name():
+    listed = re.findall(r"^::: minto\.(\w+)", (ROOT / "docs" / "api.md").read_text(), re.MULTILINE)
+    assert set(minto.__all__) <= set(listed)

@@ -147,7 +147,7 @@ class Driver:
         run.limits.remaining()
         if (x := solve_knapsack(run.original.model)) is None:
             return False
-        if Gate(run).submit(x, KNAPSACK) not in (Verdict.ACCEPTED, Verdict.NO_BETTER):
+        if Gate(run).submit(x, KNAPSACK, lambda: False) not in (Verdict.ACCEPTED, Verdict.NO_BETTER):
             return False
         run.note("Presolved", "the problem is a single knapsack, and is solved without an LP")
         run.stats.nodes += 1

@@ -1,4 +1,4 @@
-"""The checkpoint format, which docs/checkpoints.md describes: a ZIP archive of JSON and NumPy arrays."""
+"""The checkpoint format, which docs/checkpoint-format.md describes: a ZIP archive of JSON and NumPy arrays."""
 
 import io
 import json

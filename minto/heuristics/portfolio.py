@@ -8,6 +8,7 @@ its weight and its recent rewards.
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from minto.model.numerics import ZERO
 
@@ -49,14 +50,20 @@ class Arm:
         self.turn = self.turn_after(work, weight)
 
 
+class Rest(NamedTuple):
+    """The optimum of the solve before a small edit is most likely as good as what the heuristics would find."""
+
+    until: float = 0.0  # of work
+    widest_gap: float = 0.0  # between that solution and the first LP. A wider one shows that the edit was not small
+    but_for_rins: bool = False  # which gets one call if the edit has allowed new points
+
+
 class Portfolio:
     def __init__(self) -> None:
         self.arms: defaultdict[str, Arm] = defaultdict(Arm)
         self.due_at = HEAD_START  # the work of the whole solve from which a heuristic may run again
         self.has_scouts = False  # workers that run heuristics beside the root
-        # The optimum of an earlier solve is most likely as good as what they would find. So if there is a solution,
-        # they rest up to this work, but for one look near it if the edit has allowed new points.
-        self.rest_until, self.may_have_new_points = 0.0, True
+        self.rest = Rest()
         self._in_vain = 0.0
         self._patience = PATIENCE
         self._now = 0.0  # the least turn of those that could last have gone

@@ -20,7 +20,7 @@ from minto.heuristics.neighbourhoods.mending import Mending
 from minto.heuristics.neighbourhoods.mutation import Mutation, Ruin
 from minto.heuristics.neighbourhoods.rens import RENS
 from minto.heuristics.polishing import ContinuousPart, OneOpt, without_unearned_gain
-from minto.heuristics.portfolio import WIDE_GAP, Portfolio, reward_for
+from minto.heuristics.portfolio import WIDE_GAP, Portfolio, Rest, reward_for
 from minto.heuristics.repair import Repair
 from minto.heuristics.rounding import Rounding
 from minto.heuristics.trivial import Trivial
@@ -121,6 +121,10 @@ class HeuristicSchedule:
                 yield from self._run(heuristic, node, work)
 
     def after_lp(self, node: NodeSolution) -> Found:
+        if node.depth == 0 and self._root_rounds == 0:
+            yield from self._take_up_earlier(node)
+            if self._situation.to_beat() - node.objective > self._portfolio.rest.widest_gap:
+                self._portfolio.rest = Rest()
         before = self._limits.work
         for heuristic in self._usable((Rounding,), node):
             yield from self._run(heuristic, node, 0.0, is_free=True)
@@ -128,7 +132,6 @@ class HeuristicSchedule:
         if node.depth == 0:
             self._root_rounds += 1
             if self._root_rounds == 1:
-                yield from self._take_up_earlier(node)
                 for heuristic in self._usable((FixAndPropagate,), node):
                     yield from self._run(heuristic, node, self._allowance(ROOT_DIVE_SHARE), is_free=True)
             is_slow = self._limits.work >= SLOW_ROOT
@@ -165,12 +168,12 @@ class HeuristicSchedule:
             return
         if self._tools.has_incumbent():
             yield from self._polish(POLISHERS[::-1], node)
-        work = self._allowance(ROOT_CALL_SHARE) + REPAIR_SHARE * self._portfolio.rest_until
+        work = self._allowance(ROOT_CALL_SHARE) + REPAIR_SHARE * self._portfolio.rest.until
         for heuristic in self._usable((Repair,), node):
             yield from self._run(heuristic, node, work, is_free=True)
         self._tools.earlier_best = None
         if not self._tools.has_incumbent():
-            self._portfolio.rest_until = 0.0
+            self._portfolio.rest = Rest()
 
     def _polish(self, polishers: Kinds, node: NodeSolution) -> Found:
         for polisher in self._usable(polishers, node):
@@ -250,9 +253,10 @@ class HeuristicSchedule:
                 yield self._heuristics[kind.name]
 
     def _rests(self, kind: type[Heuristic]) -> bool:
-        if self._limits.work >= self._portfolio.rest_until or kind not in ARMS:
+        rest = self._portfolio.rest
+        if self._limits.work >= rest.until or kind not in ARMS:
             return False
-        return not (kind is RINS and self._portfolio.may_have_new_points and not self._portfolio.arms[kind.name].calls)
+        return not (kind is RINS and rest.but_for_rins and not self._portfolio.arms[kind.name].calls)
 
     def _next_of(self, kinds: Kinds, node: NodeSolution) -> Heuristic | None:
         weights = {heuristic.name: heuristic.weight / heuristic.stamina for heuristic in self._usable(kinds, node)}

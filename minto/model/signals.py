@@ -27,8 +27,8 @@ class Signals:
         self._writer.setblocking(False)
         self._earlier_writer = signal.set_wakeup_fd(self._writer.fileno(), warn_on_full_buffer=False)
         for number in ENDING:
-            if signal.getsignal(number) not in (signal.SIG_IGN, None):
-                self._handlers[number] = signal.getsignal(number)
+            if (handler := signal.getsignal(number)) not in (signal.SIG_IGN, None):
+                self._handlers[number] = handler
                 signal.signal(number, self._handle)
 
     def _handle(self, number: int, frame: FrameType | None) -> None:

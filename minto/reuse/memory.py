@@ -19,8 +19,10 @@ from minto.bnb.node.gate import EARLIER_SOLVE, Gate, Verdict
 from minto.bnb.search import Search
 from minto.bnb.state.events import Listener
 from minto.bnb.state.features import OUTSIDE_THE_SEARCH
+from minto.bnb.state.run import Run
 from minto.bnb.state.search_space import SearchSpace
-from minto.model.display import counts
+from minto.heuristics.portfolio import Rest
+from minto.model.display import plural
 from minto.model.model import Model
 from minto.model.result import Status
 from minto.reuse.application_state import Digests, digests_of
@@ -28,7 +30,8 @@ from minto.reuse.edit import Edit
 from minto.reuse.generated import Generated
 
 MOST_SAMPLES = 2.0  # that an earlier pseudocost counts for, so that new ones soon outweigh it
-REST = 1.5  # the heuristics rest until a search has taken so many times the work of the last
+# The heuristics rest for so many times the work of the last search, if the first gap is at most so many times its gap.
+REST_WORK, REST_GAP = 1.5, 2.0
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class Memory:
     sign: float = 0.0  # of that solve
     solutions: list[Floats] = field(default_factory=list)  # best first
     is_proven: bool = False  # that the first of them was optimal
-    work: float = 0.0  # of the last search, if it reached an optimum
+    rest: Rest = field(default_factory=Rest)
     pseudocosts: Floats = field(default_factory=lambda: np.zeros((5, 0)))  # as a table, by the problem's columns
     basis: StatedBasis | None = None  # of the first LP
     generated: Generated | None = None
@@ -85,7 +88,7 @@ class Reuse(Listener):
         points = self._fitted_solutions(memory.model.num_columns)
         run.earlier_best = next(iter(points), None)
         if points and run.options.dive_frequency is None and not self._driver.features.priced:
-            run.portfolio.rest_until, run.portfolio.may_have_new_points = REST * memory.work, not edit.only_restricts
+            run.portfolio.rest = memory.rest._replace(but_for_rins=not edit.only_restricts)
         if self._driver.features.gated or self._driver.features.priced:
             run.earlier = points  # the handlers' rows need an LP, so these wait for the root
         else:
@@ -93,12 +96,13 @@ class Reuse(Listener):
                 if Gate(run).submit(x, EARLIER_SOLVE) is Verdict.ACCEPTED and run.options.best is None:
                     break
         rows, columns = (self._generated.rows, self._generated.columns) if self._generated else ((), ())
-        kept = {"solutions": len(run.primal.solutions or points), "lazy rows": len(rows), "columns": len(columns)}
+        kept = {"solution": len(run.primal.solutions or points), "lazy row": len(rows), "column": len(columns)}
         if self._is_still_optimal(edit):
             run.dual.proven = math.inf
             run.note("Kept", "the last optimum, which no edit has ruled out or beaten")
         elif any(kept.values()):
-            run.note("Kept", f"from the last solve: {counts(kept)}")
+            listed = ", ".join(plural(count, noun) for noun, count in kept.items() if count)
+            run.note("Kept", f"from the last solve: {listed}")
 
     def before_search(self, search: Search) -> None:
         if not self._is_first_search:
@@ -132,7 +136,7 @@ class Reuse(Listener):
         memory.model, memory.sign, memory.basis = self._model, run.original.sign, self._basis
         memory.generated = None if hooks is None else Generated.of(driver, hooks, self._app_before, self._app_digests())
         if driver.search is not None:
-            memory.work = run.limits.work if status is Status.OPTIMAL else 0.0
+            memory.rest = _rest_after(run) if status is Status.OPTIMAL else Rest()
             memory.pseudocosts = _with_pseudocosts_of(driver.search.space, memory.pseudocosts)
 
     def _keep_basis(self) -> None:
@@ -177,6 +181,12 @@ class Reuse(Listener):
         optimum = memory.solutions[0]
         is_feasible = any(x is not None and np.array_equal(x, optimum) for _, x in run.primal.solutions[:1])
         return is_feasible and edit.keeps_optimal(optimum)
+
+
+def _rest_after(run: Run) -> Rest:
+    if run.stats.root_lp is None:
+        return Rest()
+    return Rest(REST_WORK * run.limits.work, REST_GAP * (run.primal.best - run.stats.root_lp / run.original.sign))
 
 
 def _shape_of(space: SearchSpace) -> tuple[int, int]:

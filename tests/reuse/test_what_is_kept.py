@@ -284,18 +284,25 @@ def test_the_heuristics_rest_beside_an_earlier_optimum(monkeypatch):
     assert not heuristics_run_by(solver, monkeypatch)
 
 
+def test_the_heuristics_do_not_rest_after_a_large_edit(monkeypatch):
+    solver = minto.Solver(knapsack())
+    solver.problem.c *= np.where(solver.solve().x, 0.5, 1)
+    assert heuristics_run_by(solver, monkeypatch)
+
+
 def test_the_heuristics_do_not_rest_after_a_search_that_was_cut_short(monkeypatch):
     solver = minto.Solver(knapsack())
     solver.solve(node_limit=1)
     assert heuristics_run_by(solver, monkeypatch)
 
 
-def test_the_heuristics_wake_up_when_a_search_is_far_longer_than_the_last(monkeypatch):
-    solver = minto.Solver(problem_of(hard_knapsack(size=40, rows=6), maximize=True))
-    sides, solver.problem.row_upper = solver.problem.row_upper.copy(), 1e4
+@pytest.mark.parametrize("rest, wake_up", [(10, False), (0.01, True)])
+def test_the_heuristics_wake_up_when_a_search_outlasts_their_rest(monkeypatch, lavish, rest, wake_up):
+    monkeypatch.setattr("minto.reuse.memory.REST_WORK", rest)
+    solver = minto.Solver(knapsack())
     solver.solve()
-    solver.problem.row_upper = sides
-    assert len(heuristics_run_by(solver, monkeypatch)) > 1
+    solver.problem.c *= np.linspace(0.99, 1.01, 22)
+    assert bool(heuristics_run_by(solver, monkeypatch)) == wake_up
 
 
 def test_an_earlier_solution_gets_the_best_continuous_part_for_the_new_sides():
