@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from minto.errors import InputError, OptionError
+from minto.errors import InputError, MintoWarning, OptionError
 from minto.formats.files import STANDARD_INPUT, PathLike, as_path, plain_name, read_text, shown_name, write_lines
 from minto.formats.mps_reader import read_mps
 from minto.formats.text import Remark
@@ -49,6 +49,9 @@ def write(problem: Problem, path: PathLike) -> None:
     """
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem, not a {type(problem).__name__}")
+    for j in (problem.semicontinuous & (problem.upper < 0)).nonzero()[0][:1]:
+        what = f"the semi-continuous variable {problem.variable_names[j]!r} has a negative upper bound"
+        warnings.warn(f"{what}: MINTO reads that back, but other solvers may misread it", MintoWarning, stacklevel=2)
     if _suffix(as_path(path)) == ".lp":
         from minto.formats.lp_writer import lp_lines
 

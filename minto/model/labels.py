@@ -1,10 +1,13 @@
 """pandas objects, whose labels say which entry belongs to which variable or constraint."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from minto.errors import InputError
+from minto.errors import InputError, MintoWarning
 from minto.model.inputs import is_series, suggest
+
+MOST_COMPARED, LOOKALIKE = 5, 0.85  # labels of a Series, and how alike two must be
 
 
 def aligned(table: Any, axis: int, names: Any, vectors: Mapping[str, Any]) -> list[Any]:
@@ -40,7 +43,23 @@ def _in_order(vector: Any, argument: str, orders: Iterable[Sequence[Any]]) -> An
                 f"{argument} has its labels in another order, and cannot be aligned because of {stranger!r}"
                 f"{suggest(str(stranger), places)}"
             )
+        if len(labels) == len(order) == len(places):
+            _warn_of_lookalikes(argument, labels, places)
     return vector
+
+
+def _warn_of_lookalikes(argument: str, labels: Sequence[Any], places: Mapping[str, int]) -> None:
+    """Of a label that is spelt nearly as one in another place, and less like the one in its own."""
+    from difflib import get_close_matches
+
+    names = [name.casefold() for name in places]
+    for k, label in enumerate(labels[:MOST_COMPARED]):
+        if isinstance(label, str) and not get_close_matches(label.casefold(), [names[k]], 1, LOOKALIKE):
+            for name in get_close_matches(label.casefold(), names, 1, LOOKALIKE):
+                other = list(places)[names.index(name)]
+                why = f"{argument} is read by position, as its labels differ, but {label!r} looks like {other!r}"
+                warnings.warn(f"{why}, which is in another place", MintoWarning, stacklevel=6)
+                return
 
 
 def _is_permutation(labels: Sequence[Any], order: Sequence[Any]) -> bool:

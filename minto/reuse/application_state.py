@@ -7,9 +7,9 @@ not tell us, so we look: at the application's attributes, and at the globals and
 import hashlib
 import pickle
 import sys
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import _lru_cache_wrapper, cached_property
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
 from minto.bnb.callbacks.application import Application
@@ -32,6 +32,15 @@ def digests_of(app: Application) -> Digests | None:
         return _Survey(app).digests()
     except Exception:  # whatever pickling a stranger's object may raise
         return None
+
+
+class _Pickler(pickle.Pickler):
+    def __init__(self, write: Callable[[bytes], None], stand_in: Callable[[Any], Any]) -> None:
+        super().__init__(SimpleNamespace(write=write), pickle.HIGHEST_PROTOCOL)
+        self._stand_in = stand_in
+
+    def reducer_override(self, thing: Any) -> Any:
+        return self._stand_in(thing)
 
 
 class _Survey:
@@ -73,16 +82,8 @@ class _Survey:
         yield from ((id(cell), cell.cell_contents) for cell in function.__closure__ or ())
 
     def _digest(self, value: Any) -> bytes:
-        digest, stand_in = hashlib.sha256(), self._stand_in
-
-        class Sink:
-            write = staticmethod(digest.update)
-
-        class Pickler(pickle.Pickler):
-            def reducer_override(self, thing: Any) -> Any:
-                return stand_in(thing)
-
-        Pickler(Sink(), pickle.HIGHEST_PROTOCOL).dump(value)
+        digest = hashlib.sha256()
+        _Pickler(digest.update, self._stand_in).dump(value)
         return digest.digest()
 
     def _stand_in(self, thing: Any) -> Any:

@@ -95,6 +95,8 @@ class Reuse(Listener):
             for x in sorted(points, key=self._model.objective):
                 if Gate(run).submit(x, EARLIER_SOLVE) is Verdict.ACCEPTED and run.options.best is None:
                     break
+        if memory.generated is not None and self._generated is None:
+            run.note("Dropped", "the last solve's lazy rows and columns: the application or the problem has changed")
         rows, columns = (self._generated.rows, self._generated.columns) if self._generated else ((), ())
         kept = {"solution": len(run.primal.solutions or points), "lazy row": len(rows), "column": len(columns)}
         if self._is_still_optimal(edit):

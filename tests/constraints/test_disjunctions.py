@@ -82,7 +82,12 @@ def test_a_written_file_is_the_same_model_to_minto_and_to_scip(seed, suffix, bac
     assert_is_right(minto.solve(minto.read(path), backend=backend), seed)
     # SCIP is asked only where it is reliable.
     tame = replace(instance, lower=instance.lower.clip(-50), upper=instance.upper.clip(max=50))
-    minto.write(tame.problem(), path)
+    problem = tame.problem()
+    if (problem.semicontinuous & (problem.upper < 0)).any():
+        with pytest.warns(minto.MintoWarning, match="other solvers may misread"):
+            minto.write(problem, path)
+        return
+    minto.write(problem, path)
     scip = pyscipopt.Model()
     scip.hideOutput()
     scip.readProblem(str(path))

@@ -14,6 +14,8 @@ from minto.model.problem import Problem
 from tests.formats.problems import ARRAYS, assert_same, every_feature, problems, with_awkward_names
 from tests.instances import listed, mps_path
 
+pytestmark = pytest.mark.filterwarnings("ignore:the semi-continuous variable")
+
 seeded = settings(max_examples=100, derandomize=True, deadline=None, database=None)
 both_formats = pytest.mark.parametrize("suffix", ["mps", "lp"])
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from minto import InputError, Problem
+from minto import InputError, MintoWarning, Problem
 
 pandas = pytest.importorskip("pandas")
 PROFIT = pandas.Series({"tables": 10, "chairs": 1})
@@ -46,3 +46,11 @@ def test_a_shuffled_series_with_a_stray_label_is_refused():
     with pytest.raises(InputError, match=r"c has its labels in another order.*'chairs '.*did you mean 'chairs'"):
         Problem(PROFIT.rename({"chairs": "chairs "}), WOOD)
     assert Problem(MOST.rename({"chairs": "seats"}), WOOD).c.tolist() == [100, 2]
+
+
+@pytest.mark.parametrize("labels", [["Tables", "Chairs"], ["table", "chair"]])
+def test_labels_that_are_spelt_otherwise_and_shuffled_get_a_warning(labels, recwarn):
+    Problem(pandas.Series([5, 4], labels[::-1]), variable_names=["chairs", "tables"])
+    assert not recwarn
+    with pytest.warns(MintoWarning, match="c is read by position.* looks like 'tables'"):
+        Problem(pandas.Series([4, 5], labels), variable_names=["chairs", "tables"])
