@@ -13,7 +13,7 @@ from minto.model.problem import Problem, has_only_rows
 from minto.model.result import Result
 from minto.options import DEFAULTS, Options, resolve, settings_of
 from minto.report.outlets import is_logged
-from minto.reuse.application_state import StandsForItsProblem
+from minto.reuse.application_state import NestedSolver
 from minto.reuse.memory import Memory
 from minto.reuse.warm_lp import MOST_SECONDS, WarmLP
 from minto.solver import as_problem, solve_with
@@ -22,7 +22,7 @@ from minto.solver import as_problem, solve_with
 HARMLESS = frozenset({"backend", "time_limit", "cpu_limit", "gap", "absolute_gap", "seed", "fixed_duals", "node_limit"})
 
 
-class Solver(StandsForItsProblem):
+class Solver(NestedSolver):
     """Solves a problem again after edits, and starts from what is still valid of the solves before.
 
     It takes the arguments of `minto.solve`. The answer is that of a fresh solve, though among several optima it may

@@ -148,7 +148,7 @@ def solve_with(
                     save_solution(options.solution, result_of(driver, Status.STOPPED))
             raise
         if options.fixed_duals and run.primal.duals is None and status is not Status.UNBOUNDED:
-            run.primal.duals = fixed_duals(run, driver.lazy_rows())
+            run.primal.duals = fixed_duals(run, driver.lazy_rows(), not driver.features.lazy)
         result = result_of(driver, status)
         _publish(run, result)
         if hooks is not None:

@@ -12,14 +12,17 @@ from minto.bnb.state.run import Run, new_run
 from minto.lp.rows import GeneratedRow
 from minto.model.limits import SearchStopped
 from minto.model.model import Model
-from minto.model.numerics import sum_error
+from minto.model.numerics import OPTIMALITY, lp_value_error, sum_error
 from minto.model.sparse import SparseRows
 
 LEAST_SECONDS = 0.5  # that the LP gets, even if the search has used up the time
 
 
-def fixed_duals(run: Run, lazy_rows: Sequence[GeneratedRow]) -> tuple[Floats, Floats] | None:
-    """Of the problem's rows, and the reduced costs. Each disjunction keeps the piece that the solution is in."""
+def fixed_duals(run: Run, lazy_rows: Sequence[GeneratedRow], are_all: bool) -> tuple[Floats, Floats] | None:
+    """Of the problem's rows, and the reduced costs. Each disjunction keeps the piece that the solution is in.
+
+    Unless the `lazy_rows` `are_all` that there are, an LP that beats the solution may owe that to a missing one.
+    """
     original = run.original
     if (x := run.primal.best_point(original.num_columns)) is None:
         return None
@@ -34,12 +37,18 @@ def fixed_duals(run: Run, lazy_rows: Sequence[GeneratedRow]) -> tuple[Floats, Fl
     try:
         with own.limits.catching_signals():
             solved = solve_afresh(own, model, lower, upper)
-        if solved.x is not None and solved.duals is not None:
+        if not are_all and solved.x is not None and model.cost @ (x - solved.x) > _slack(model, x):
+            why = "the search has ended before it had all the lazy rows that this LP needs"
+        elif solved.x is not None and solved.duals is not None:
             return solved.duals[: original.num_rows], _reduced_costs(model, solved.duals)
     except SearchStopped as stopped:
         why = f"it ended with the status {stopped.status}"
     run.warn(f"fixed_duals has no duals to give for the LP with fixed integers: {why}")
     return None
+
+
+def _slack(model: Model, x: Floats) -> float:
+    return OPTIMALITY + lp_value_error(model.cost, x, model.lower, model.upper)
 
 
 def _reduced_costs(model: Model, duals: Floats) -> Floats:

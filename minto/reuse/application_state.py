@@ -18,12 +18,17 @@ from minto.model.problem import Problem
 Digests = dict[Hashable, bytes]
 # Objects from here lead to the search, or to a model of another library, whose state we cannot judge.
 OPAQUE = ("minto.bnb", "minto.integrations", "minto.classic")
+# Code with one of the first words can read anything, and code with one of the others anything in a module.
+BLIND = frozenset({"globals", "eval", "exec", "open", "environ", "getenv", "__import__", "import_module"})
+BY_ANY_NAME = frozenset({"getattr", "attrgetter", "vars", "__dict__"})
+PROBLEMS = "its problems"  # the one digest of all those that it holds
 
 
-class StandsForItsProblem:
-    """A Solver in an application. What it remembers changes no answer."""
+class NestedSolver:
+    """A Solver in an application. Only its problem and its settings decide on its answers."""
 
     problem: Problem
+    _given: dict[str, Any]
 
 
 def digests_of(app: Application) -> Digests | None:
@@ -50,6 +55,7 @@ class _Survey:
         self._met: dict[int, Any] = {}  # the user's classes, functions and modules
         self._waiting: list[Any] = []
         self._words: set[str] = set()  # all the names in the user's code
+        self._problems: dict[int, Problem] = {}
 
     def digests(self) -> Digests:
         self._stand_in(self._app)  # to refuse one that is opaque
@@ -59,7 +65,9 @@ class _Survey:
         digests: Digests = {name: self._digest(value) for name, value in named.items()}
         while found := [pair for pair in self._named_values() if pair[0] not in digests]:
             digests.update((key, self._digest(value)) for key, value in found)
-        return digests
+        if self._words & BLIND:
+            raise pickle.PicklingError
+        return digests | {PROBLEMS: self._digest(list(map(object.__getstate__, self._problems.values())))}
 
     def _named_values(self) -> Iterator[tuple[Hashable, Any]]:
         while self._waiting:
@@ -70,9 +78,12 @@ class _Survey:
                 yield (id(owner), "its bases"), owner.__bases__
                 members = ((name, value) for name, value in vars(owner).items() if not _is_pythons_own(name, value))
                 yield from (((id(owner), name), _code_or_value(value)) for name, value in members)
+        for name in sorted(self._words & sys.modules.keys()):  # which a function may import
+            self._stand_in(sys.modules[name])
         for module in [each for each in self._met.values() if isinstance(each, ModuleType)]:
             names = vars(module)
-            yield from (((id(names), name), names[name]) for name in sorted(self._words & names.keys()))
+            read = (name for name in names if not name.startswith("__")) if self._words & BY_ANY_NAME else self._words
+            yield from (((id(names), name), names[name]) for name in sorted(names.keys() & read))
 
     def _read_by(self, function: FunctionType) -> Iterator[tuple[Hashable, Any]]:
         words, known = set(_words_in(function.__code__)), function.__globals__
@@ -101,9 +112,13 @@ class _Survey:
             raise pickle.PicklingError
         if thing is self._app:
             return slice, (None,)
-        if isinstance(thing, StandsForItsProblem):
-            return slice, (thing.problem,)
-        return (slice, (thing.__wrapped__,)) if isinstance(thing, _lru_cache_wrapper) else NotImplemented
+        if isinstance(thing, NestedSolver):
+            return slice, (thing.problem, thing._given)
+        if isinstance(thing, Problem):
+            return slice, (id(self._problems.setdefault(id(thing), thing)), type(thing))
+        if isinstance(thing, _lru_cache_wrapper):
+            return slice, (thing.__wrapped__,)
+        return _with_all_attributes(thing) if self._is_users(type(thing)) else NotImplemented
 
     def _is_users(self, thing: type | FunctionType | ModuleType) -> bool:
         """A library's code is taken to read only what it is handed."""
@@ -111,6 +126,14 @@ class _Survey:
         package, file = name.partition(".")[0], getattr(sys.modules.get(name), "__file__", None) or ""
         is_installed = package in sys.stdlib_module_names or package == "minto" or "-packages" in file
         return package == self._package or not is_installed
+
+
+def _with_all_attributes(thing: Any) -> tuple[Any, ...]:
+    """A class may leave some out of its pickles."""
+    reduced = thing.__reduce_ex__(pickle.HIGHEST_PROTOCOL)
+    if isinstance(reduced, str):
+        reduced = slice, (reduced, type(thing))
+    return *reduced[:2], (reduced[2:3], object.__getstate__(thing)), *reduced[3:5]
 
 
 def _words_in(code: CodeType) -> Iterator[str]:

@@ -15,7 +15,7 @@ from minto.bnb.search import Search
 from minto.bnb.state.features import OUTSIDE_THE_SEARCH
 from minto.lp.columns import NewColumn
 from minto.lp.rows import GeneratedRow
-from minto.reuse.application_state import Digests
+from minto.reuse.application_state import PROBLEMS, Digests
 from minto.reuse.edit import Edit
 
 
@@ -35,22 +35,22 @@ class Generated:
         if before is None or after is None or not (rows or columns):
             return None
         reads = {(hook, part) for hook, part in hooks.requests.reads if hook not in OUTSIDE_THE_SEARCH}
-        # The incumbent shows in bounds and LPs too. A row may lean on it, also by way of what another hook has stored.
-        informed = {hook for hook, _ in reads} | (hooks.names & {"new_solution", "should_fathom"})
-        if rows and ("separate" in informed or (informed and before != after)):
+        # A row may lean on the incumbent, which shows in bounds and LPs too, and in the points that hooks take note of.
+        has_taken_notes = _but_problems(before) != _but_problems(after)
+        if rows and (has_taken_notes or any(hook == "separate" for hook, _ in reads)):
             return None
-        has_read_problem = any(part == "formulation" and (hook == "price" or before != after) for hook, part in reads)
-        return Generated(rows, columns, before, after, driver.pricer is not None, has_read_problem)
+        parts = {part for hook, part in reads if hook == "price" or has_taken_notes}
+        if "options" in parts:
+            return None
+        return Generated(rows, columns, before, after, driver.pricer is not None, "formulation" in parts)
 
     def fit(self, edit: Edit, now: Digests | None, is_complete: bool) -> bool:
         """With `is_complete`, the rows are only cuts of the problem as it was."""
-        if now is None or not edit.keeps_columns or (is_complete and self.rows and not edit.only_restricts):
+        if not edit.keeps_columns or (is_complete and self.rows and not edit.only_restricts):
             return False
         if self.is_priced:  # a pricer that lists its columns must still have that list
             return now == self.after and edit.keeps_rows and (edit.changes_nothing or not self.has_read_problem)
-        return now.keys() in (self.before.keys(), self.after.keys()) and all(
-            digest in (self.before.get(name), self.after.get(name)) for name, digest in now.items()
-        )
+        return now in (self.before, self.after)
 
     def bring_into(self, search: Search) -> None:
         """The rows that the LP had at the end enter it at once, and the others when they are violated."""
@@ -63,3 +63,8 @@ class Generated:
             search.space.lazy.declare(row)
             if kept.active:
                 search.space.rows.activate(row)
+
+
+def _but_problems(digests: Digests) -> Digests:
+    """Hooks edit their subproblems for each point, and that is no record of the search."""
+    return {name: digest for name, digest in digests.items() if name != PROBLEMS}

@@ -1,7 +1,8 @@
 """What one solve leaves to the next.
 
-Solutions pass the gate again, and pseudocosts and a basis only guide, so none of these can make an answer wrong. What
-could is checked against the edit: lazy rows, priced columns, and the proof of optimality.
+Pseudocosts and a basis only guide, so they cannot make an answer wrong. Solutions pass the gate again, and are left out
+where a hook may rule them out behind its back. Lazy rows, priced columns and the proof of optimality are checked
+against the edit.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ from minto.bnb.driver import Driver
 from minto.bnb.node.gate import EARLIER_SOLVE, Gate, Verdict
 from minto.bnb.search import Search
 from minto.bnb.state.events import Listener
-from minto.bnb.state.features import OUTSIDE_THE_SEARCH
+from minto.bnb.state.features import OUTSIDE_THE_SEARCH, RESTRICTING
 from minto.bnb.state.run import Run
 from minto.bnb.state.search_space import SearchSpace
 from minto.heuristics.portfolio import Rest
@@ -85,7 +86,7 @@ class Reuse(Listener):
             return
         edit = Edit(memory.model, self._model)
         self._generated = self._still_valid(edit)
-        points = self._fitted_solutions(memory.model.num_columns)
+        points = self._fitted_solutions(memory.model.num_columns) if self._does_the_gate_know_all() else []
         run.earlier_best = next(iter(points), None)
         if points and run.options.dive_frequency is None and not self._driver.features.priced:
             run.portfolio.rest = memory.rest._replace(but_for_rins=not edit.only_restricts)
@@ -163,6 +164,10 @@ class Reuse(Listener):
         if generated is None or self._hooks is None or not is_comparable:
             return None
         return generated if generated.fit(edit, self._app_before, bool(self._hooks.app.complete)) else None
+
+    def _does_the_gate_know_all(self) -> bool:
+        hooks = self._hooks
+        return hooks is None or bool(hooks.app.complete) or hooks.names & RESTRICTING <= {"separate", "is_feasible"}
 
     def _fitted_solutions(self, num_stated: int) -> list[Floats]:
         """A new variable is as near zero as its bounds allow. A priced one counts only if it is still there."""

@@ -43,3 +43,13 @@ def test_lazy_rows_hold_in_the_lp():
 def test_a_search_that_a_limit_stops_has_them_too():
     result = minto.solve(two_plants(), start=[6, 4, 1], node_limit=0, fixed_duals=True)
     assert (result.status, list(result.duals)) == ("node_limit", [5, -3])
+
+
+def test_there_are_none_if_the_lp_lacks_a_lazy_row_that_it_needs():
+    class Cap(minto.Application):
+        def separate(self, ctx, x):
+            return [minto.Row({0: 1}, "<=", 5)] if x[0] > 5 + 1e-6 else []
+
+    with pytest.warns(minto.MintoWarning, match="before it had all the lazy rows"):
+        result = minto.solve(two_plants(), app=Cap(), start=[5, 5, 1], gap=0.9, fixed_duals=True)
+    assert result.x is not None and result.duals is None

@@ -3,8 +3,11 @@
 import copy
 import gc
 import itertools
+import os
 import pickle
+import sys
 import weakref
+from types import ModuleType
 
 import numpy as np
 import pytest
@@ -13,6 +16,7 @@ from scipy.linalg import block_diag
 import minto
 from minto import backends
 from minto.bnb.state.ledger import Ledger
+from tests.bnb.callbacks.harness import application
 from tests.models import fixed_charge_flow
 from tests.solving import hard_knapsack, problem_of
 
@@ -57,6 +61,7 @@ def test_a_solution_that_was_not_proven_is_not_taken_for_an_optimum():
     assert solver.solve().objective == optimum
 
 
+@pytest.mark.filterwarnings("ignore:no solution is as good")
 def test_a_cutoff_holds_for_its_call_only():
     solver = minto.Solver(knapsack())
     optimum = solver.solve().objective
@@ -214,9 +219,57 @@ def by_something_that_cannot_be_looked_into(monkeypatch):
     return Stream(), lambda: None
 
 
-@pytest.mark.parametrize(
-    "way", [by_attribute, by_class, by_array_in_place, by_global, by_closure, by_something_that_cannot_be_looked_into]
-)
+def reading(get):
+    class Reading(minto.Application):
+        def separate(self, ctx, x):
+            return pairs_above(get(), x)
+
+    return Reading()
+
+
+def by_a_module_that_a_hook_imports(monkeypatch):
+    def get():
+        from some_settings import LIMIT
+
+        return LIMIT
+
+    monkeypatch.setitem(sys.modules, "some_settings", module := ModuleType("some_settings"))
+    module.LIMIT = 1
+    return reading(get), lambda: setattr(module, "LIMIT", 2)
+
+
+def by_a_name_that_is_put_together(monkeypatch):
+    module = ModuleType("some_settings")
+    module.LIMIT = 1
+    return reading(lambda: getattr(module, "limit".upper())), lambda: setattr(module, "LIMIT", 2)
+
+
+def by_the_environment(monkeypatch):
+    monkeypatch.setenv("PAIR_LIMIT", "1")
+    return reading(lambda: int(os.environ["PAIR_LIMIT"])), lambda: monkeypatch.setenv("PAIR_LIMIT", "2")
+
+
+def by_an_attribute_that_pickles_leave_out(monkeypatch):
+    class Shy:
+        def __getstate__(self):
+            return {}
+
+    shy = Shy()
+    shy.limit = 1
+    return reading(lambda: shy.limit), lambda: setattr(shy, "limit", 2)
+
+
+def by_a_subproblem(monkeypatch):
+    inner = minto.Solver(minto.Problem([1], upper=1, maximize=True))
+    return reading(lambda: inner.solve().objective), lambda: inner.problem.upper.fill(2)
+
+
+def by_the_application_of_a_subproblem(monkeypatch):
+    inner = minto.Solver(minto.Problem([1, 1], upper=1, maximize=True), app=(app := Pairs()))
+    return reading(lambda: inner.solve().objective), lambda: setattr(app, "limit", 2)
+
+
+@pytest.mark.parametrize("way", [way for name, way in globals().items() if name.startswith("by_")])
 def test_lazy_rows_go_when_their_data_changes(monkeypatch, way):
     app, loosen = way(monkeypatch)
     solver = minto.Solver(items(), app=app)
@@ -312,3 +365,56 @@ def test_an_earlier_solution_gets_the_best_continuous_part_for_the_new_sides():
     problem.row_lower, problem.row_upper = 0.99 * problem.row_lower, 0.99 * problem.row_upper
     repaired = solver.solve(node_limit=1)
     assert "repair" in repaired.stats.solutions and repaired.objective < first.objective
+
+
+def test_lazy_rows_stay_although_separate_edits_a_subproblem():
+    class Benders(minto.Application):
+        inner = minto.Solver(minto.Problem([1, 0], upper=1, maximize=True))
+
+        def separate(self, ctx, x):
+            self.inner.problem.upper[1] = x.sum()
+            return pairs_above(self.inner.solve().objective, x)
+
+    solver = minto.Solver(items(), app=Benders())
+    assert solver.solve().stats.cuts["application"] == 15
+    assert "application" not in solver.solve().stats.cuts
+
+
+@pytest.mark.filterwarnings("ignore:.*violates none")
+def test_lazy_rows_go_when_they_may_lean_on_notes_of_the_search():
+    class NoWorse(minto.Application):
+        def start(self, ctx):
+            self.best = 0
+
+        def separate(self, ctx, x):
+            self.best = max(self.best, x.sum())
+            yield minto.Row(dict.fromkeys(range(6), 1), ">=", self.best)
+
+    solver = minto.Solver(items(), app=NoWorse())
+    solver.solve()
+    solver.problem.upper[0] = 0
+    assert solver.solve().objective == 20
+
+
+def test_lazy_rows_go_when_they_were_made_from_the_options():
+    solver = minto.Solver(items(), app=application(separate=lambda ctx, x: pairs_above(ctx.options.seed, x)))
+    assert [solver.solve(seed=seed).objective for seed in (1, 2)] == [6, 21]
+
+
+def test_columns_go_when_they_were_made_from_the_lps_sides():
+    class Patterns(minto.Application):
+        def price(self, ctx):
+            demand = round(ctx.lp.activities[0] - ctx.lp.slacks[0])
+            return [minto.Column(1, {0: demand})] if demand * ctx.lp.duals[0] > 1 + 1e-6 else []
+
+    solver = minto.Solver(minto.Problem([1], [[1]], row_lower=5), app=Patterns())
+    solver.solve()
+    solver.problem.row_lower[0] = 2
+    assert solver.solve().objective == 1
+
+
+def test_a_solution_is_not_kept_behind_the_back_of_a_hook():
+    solver = minto.Solver(items())
+    solver.solve()
+    assert solver.solve(app=application(propagate=lambda ctx: [minto.Bound(5, upper=0)])).objective == 15
+    assert solver.solve(app=application(enter_node=lambda ctx: ctx.prune())).status == "infeasible"

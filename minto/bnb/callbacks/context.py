@@ -81,6 +81,7 @@ class Context:
     @property
     def node(self) -> NodeView:
         """The node that is being worked on."""
+        self._requests.note_read("node")
         search = self._driver.search
         if search is not None and search.node is None and self._requests.hook == "new_solution":
             return NodeView(search.space.root, self._run.original.sign)  # a worker has found it
@@ -106,6 +107,7 @@ class Context:
     @property
     def stats(self) -> Stats:
         """A copy of the counts and times, as of now."""
+        self._requests.note_read("stats")
         return self._driver.refresh_stats().copy()
 
     @property
@@ -116,6 +118,7 @@ class Context:
     @property
     def options(self) -> Options:
         """The settings, under their keywords. Setting one when it is too late for that is an OptionError."""
+        self._requests.note_read("options")
         return self._run.options
 
     @property

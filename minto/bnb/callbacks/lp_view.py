@@ -81,6 +81,7 @@ class LPView:
     @property
     def activities(self) -> Floats:
         """The value of each constraint's left side."""
+        self._requests.note_read("formulation")
         return frozen(self._user.matrix().dot(self.x))
 
     @property
@@ -122,6 +123,7 @@ class LPView:
     def handle(self) -> Any:
         """The backend's own live object. It has no offset, and always minimises: a maximisation's costs are negated."""
         self._requests.handle_is_lent = True
+        self._requests.note_read("formulation")
         return self._solver().handle
 
     def column_of(self, variable: int | str) -> int | None:
@@ -152,6 +154,7 @@ class LPView:
     @contextmanager
     def probe(self) -> Iterator[Probe]:
         """Change bounds, add rows and re-solve, through the Probe or on the handle. All is put back on the way out."""
+        self._requests.note_read("formulation")
         lp = self._solver()
         rows, everything = lp.num_rows, np.arange(lp.num_columns, dtype=np.int32)
         lower, upper = lp.lower.copy(), lp.upper.copy()

@@ -38,7 +38,7 @@ class Settling:
         if verdict is Verdict.NO_BETTER and lp.ray is not None:  # it is about to be taken for a sign of unboundedness
             verdict = self._gate.objection(rounded) or verdict
         self.verdict = verdict
-        if verdict is Verdict.CUT_OFF and space.rows.revision != revision:
+        if verdict is Verdict.CUT_OFF and (space.rows.revision != revision or space.rows.has_news()):
             return Outcome.RESOLVE
         if verdict in (Verdict.BROKEN, Verdict.CUT_OFF):
             return self._look_closer(node)

@@ -140,7 +140,8 @@ class SearchSpace:
         if self._asks_to_fathom and node.bound > -inf and not self.bypass.fathom:
             if self.steering.should_fathom(node.bound):
                 raise NodeClosed(Fate.PRUNED, "the application's should_fathom")
-        if node.depth == 0 and not self.features.is_lp:  # a root can take long, and the gap may be reached within it
+        # A root can take long, and the gap may be reached within it. But an LP goes on, for its duals.
+        if node.depth == 0 and not (self.wants_duals and self.run.original.is_lp()):
             self.run.stop_within_gap(self.step.round_up(node.bound))
 
     def propagate(self) -> Bool:
