@@ -200,7 +200,7 @@ def solve_sub_mip(outer: Run, model: Model, cutoff: float, node_limit: int, work
     options.cut_frequency = options.dive_frequency = None
     options.lp_method, options.best = "auto", None
     options.seed = int(outer.random.integers(2**31))
-    run = new_run(Original(model), options, outer.backend, outer, sub_mip_depth=outer.sub_mip_depth + 1)
+    run = new_run(Original(model), options, outer.backend, outer, is_sub_mip=True)
     run.limits.work_limit = min(work, outer.limits.work_limit - outer.limits.work)
     run.primal.restrict_to(cutoff)
     try:

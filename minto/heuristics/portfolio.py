@@ -12,11 +12,12 @@ from typing import NamedTuple
 
 from minto.model.numerics import ZERO
 
-LEAST_SHARE = 0.06
+LEAST_SHARE = 0.03
 EAGER_SHARE = 1.5  # is added to that while the gap is at least WIDE_GAP, and success is fresh
 WIDE_GAP = 0.1
 # The added share has halved once so much has been spent in vain, and this share of all work before the last success.
 PATIENCE, PATIENCE_SHARE = 1e7, 0.15
+LEAST_PATIENCE = 0.35  # a narrower gap shrinks that patience, down to this share
 RESCUE_EAGERNESS = 0.6  # but so much of it stays for as long as there is no solution
 HEAD_START = 1e7  # of the search, which is all that an easy problem needs
 FULL_REWARD, LEAST_PRICE = 0.4, 0.1  # of a call that brings so much, only this share of the work must be earned
@@ -85,7 +86,9 @@ class Portfolio:
 
     def pay(self, work: float, gap: float, now: float, reward: float = 0.0) -> None:
         """`gap` is relative: 0 where heuristics are to stay modest, and infinite where a solution is overdue."""
-        eagerness = min(gap / WIDE_GAP, 1.0) * self._patience / (self._patience + self._in_vain)
+        width = min(gap / WIDE_GAP, 1.0)
+        patience = self._patience * max(width, LEAST_PATIENCE)
+        eagerness = width * patience / (patience + self._in_vain)
         if gap == math.inf:
             eagerness = max(eagerness, RESCUE_EAGERNESS)
         self._in_vain += work

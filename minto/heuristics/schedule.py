@@ -64,7 +64,7 @@ GAPS_IN_FIRST_LP = 0.03, 0.01
 
 @dataclass(frozen=True)
 class Situation:
-    sub_mip_depth: int
+    is_sub_mip: bool
     is_priced: bool  # so a search that keeps its own copy of the problem would soon be out of date
     is_gated: bool  # so a solution of the rows alone may well be refused
     to_beat: Callable[[], float]
@@ -73,8 +73,8 @@ class Situation:
     look_elsewhere: Callable[[], None] = lambda: None  # takes in the solutions of workers
 
     def allows(self, kind: type[Heuristic]) -> bool:
-        if self.sub_mip_depth:
-            return kind is Rounding or kind in DIVES or (kind in NEAR_THE_LP and self.sub_mip_depth == 1)
+        if self.is_sub_mip:
+            return kind is Rounding or kind in DIVES[:ROOT_DIVES]
         return not (self.is_priced and kind in (ConflictSearch, FeasibilityPump, Mending, *NEIGHBOURHOODS, *POLISHERS))
 
 
@@ -138,7 +138,7 @@ class HeuristicSchedule:
             if not self._has_looked_early and (is_slow or self._root_rounds == EARLY_ROUND):
                 self._has_looked_early = True
                 yield from self._at_slow_root(node) if is_slow else self._early_dives(node)
-            if not self._situation.sub_mip_depth:
+            if not self._situation.is_sub_mip:
                 yield from self.while_due(node)
 
     def before_branching(self, node: NodeSolution) -> Found:
@@ -226,7 +226,9 @@ class HeuristicSchedule:
             yield from self._pump(node)
 
     def _at_root(self, node: NodeSolution) -> Found:
-        """Each restart gets less, as the heuristics have had their turn on much the same problem."""
+        """After a restart, they have had their turn on much the same problem. So they run only to find a solution."""
+        if self._stats.restarts and self._tools.has_incumbent():
+            return
         work = self._allowance(ROOT_CALL_SHARE) / (1 + self._stats.restarts)
         for heuristic in self._usable(DIVES[:ROOT_DIVES], node):
             yield from self._run(heuristic, node, self._allowance(ROOT_DIVE_SHARE), is_free=True)
@@ -285,7 +287,7 @@ class HeuristicSchedule:
     def _gap(self, node: NodeSolution) -> float:
         situation = self._situation
         best, bound = situation.to_beat(), situation.bound()
-        if situation.sub_mip_depth or situation.is_priced or situation.is_gated:
+        if situation.is_sub_mip or situation.is_priced or situation.is_gated:
             return 0.0 if best < math.inf else MODEST_GAP
         if best == math.inf:
             return math.inf if len(node.x) else GAPS_IN_FIRST_LP[0]

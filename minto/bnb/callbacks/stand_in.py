@@ -15,7 +15,7 @@ class StandIn:
     """The user's own problem. Its run is a separate one, so that no limit ends a hook and no count moves."""
 
     def __init__(self, search: SearchSpace) -> None:
-        run = new_run(search.run.original, Options(propagation=False), search.run.backend, sub_mip_depth=1)
+        run = new_run(search.run.original, Options(propagation=False), search.run.backend, is_sub_mip=True)
         self.space = SearchSpace(
             run, presolve(run.original.model, PresolveSettings(0)), search.features, search.steering
         )

@@ -57,7 +57,7 @@ class Candidates:
         bounds = partial(getattr, run.primal, "to_beat"), partial(_bound_of, space.root, space.progress)
         root_bound = partial(getattr, space.root, "bound")
         flags = space.features.priced, space.features.gated
-        situation = Situation(run.sub_mip_depth, *flags, *bounds, root_bound, run.look_for_solutions)
+        situation = Situation(run.is_sub_mip, *flags, *bounds, root_bound, run.look_for_solutions)
         self.heuristics = HeuristicSchedule(
             tools, run.portfolio, situation, run.options, run.ledger.charge_heuristic, run.note_failure
         )

@@ -62,7 +62,7 @@ class Run:
     random: Generator
     primal: PrimalBound
     level: int  # how many solves this one is nested in
-    sub_mip_depth: int = 0  # how many of those are MINTO's own
+    is_sub_mip: bool = False
     priorities: Floats | None = None  # of the original columns, for branching
     dual: DualBound = field(default_factory=DualBound)
     starts: list[Floats] = field(default_factory=list)  # still to pass the gate
@@ -76,10 +76,6 @@ class Run:
     cpu_seconds_elsewhere: float = 0.0  # of workers
     listeners: list[Listener] = field(default_factory=list)
     warnings: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def is_sub_mip(self) -> bool:
-        return self.sub_mip_depth > 0
 
     def bound(self, of_open_nodes: float) -> float:
         return min(self.dual.least(of_open_nodes), self.primal.ceiling())
