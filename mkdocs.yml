@@ -67,6 +67,7 @@ nav:
       - options.md
       - formats.md
       - disjunctions.md
+      - decomposition.md
       - solving-again.md
       - integrations.md
       - analysis.md

@@ -125,10 +125,9 @@ class Master:
     def decisions(self) -> tuple[bin_packing.Decision, ...]:
         return self.decisions_at.get(self.model.getCurrentNode().getNumber(), ())
 
-    def add_columns(self, prices: np.ndarray, cost: float) -> bool:
-        """Returns whether any was new."""
-        before = len(self.columns)
-        for items in bin_packing.bins_worth_more(self.instance, prices, cost, self.decisions()):
+    def add_columns(self, prices: np.ndarray, cost: float) -> list[list[int]]:
+        fillings = list(bin_packing.bins_worth_more(self.instance, prices, cost, self.decisions()))
+        for items in fillings:
             if (key := tuple(items)) in self.known:
                 continue
             self.known.add(key)
@@ -138,29 +137,33 @@ class Master:
                 self.holding[item].add(len(self.columns))
             self.items[column.ptr()] = items
             self.columns.append(column)
-        return len(self.columns) > before
+        return fillings
+
+    def barred_columns(self) -> set[int]:
+        barred: set[int] = set()
+        for first, second, together in self.decisions():
+            one, other = self.holding[first], self.holding[second]
+            barred |= one ^ other if together else one & other
+        return barred
 
 
 class Bins(scip.Pricer):
     def __init__(self, master: Master) -> None:
         self.master = master
-        self.centre: tuple[int, np.ndarray | None] = 0, None  # a node, and the running mean of its duals
 
     def pricerinit(self) -> None:
         self.master.rows = [self.model.getTransformedCons(row) for row in self.master.rows]
 
     def pricerredcost(self) -> Outcome:
-        bins = bin_packing.bins_needed(self.master.instance, self.model.getCurrentNode().getLowerbound())
-        if self.model.getLPObjVal() <= bins + bin_packing.TINY:
-            return {"result": SCIP_RESULT.SUCCESS, "lowerbound": bins}
-        # What MINTO's dual_smoothing does.
-        duals = np.array([self.model.getDualsolLinear(row) for row in self.master.rows])
-        node, weight = self.model.getCurrentNode().getNumber(), bin_packing.BinPacking.dual_smoothing
-        centre = weight * self.centre[1] + (1 - weight) * duals if self.centre[0] == node else None
-        if centre is None or not self.master.add_columns(centre, 1):
-            self.master.add_columns(centre := duals, 1)
-        self.centre = node, centre
-        return {"result": SCIP_RESULT.SUCCESS}
+        master, tiny = self.master, bin_packing.TINY
+        bins = math.ceil(max(self.model.getCurrentNode().getLowerbound(), 0) - tiny)
+        if self.model.getLPObjVal() > bins + tiny:
+            duals = np.array([self.model.getDualsolLinear(row) for row in master.rows])
+            fillings = master.add_columns(duals, 1)
+            bins = math.ceil(
+                bin_packing.bins_needed(master.instance, duals, [] if master.decisions() else fillings) - tiny
+            )
+        return {"result": SCIP_RESULT.SUCCESS, "lowerbound": bins}
 
     def pricerfarkas(self) -> Outcome:
         self.master.add_columns(np.array([self.model.getDualfarkasLinear(row) for row in self.master.rows]), 0)
@@ -191,7 +194,7 @@ class BarColumns(scip.Eventhdlr):
 
     def eventexec(self, event: Any) -> None:
         master, node = self.master, self.model.getCurrentNode()
-        barred = self.barred_at[node.getNumber()] = bin_packing.barred_columns(master.holding, master.decisions())
+        barred = self.barred_at[node.getNumber()] = master.barred_columns()
         for j in barred - self.barred_at[node.getParent().getNumber()] if barred else ():
             self.model.chgVarUb(master.columns[j], 0.0)
 
@@ -209,7 +212,7 @@ def _bin_packing_model(instance: bin_packing.Instance) -> scip.Model:
     return model
 
 
-def _timed(solve: Callable[[], Outcome]) -> Outcome:
+def timed(solve: Callable[[], Outcome]) -> Outcome:
     started = time.perf_counter()
     return solve() | {"seconds": time.perf_counter() - started}
 
@@ -227,13 +230,13 @@ def _optimize(model: scip.Model, time_limit: float) -> Outcome:
     }
 
 
-def _on_scip(build: Callable[[], scip.Model], time_limit: float) -> Outcome:
-    outcome = _timed(lambda: _optimize(build(), time_limit))
+def on_scip(build: Callable[[], scip.Model], time_limit: float) -> Outcome:
+    outcome = timed(lambda: _optimize(build(), time_limit))
     del outcome["model"]
     return outcome
 
 
-def _summary(result: minto.Result) -> Outcome:
+def summary_of(result: minto.Result) -> Outcome:
     return {
         "status": result.status.value,
         "objective": result.objective,
@@ -245,24 +248,24 @@ def _summary(result: minto.Result) -> Outcome:
 
 def solve_tsp(path: str | Path, time_limit: float = math.inf) -> Outcome:
     graph = tsp.Graph(tsp.read_tsplib(path))
-    return _on_scip(lambda: _tsp_model(graph), time_limit)
+    return on_scip(lambda: _tsp_model(graph), time_limit)
 
 
 def solve_bin_packing(path: str | Path, time_limit: float = math.inf) -> Outcome:
     instance = bin_packing.read_instance(path)
-    return _on_scip(lambda: _bin_packing_model(instance), time_limit)
+    return on_scip(lambda: _bin_packing_model(instance), time_limit)
 
 
 def minto_tsp(path: str | Path, time_limit: float = math.inf) -> Outcome:
     graph = tsp.Graph(tsp.read_tsplib(path))
     minto.solve(minto.Problem())  # imports the backend
-    return _timed(lambda: _summary(tsp.solve(graph, time_limit=time_limit)))
+    return timed(lambda: summary_of(tsp.solve(graph, time_limit=time_limit)))
 
 
 def minto_bin_packing(path: str | Path, time_limit: float = math.inf) -> Outcome:
     instance = bin_packing.read_instance(path)
     minto.solve(minto.Problem())  # imports the backend
-    return _timed(lambda: _summary(bin_packing.solve(instance, time_limit=time_limit)))
+    return timed(lambda: summary_of(bin_packing.solve(instance, time_limit=time_limit)))
 
 
 RUNNERS = {

@@ -25,9 +25,9 @@ EXAMPLES = {"tsp": ".tsp", "binpacking": ".txt"}
 GRACE = 30  # seconds beyond the limit, after which a run is ended and counts as unsolved
 
 
-def run_apart(module, arguments, seconds, core=None):
+def run_apart(module, arguments, seconds, core=None, python=sys.executable):
     pin = [] if core is None else ["taskset", "--cpu-list", str(core)]
-    command = [*pin, sys.executable, "-m", module, *map(str, arguments)]
+    command = [*pin, python, "-m", module, *map(str, arguments)]
     try:
         done = subprocess.run(
             command, capture_output=True, text=True, timeout=seconds + GRACE, env=os.environ | ONE_THREAD

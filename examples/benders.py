@@ -5,6 +5,8 @@
 The master chooses the sites y, and has a variable t_j for what it costs to serve customer j. For given y, that is an LP
 that can be solved by eye: use the nearest sites until their y add up to 1. If the last of them costs v, the LP's dual
 gives the row t_j + Σ_i max(v − cost_ij, 0) y_i ≥ v. Until such rows arrive, the master is unbounded.
+
+facility_location.py leaves all of this to MINTO.
 """
 
 import argparse

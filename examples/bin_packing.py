@@ -4,12 +4,11 @@
 
 The master has a row "item i is packed" for each item, and a column for each way to fill a bin. It starts with no
 columns at all. Branching on a column would not suit the pricer, so we branch as Ryan and Foster (1981) do: two items
-share a bin in one child, and are kept apart in the other. `propagate` bars the columns that break such a decision, and
-`price` makes no more of them.
+share a bin in one child, and are kept apart in the other. `admits_column` tells which columns keep such a decision, and
+`price` makes only those.
 """
 
 import argparse
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
@@ -33,16 +32,17 @@ Decision = tuple[int, int, bool]  # two items, and whether they go together; pla
 
 
 class BinPacking(minto.Application):
-    dual_smoothing = 0.5
+    integral_objective = True
+    dual_smoothing = "auto"
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.holding: list[set[int]] = [set() for _ in instance.sizes]  # for each item, the columns that it is in
-        self.columns_seen = 0
 
     def price(self, ctx: minto.Context) -> Iterator[minto.Column]:
-        cost = 0 if ctx.lp.infeasible else 1
-        for items in bins_worth_more(self.instance, ctx.lp.duals, cost, ctx.node.decisions):
+        prices, decisions = ctx.lp.duals, ctx.node.decisions
+        fillings = list(bins_worth_more(self.instance, prices, 0 if ctx.lp.infeasible else 1, decisions))
+        ctx.report_bound(bins_needed(self.instance, prices, [] if decisions else fillings))
+        for items in fillings:
             yield minto.Column(1, (items, 1), integer=True, data=items)
 
     def branch(self, ctx: minto.Context) -> Iterator[minto.Child]:
@@ -52,35 +52,16 @@ class BinPacking(minto.Application):
             yield minto.Child(data=(*pair, True))
             yield minto.Child(data=(*pair, False))
 
-    def propagate(self, ctx: minto.Context) -> Iterator[minto.Bound]:
-        for column in ctx.formulation.variables[self.columns_seen :]:
-            for item in column.data:
-                self.holding[item].add(column.index)
-            self.columns_seen += 1
-        upper = ctx.formulation.upper.tolist()
-        for j in barred_columns(self.holding, ctx.node.decisions):
-            if upper[j] > 0:
-                yield minto.Bound(j, upper=0)
-
-    # The rest only saves time. MINTO cannot know that all columns to come cost 1, so we round the bound ourselves.
-    def stop_pricing(self, ctx: minto.Context) -> float | None:
-        bins = bins_needed(self.instance, ctx.node.bound)
-        return bins if ctx.lp.objective <= bins + TINY else None
-
-    def should_fathom(self, ctx: minto.Context, bound: float) -> bool:
-        return ctx.incumbent is not None and bins_needed(self.instance, bound) >= ctx.incumbent.objective
+    def admits_column(self, ctx: minto.Context, column, decision: Decision) -> bool:
+        first, second, together = decision
+        count = (first in column.data) + (second in column.data)
+        return count != 1 if together else count != 2
 
 
-def bins_needed(instance: Instance, bound: float) -> int:
-    return math.ceil(max(bound, instance.sizes.sum() / instance.capacity) - TINY)
-
-
-def barred_columns(holding: Sequence[set[int]], decisions: Sequence[Decision]) -> set[int]:
-    """The columns that break a decision. `holding` has, for each item, those that it is in."""
-    barred: set[int] = set()
-    for first, second, together in decisions:
-        barred |= holding[first] ^ holding[second] if together else holding[first] & holding[second]
-    return barred
+def bins_needed(instance: Instance, prices: np.ndarray, best_first: Sequence[list[int]]) -> float:
+    """By volume; and by the prices, of which no bin can hold more than the best filling does (Farley, 1990)."""
+    by_prices = prices.sum() / prices[best_first[0]].sum() if best_first else 0
+    return max(instance.sizes.sum() / instance.capacity, by_prices)
 
 
 def undecided_pair(fractional_bins: Iterable[tuple[list[int], float]]) -> tuple[int, int] | None:
@@ -103,7 +84,7 @@ def bins_worth_more(
     """Fillings of a bin that respect the decisions and whose prices add up to more than `cost`.
 
     Items that must stay together become one group. A knapsack table, which ignores "apart", bounds a depth-first search
-    that does not. So if there is such a filling, at least one is found.
+    that does not. So if there is such a filling, at least one is found. With no decisions, the first is the best.
     """
     label, members, enemies = np.arange(len(prices)), [[item] for item in range(len(prices))], defaultdict(set)
     for first, second, together in decisions:
@@ -174,8 +155,6 @@ def solve(instance: Instance, **options: object) -> minto.Result:
     master = minto.Problem()
     for _ in instance.sizes:
         master.add_constraint({}, ">=", 1)
-    # Going down the "together" children is a dive that can price, so it does better than the built-in heuristics.
-    options = {"node_selection": "depth_first", "heuristics": False} | options
     return minto.solve(master, app=BinPacking(instance), **options)
 
 

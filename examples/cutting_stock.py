@@ -2,13 +2,12 @@
 
     python examples/cutting_stock.py [--backend NAME]
 
-Column generation solves the LP over all patterns, and its value, rounded up, is a lower bound on the rolls needed. A
-second solve finds the best plan that uses only the patterns met on the way. That plan is proven optimal if it meets the
-bound. If not, a better one may exist: to settle that takes pricing in the tree, as in bin_packing.py.
+Column generation solves the LP over all patterns, and its value, rounded up, is a lower bound on the rolls needed.
+MINTO's dive then makes a plan, and prices as it goes. That plan is proven optimal if it meets the bound. If not, a
+better one may exist: to settle that takes a branching that the pricer can respect, as in bin_packing.py.
 """
 
 import argparse
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -32,6 +31,9 @@ class Plan(NamedTuple):
 
 
 class Patterns(minto.Application):
+    integral_objective = True
+    dual_smoothing = "auto"
+
     def __init__(self, orders: Orders) -> None:
         self.orders = orders
 
@@ -41,21 +43,19 @@ class Patterns(minto.Application):
         best = minto.solve(knapsack, backend=ctx.lp.backend)
         cost = 0 if ctx.lp.infeasible else 1
         if best.objective > cost + TINY:
-            yield minto.Column(1, dict(enumerate(best.x)), data=best.x.tolist())
+            ctx.report_bound(ctx.lp.objective / best.objective)  # no roll is worth more than the best (Farley, 1990)
+            yield minto.Column(1, dict(enumerate(best.x)), integer=True, data=best.x.tolist())
 
 
 def solve(orders: Orders, **options: object) -> Plan:
     master = minto.Problem()
     for demand in orders.demands:
         master.add_constraint({}, ">=", demand)
-    relaxed = minto.solve(master, app=Patterns(orders), **options)
-    if relaxed.status != "optimal":
-        raise ValueError(f"the LP over all patterns ended as {relaxed.status}")
-    patterns = np.array([column.data for column in relaxed.columns.values()], int)
-    whole = minto.solve(minto.Problem(1, patterns.T, row_lower=orders.demands, integer=True), **options)
-    used = whole.x > 0
-    # Pricing passes over patterns that gain less than TINY a roll, so the true LP value may be lower by that share.
-    return Plan(patterns[used], whole.x[used].astype(int), math.ceil(relaxed.objective * (1 - 2 * TINY)))
+    result = minto.solve(master, app=Patterns(orders), node_limit=1, **options)
+    if result.x is None:
+        raise ValueError(f"the solve ended as {result.status}, with no plan")
+    used = np.flatnonzero(result.x)
+    return Plan(np.array([result.columns[j].data for j in used], int), result.x[used].astype(int), round(result.bound))
 
 
 def random_orders(count: int = 8, seed: int = 0) -> Orders:

@@ -21,7 +21,7 @@ from minto.errors import (
 )
 from minto.formats import read, write
 from minto.model.classes import ConstraintClass
-from minto.model.generated import Bound, Child, Column, Row
+from minto.model.generated import Block, Bound, Child, Column, Row
 from minto.model.problem import Problem
 from minto.model.result import Result, Solution, Stats, Status
 from minto.persistent import Solver
@@ -55,6 +55,7 @@ __all__ = [
     "Application",
     "ApplicationError",
     "BackendError",
+    "Block",
     "Bound",
     "Check",
     "Child",

@@ -11,6 +11,7 @@ NodeRuleName: TypeAlias = Literal["best_bound", "depth_first", "best_projection"
 LPMethodName: TypeAlias = Literal[
     "auto", "primal", "dual", "barrier", "barrier_crossover", "network_primal", "network_dual"
 ]
+DecompositionName: TypeAlias = Literal["dantzig_wolfe", "benders"]
 PricingName: TypeAlias = Literal["auto", "dantzig", "devex", "steepest_edge"]
 
 
@@ -53,6 +54,8 @@ class Keywords(TypedDict, total=False):
     start: Values
     app: Any
     debug_solution: Values
+    decompose: DecompositionName | None
+    blocks: Path | Iterable[Iterable[Any]] | None
     workers: int | None
     executor: Any
     scheduler: str | None

@@ -13,13 +13,14 @@ from enum import Enum, auto
 from typing import Any, TypeVar, get_args
 
 from minto.errors import OptionError
-from minto.keywords import BranchingRuleName, LPMethodName, NodeRuleName, PricingName
+from minto.keywords import BranchingRuleName, DecompositionName, LPMethodName, NodeRuleName, PricingName
 from minto.model.inputs import suggest
 
 _T = TypeVar("_T")
 
 BRANCHING_RULES: tuple[str, ...] = get_args(BranchingRuleName)
 NODE_RULES: tuple[str, ...] = get_args(NodeRuleName)
+DECOMPOSITIONS: tuple[str, ...] = get_args(DecompositionName)
 LP_METHODS: tuple[str, ...] = get_args(LPMethodName)
 LP_PRICING: tuple[str, ...] = get_args(PricingName)
 
@@ -185,6 +186,10 @@ class Options:
     start: Any = _option(None, FILE_OR_OBJECT, "a whole or partial solution to start from", settable=Settable.NEVER)
     app: Any = _option(None, FILE_OR_OBJECT, "the application: FILE.py:CLASS, or FILE.py for a classic module", settable=Settable.NEVER)
     debug_solution: Any = _option(None, FILE_OR_OBJECT, "a known optimum: name the first step that loses it", settable=Settable.NEVER)
+
+    # Decomposition.
+    decompose: str | None = _option(None, _word(DECOMPOSITIONS), "solve by " + " or ".join(DECOMPOSITIONS) + " decomposition", settable=Settable.NEVER)
+    blocks: Any = _option(None, FILE_OR_OBJECT, "the blocks to decompose into, as a .dec file; without it they are detected", settable=Settable.NEVER)
 
     # More cores, more sittings, more nodes.
     workers: int | None = _option(None, _number(1, whole=True), "processes that search the tree", settable=Settable.NEVER)

@@ -78,7 +78,8 @@ def solve_with(
     """For the front ends, which choose where the log goes. `remarks` are the reader's, and `memory` is a Solver's."""
     app = load_application(options.app)
     _check(problem, options, app)
-    start = None if options.start is None else starts.given_values(options.start, problem, "start")
+    is_priced_start = starts.is_priced(options.start, "price" in overridden_hooks(app))
+    start = None if options.start is None or is_priced_start else starts.given_values(options.start, problem, "start")
     debug = options.debug_solution
     debug = None if debug is None else starts.given_values(debug, problem, "debug_solution")
     run, names = _run_of(problem, options), overridden_hooks(app)
@@ -86,15 +87,16 @@ def solve_with(
         kinds = counts(run.original.model.disjunctions.counts())
         why = "they are solved by presolve, propagation and columns of MINTO's own, which need all columns to be known"
         raise InputError(f"pricing cannot be used with constraints that are not rows ({kinds}): {why}")
-    driver = Driver(run)
+    driver = Driver(run) if options.decompose is None else _decomposing_driver(run, names)
     run.listeners += _reporters(driver, screen, log_file)
-    hooks = attach(app, names, driver) if app is not None and names else None
+    hooks = attach(app, names, driver) if app is not None and (names or app.integral_objective is True) else None
     if hooks is None:
         run.original.magnify_small_costs()
     settings = SettingsCheck(driver, hooks)
     if (controller := _controller(driver, app)) is not None:
         run.listeners.insert(0, controller)
-    reuse = None if memory is None or options.resume is not None else memory.attach(driver, hooks)
+    is_afresh = options.resume is not None or options.decompose is not None
+    reuse = None if memory is None or is_afresh else memory.attach(driver, hooks)
 
     def prepare() -> DebugSolution | None:
         _introduce(run, problem, remarks, app)
@@ -107,6 +109,8 @@ def solve_with(
             controller.resume()
         if start is not None:
             starts.use_start(run, start, driver.features.gated)
+        if is_priced_start and hooks is not None:
+            starts.use_priced_start(run, options.start, hooks.parser)
         if reuse is not None:
             reuse.before_presolve()
         return None if debug is None else starts.debug_solution(run, debug)
@@ -208,9 +212,15 @@ def _reporters(driver: Driver, screen: TextIO | None, log_file: TextIO | None) -
     return [Recorder(driver, driver.run.options.report), Log(driver, screen, log_file)]
 
 
+def _decomposing_driver(run: Run, hooks: frozenset[str]) -> Driver:
+    from minto.decomposition.driver import DecomposingDriver
+
+    return DecomposingDriver(run, hooks)
+
+
 def _controller(driver: Driver, app: Application | None) -> Controller | None:
-    names = "workers", "executor", "scheduler", "checkpoint", "resume"
-    if all(getattr(driver.run.options, name) is None for name in names):
+    options, names = driver.run.options, ("workers", "executor", "scheduler", "checkpoint", "resume")
+    if options.decompose is not None or all(getattr(options, name) is None for name in names):
         return None
     from minto.parallel.controller import Controller
 
@@ -221,6 +231,8 @@ def _check(problem: Problem, options: Options, app: Application | None) -> None:
     check_disabled(options.disable)
     if "price" in overridden_hooks(app) and options.debug_solution is not None:
         raise OptionError("debug_solution cannot be used with pricing, as it cannot name the columns still to come")
+    if options.blocks is not None and options.decompose is None:
+        raise OptionError('blocks needs decompose="dantzig_wolfe" or decompose="benders"')
     if (options.best or 1) > 1:
         _check_best(options, app)
     for path in (options.solution, options.report):

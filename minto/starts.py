@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from minto.arrays import Flags, Floats
+from minto.bnb.callbacks.parsing import Parser, has_columns
 from minto.bnb.driver import solve_sub_mip
 from minto.bnb.node.gate import Gate
 from minto.bnb.state.run import Run
 from minto.errors import InputError
 from minto.formats.solution import read_solution
 from minto.formats.spelling import lp_spelling, mps_spelling
+from minto.lp.columns import PricedSolution
 from minto.model import inputs
 from minto.model.checker import flaw, unexcused_misses, worst_violation
 from minto.model.debug_solution import DebugSolution
@@ -23,6 +25,22 @@ from minto.model.problem import Problem
 from minto.model.result import Result, Solution
 
 COMPLETION_NODES = 500
+
+
+def is_priced(start: Any, has_pricer: bool) -> bool:
+    """Whether a start is made of columns that are not variables yet."""
+    if has_columns(start) and not has_pricer:
+        raise InputError("start can hold a Column only if the application overrides price")
+    return has_pricer and (has_columns(start) or (isinstance(start, Result) and bool(start.columns)))
+
+
+def use_priced_start(run: Run, start: Any, parser: Parser) -> None:
+    try:
+        found = parser.solution(start)
+    except InputError as error:
+        raise InputError(f"start: {error}") from None
+    assert isinstance(found, PricedSolution)
+    run.priced_start = found
 
 
 def given_values(given: Any, problem: Problem, argument: str) -> Floats:

@@ -20,8 +20,8 @@ PACKAGE = ROOT / "minto"
 # As in docs/architecture.md. A module may import those of its own word and of the words before it.
 LAYERS = """
     arrays errors sorting containers model keywords options formats backends structure propagation lp presolve cuts
-    branching constraints heuristics bnb checkpoint parallel report starts reuse app_loader solver persistent analysis
-    __init__ classic cli integrations __main__
+    branching constraints heuristics bnb checkpoint parallel report starts reuse decomposition app_loader solver
+    persistent analysis __init__ classic cli integrations __main__
 """.split()
 LAYERS_OF_BNB = """
     __init__ tree state pricing node open_nodes search components driver fixed_duals outcome callbacks settings

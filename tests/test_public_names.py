@@ -8,7 +8,7 @@ from minto import backends
 
 PACKAGE = Path(minto.__file__).parent
 PUBLIC = """
-    Application ApplicationError BackendError Bound Check Child Column ConstraintClass Context DebugSolutionError
+    Application ApplicationError BackendError Block Bound Check Child Column ConstraintClass Context DebugSolutionError
     Description Explanation InputError MintoError MintoWarning OptionError Problem Result Row Solution Solver Stats
     Status backends check describe explain read solve write
 """.split()

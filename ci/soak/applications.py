@@ -68,6 +68,20 @@ class Pricer(Withholding):
         return _terms(column)
 
 
+class PricerWithBounds(Pricer):
+    """Each column still to come can gain no more than its reduced cost times its upper bound."""
+
+    dual_smoothing = "auto"
+
+    def price(self, ctx):
+        whole = self.whole
+        reduced = whole.sign * (whole.c - ctx.lp.duals @ whole.A[self.rows(ctx)])
+        waiting = np.setdiff1d(np.flatnonzero(self.is_priced & (reduced < 0)), self.columns(ctx))
+        if not ctx.lp.infeasible:
+            ctx.report_bound(ctx.lp.objective + whole.sign * reduced[waiting] @ whole.upper[waiting])
+        return super().price(ctx)
+
+
 class PricerWithLazyRows(Pricer, LazyRows):
     pass
 

@@ -1,5 +1,6 @@
 """A case: one solve of one problem. To try a new feature, add a line to OPTIONS or a function to WAYS."""
 
+import re
 import tempfile
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -13,10 +14,12 @@ from ci.soak.applications import (
     LazyRows,
     LazyRowsThatAreKept,
     Pricer,
+    PricerWithBounds,
     PricerWithCoefficients,
     PricerWithLazyRows,
     Watcher,
 )
+from ci.soak.block_models import any_blocks
 from ci.soak.edits import solve_after_others
 from ci.soak.instance import Instance
 from ci.soak.promises import PROMISED, loose_gap
@@ -30,6 +33,7 @@ BACKENDS = ("clp", "highs", "glpk")
 NODE_LIMIT = 100  # some problems with free integers never end
 UNFORCED_NODE_LIMIT = 15  # without forced branching, a node may take hundreds of rounds of cuts
 MANY_PRICED = 100  # columns; a problem with more is there for pricing, and gets it in half of its cases
+DECOMPOSED_SECONDS = 3  # the node limit does not hold within a block, which may have free integers too
 DEFAULT_SHARE = 0.25  # of the cases, which set no option but the backend, the seed and the node limit
 
 
@@ -175,6 +179,31 @@ def on_workers(case, way=plain):
         return way(replace(case, options=case.options | {"executor": Inline(0.1, case.options.get("seed", 0))}))
 
 
+def decomposed(case, method, kind=None):
+    """By the blocks that are found, or by any. A problem that is refused for want of blocks is solved whole."""
+    rng = np.random.default_rng(case.options.get("seed", 0))
+    app = None if kind is None else kind(case.instance)
+    stated = case.instance if app is None else app.stated()
+    for blocks in (None, any_blocks(rng, stated))[int(rng.random() < 0.2) :]:
+        try:
+            result = _solve(
+                stated, case.options, decompose=method, blocks=blocks, app=app, cpu_limit=DECOMPOSED_SECONDS
+            )
+            return result if app is None else app.in_full(result)
+        except minto.InputError as error:
+            if not re.search("has found no blocks|needs a block|lists no block|relaxation is bounded", str(error)):
+                raise
+    return plain(case)
+
+
+def with_a_small_pool(case, way):
+    with patch.multiple("minto.bnb.pricing.pool", ROOM=2, ROOM_PER_ROW=0, LEAST_AGE=1):
+        return way(case)
+
+
+by_dantzig_wolfe = partial(decomposed, method="dantzig_wolfe")
+by_benders = partial(decomposed, method="benders")
+
 # Each way to solve a case, with how often it is drawn.
 WAYS = {
     "plain": (plain, 50),
@@ -186,6 +215,12 @@ WAYS = {
     "priced": (with_priced_columns, 5),
     "priced and lazy": (with_both, 2),
     "priced and lazy, by coefficients": (partial(with_application, kind=PricerWithCoefficients), 2),
+    "priced, with the toolkit": (partial(with_a_small_pool, way=partial(with_application, kind=PricerWithBounds)), 3),
+    "decomposed": (by_dantzig_wolfe, 4),
+    "decomposed, with a small pool": (partial(with_a_small_pool, way=by_dantzig_wolfe), 2),
+    "decomposed and lazy": (partial(by_dantzig_wolfe, kind=LazyRows), 1),
+    "decomposed by Benders": (by_benders, 4),
+    "decomposed by Benders, and lazy": (partial(by_benders, kind=LazyRows), 1),
     "after edits": (after_edits, 7),
     "lazy, after edits": (partial(with_application, kind=LazyRowsThatAreKept, solve=solve_after_others), 3),
     "priced, after edits": (partial(with_application, kind=Pricer, solve=solve_after_others), 1),
@@ -201,7 +236,7 @@ WAYS = {
 def draw_case(rng, instance, point, backend):
     case = Case(instance, {"backend": backend, "seed": int(rng.integers(100)), "node_limit": NODE_LIMIT}, point=point)
     may_price = not (instance.semicontinuous.any() or instance.disjunctions)
-    case.way = weighted(rng, {name: weight for name, (_, weight) in WAYS.items() if may_price or "priced" not in name})
+    case.way = weighted(rng, {name: weight for name, (_, weight) in WAYS.items() if may_price or not needs_rows(name)})
     if may_price and instance.priced.sum() > MANY_PRICED and rng.random() < 0.5:
         case.way = str(rng.choice(["priced and lazy", "priced and lazy, by coefficients"]))
     if rng.random() >= DEFAULT_SHARE:
@@ -211,6 +246,11 @@ def draw_case(rng, instance, point, backend):
         if case.options.get("row_management") is False:  # every cut of 200 rounds then stays in the LP
             case.options["node_limit"] = min(case.options["node_limit"], 2)
     return case
+
+
+def needs_rows(way):
+    """Whether it refuses constraints of other kinds."""
+    return "priced" in way or "decomposed" in way
 
 
 def weighted(rng, weights):

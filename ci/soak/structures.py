@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 from scipy.linalg import block_diag
 
+from ci.soak.block_models import BLOCK_MODELS
 from ci.soak.disjunctive import DISJUNCTIVE
 from ci.soak.formulations import FORMULATIONS
 from ci.soak.instance import OF_COLUMNS, OF_ROWS, Instance
@@ -282,4 +283,5 @@ STRUCTURES = {
     blocks: 4,
     **FORMULATIONS,
     **DISJUNCTIVE,
+    **BLOCK_MODELS,
 }

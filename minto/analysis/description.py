@@ -12,6 +12,8 @@ from minto.model.classes import FORMS, ConstraintClass, count_classes
 from minto.model.display import Block, Table, counts, number, plural
 from minto.model.problem import as_stated
 from minto.model.ranges import Range, range_warnings, ranges
+from minto.structure.block_detection import benders_blocks, dantzig_wolfe_blocks
+from minto.structure.blocks import block_summary, most_identical
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,6 +39,11 @@ class Description(Answer):
     """Remarks on numbers that may cause numerical trouble."""
     other_constraints: dict[str, int] = field(default_factory=dict)
     """The number of SOS1, SOS2, indicator and piecewise-linear constraints."""
+    blocks: dict[str, int] = field(default_factory=dict)
+    """What `decompose="dantzig_wolfe"` would find: the number of `blocks`, the most that are `identical`, and the
+    `master_rows` and `linking_variables`. It is empty if there are no blocks."""
+    benders_blocks: int = 0
+    """The number of continuous blocks that `decompose="benders"` would find."""
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -55,6 +62,8 @@ class Description(Answer):
                 ("Constraints", f"{self.num_constraints} ({counts(self.constraints)})"),
                 *([("Not rows", counts(self.other_constraints))] if self.other_constraints else []),
                 ("Nonzeros", f"{self.num_nonzeros} ({100 * density:.3g}% of the matrix)"),
+                *([("Blocks", block_summary(**self.blocks))] if self.blocks else []),
+                *([("Benders", plural(self.benders_blocks, "continuous block"))] if self.benders_blocks > 1 else []),
             ]
         )
         spans = [(part, *(number(size, 4) for size in span or (None, None))) for part, span in self.ranges.items()]
@@ -95,6 +104,7 @@ def describe(problem: ProblemOrPath) -> Description:
         "ranged": has_floor & has_ceiling & ~equal,
         "free": ~has_floor & ~has_ceiling,
     }
+    blocks = dantzig_wolfe_blocks(model, problem.constraint_names)
     return Description(
         name=problem.name,
         maximize=problem.maximize,
@@ -108,6 +118,8 @@ def describe(problem: ProblemOrPath) -> Description:
         classes=count_classes(model),
         warnings=[each.message for each in range_warnings(model, problem.variable_names, problem.constraint_names)],
         other_constraints=model.disjunctions.counts(),
+        blocks={} if blocks is None else blocks.sizes(most_identical(model, blocks)),
+        benders_blocks=benders_blocks(model).count,
     )
 
 

@@ -69,6 +69,10 @@ class Driver:
     def open_nodes(self) -> int:
         return 0 if self.search is None else self.search.open_nodes()
 
+    def tree(self) -> Search | None:
+        """The search that is under way, though its columns may not be the problem's."""
+        return self.search
+
     def lazy_rows(self) -> list[GeneratedRow]:
         """Those that hold everywhere."""
         return [] if self.search is None else self.search.space.rows.declared.members()
@@ -78,6 +82,7 @@ class Driver:
         run = self.run
         run.stats.seconds = run.limits.seconds()
         run.stats.cpu_seconds = run.limits.cpu_seconds() + run.cpu_seconds_elsewhere
+        run.stats.hook_seconds = {name: account.seconds for name, account in run.ledger.hooks.items()}
         run.stats.gap = relative_gap(run.primal.best, self.bound())
         return run.stats
 
@@ -107,8 +112,8 @@ class Driver:
         return Status.OPTIMAL if run.primal.solutions else Status.INFEASIBLE
 
     def new_search(self, presolved: Presolved) -> Search:
-        stats, coefficient = self.run.stats, None if self.pricer is None else self.pricer.coefficient
-        plugged = self.features, self.steering, self.handlers, coefficient, self.extension
+        stats, coefficients = self.run.stats, None if self.pricer is None else self.pricer.coefficients
+        plugged = self.features, self.steering, self.handlers, coefficients, self.extension
         space = SearchSpace(self.run, presolved, *plugged)
         stats.max_lp_rows = max(stats.max_lp_rows, space.relaxation.lp.num_rows)
         stats.max_lp_columns = max(stats.max_lp_columns, space.relaxation.lp.num_columns)
@@ -216,4 +221,4 @@ def solve_sub_mip(outer: Run, model: Model, cutoff: float, node_limit: int, work
         outer.stats.lp_seconds += run.stats.lp_seconds
     x = run.primal.best_point(model.num_columns)
     is_finished = status in (Status.OPTIMAL, Status.INFEASIBLE) and run.dual.loose >= run.primal.best
-    return SubMIPOutcome(x, is_finished, run.limits.work)
+    return SubMIPOutcome(x, is_finished, run.limits.work, run.bound(-math.inf))

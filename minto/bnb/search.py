@@ -153,7 +153,7 @@ class Search:
         """Into a new search, which is left with no open nodes."""
         self._restarts.nodes_before = state["nodes_before"]
         if self.evaluator.lp.pricing is not None:
-            self.evaluator.lp.pricing.restore(priced)
+            self.evaluator.lp.pricing.columns.restore(priced)
         for owner in self._owners():
             owner.restore_state(state)
         self.node = None

@@ -4,6 +4,7 @@ from typing import Any
 
 from minto.bnb.callbacks.hooks import Hooks
 from minto.bnb.driver import Driver
+from minto.bnb.node.priced_heuristics import PRICED_DIVE, RESTRICTED_MASTER
 from minto.bnb.state.features import OUTSIDE_THE_SEARCH, SWITCHES, Feature
 from minto.bnb.state.run import Run
 from minto.errors import OptionError
@@ -22,11 +23,11 @@ NEEDS = {
     "cut_age_limit": "row_management",
     "checkpoint_every": "checkpoint",
 }
-PRICING_HOOKS = frozenset({"stop_pricing", "drop_columns", "coefficient"})
+PRICING_HOOKS = frozenset({"stop_pricing", "drop_columns", "coefficient", "admits_column"})
 
 
 def check_disabled(names: frozenset[str]) -> None:
-    known = (*REDUCTIONS, KNAPSACK, *HEURISTICS)
+    known = (*REDUCTIONS, KNAPSACK, *HEURISTICS, PRICED_DIVE, RESTRICTED_MASTER)
     for name in sorted(names.difference(known)):
         raise OptionError(f"disable: {name!r} is none of {', '.join(known)}{suggest(name, known)}")
 
@@ -53,6 +54,8 @@ class SettingsCheck:
             smoothing = ["dual_smoothing"] if hooks.app.dual_smoothing else []
             for name in (*sorted(hooks.names & PRICING_HOOKS), *smoothing):
                 self._run.warn(f"{name} has no effect: the application does not override price")
+        if hooks is not None and "solve_block" in hooks.names and self._options.decompose != "dantzig_wolfe":
+            self._run.warn('solve_block has no effect without decompose="dantzig_wolfe"')
 
     def after_search(self) -> None:
         self._warn_of_unmet_needs()

@@ -4,7 +4,7 @@ from typing import Any
 
 from minto.model.result import Stats
 
-OF_ONE_RUN = ("seconds", "cpu_seconds", "lp_seconds", "presolve_seconds", "gap")
+OF_ONE_RUN = ("seconds", "cpu_seconds", "lp_seconds", "presolve_seconds", "hook_seconds", "gap")
 SUMMED = (
     "nodes",
     "lp_solves",

@@ -38,6 +38,7 @@ class SubMIPOutcome:
     x: Floats | None
     finished: bool  # so there is nothing better in it
     work: float
+    bound: float = -inf
 
 
 # (model, value to beat, node limit, work limit)

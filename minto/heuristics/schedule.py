@@ -64,8 +64,8 @@ GAPS_IN_FIRST_LP = 0.03, 0.01
 
 @dataclass(frozen=True)
 class Situation:
-    is_sub_mip: bool
-    is_priced: bool  # so a search that keeps its own copy of the problem would soon be out of date
+    is_auxiliary: bool  # a sub-MIP, or the master of a decomposition
+    is_priced: bool  # so the columns at hand are too few for most of them
     is_gated: bool  # so a solution of the rows alone may well be refused
     to_beat: Callable[[], float]
     bound: Callable[[], float]  # on the whole problem
@@ -73,9 +73,9 @@ class Situation:
     look_elsewhere: Callable[[], None] = lambda: None  # takes in the solutions of workers
 
     def allows(self, kind: type[Heuristic]) -> bool:
-        if self.is_sub_mip:
-            return kind is Rounding or kind in DIVES[:ROOT_DIVES]
-        return not (self.is_priced and kind in (ConflictSearch, FeasibilityPump, Mending, *NEIGHBOURHOODS, *POLISHERS))
+        if self.is_priced or self.is_auxiliary:
+            return kind is Rounding or (kind in DIVES[:ROOT_DIVES] and not self.is_priced)
+        return True
 
 
 class HeuristicSchedule:
@@ -125,10 +125,7 @@ class HeuristicSchedule:
             yield from self._take_up_earlier(node)
             if self._situation.to_beat() - node.objective > self._portfolio.rest.widest_gap:
                 self._portfolio.rest = Rest()
-        before = self._limits.work
-        for heuristic in self._usable((Rounding,), node):
-            yield from self._run(heuristic, node, 0.0, is_free=True)
-        self._rounding_due_at = before + (self._limits.work - before) / ROUNDING_SHARE
+        yield from self.round(node)
         if node.depth == 0:
             self._root_rounds += 1
             if self._root_rounds == 1:
@@ -138,8 +135,14 @@ class HeuristicSchedule:
             if not self._has_looked_early and (is_slow or self._root_rounds == EARLY_ROUND):
                 self._has_looked_early = True
                 yield from self._at_slow_root(node) if is_slow else self._early_dives(node)
-            if not self._situation.is_sub_mip:
+            if not self._situation.is_auxiliary:
                 yield from self.while_due(node)
+
+    def round(self, node: NodeSolution) -> Found:
+        before = self._limits.work
+        for heuristic in self._usable((Rounding,), node):
+            yield from self._run(heuristic, node, 0.0, is_free=True)
+        self._rounding_due_at = before + (self._limits.work - before) / ROUNDING_SHARE
 
     def before_branching(self, node: NodeSolution) -> Found:
         if node.depth == 0:
@@ -287,7 +290,7 @@ class HeuristicSchedule:
     def _gap(self, node: NodeSolution) -> float:
         situation = self._situation
         best, bound = situation.to_beat(), situation.bound()
-        if situation.is_sub_mip or situation.is_priced or situation.is_gated:
+        if situation.is_auxiliary or situation.is_gated:
             return 0.0 if best < math.inf else MODEST_GAP
         if best == math.inf:
             return math.inf if len(node.x) else GAPS_IN_FIRST_LP[0]

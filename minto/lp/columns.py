@@ -1,8 +1,8 @@
 """Priced columns."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
 import cython
 import numpy as np
@@ -39,6 +39,18 @@ class NewColumn:
         self.integer = integer
         self.source = source
         self.generated: Mapping[Any, float] = NO_ENTRIES  # its entries in generated rows, when it was offered
+
+    def kind(self) -> Hashable:
+        """Equal for columns with one cost and the same entries."""
+        return self.cost, self.rows, self.values
+
+
+class PricedSolution(NamedTuple):
+    """A solution with columns that need not be variables yet."""
+
+    x: NDArray[np.float64]  # of those that are
+    columns: list[NewColumn]
+    values: list[float]
 
 
 def attributes_of(

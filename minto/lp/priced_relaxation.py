@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from minto.arrays import Codes, Flags, Floats, Ints
+from minto.arrays import Codes, Flags, Floats, Ints, where
 from minto.backends import BasisStatus, LPSolver
 from minto.lp.node_solution import NodeSolution
 from minto.lp.relaxation import Relaxation
@@ -31,6 +31,7 @@ class PricedRelaxation(Relaxation):
         self._columns = np.arange(rounded.num_columns, dtype=np.int32)
         self.places = self._columns.copy()  # of each of the domain's columns in the LP, or -1
         self._is_in_order = True  # the LP has all the domain's columns, each at its own index
+        self.recall: Callable[[Ints], None] = lambda columns: None  # may bring back those that a basis needs
 
     def model(self) -> Model:
         return self._current_model()
@@ -118,4 +119,6 @@ class PricedRelaxation(Relaxation):
     def set_basis(self, statuses: Codes) -> None:
         columns, rows = np.split(statuses, [len(statuses) - self.lp.num_rows])
         newer = np.full(len(self.places) - len(columns), BasisStatus.AT_LOWER.value, np.int8)
+        if len(missing := where((columns == BasisStatus.BASIC) & (self.places[: len(columns)] < 0))):
+            self.recall(missing)
         self.lp.set_basis(np.concatenate((np.concatenate((columns, newer))[self._columns], rows)))

@@ -1,10 +1,11 @@
-"""What an application hands to the search."""
+"""What an application and the search hand each other."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from minto.arrays import Floats, Ints
 from minto.model.inputs import Terms
 
 
@@ -21,6 +22,8 @@ class Row:
     name: str | None = None
     data: Any = None
     """Anything of your own. It comes back as the constraint's `data` in `ctx.formulation`."""
+    complete: bool = False
+    """True says that a priced column which exists now and is not in `terms` has 0, so `coefficient` is not asked."""
 
 
 @dataclass(slots=True, eq=False)
@@ -54,3 +57,17 @@ class Child:
     bounds: Iterable[Bound] = ()
     rows: Iterable[Row] = ()
     data: Any = None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Block:
+    """A block of a decomposed problem, as `solve_block` sees it. The arrays are read-only."""
+
+    index: int
+    """Its number, from 0. Of identical blocks, only the first is solved."""
+    variables: Ints
+    """The problem's indices of its variables, ascending."""
+    lower: Floats
+    """The lower bound of each of them, with the branching."""
+    upper: Floats
+    """The upper bound of each."""

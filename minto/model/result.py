@@ -77,20 +77,24 @@ class Stats:
     bases_loaded: int = 0
     columns_priced: int = 0
     heuristic_calls: int = 0
+    pricing_rounds: int = 0
+    """The number of LPs whose duals went to the pricer."""
+    hook_seconds: dict[str, float] = field(default_factory=dict)
+    """The time spent in each hook of the application."""
 
     def __getitem__(self, name: str) -> Any:
         return vars(self)[name]
 
     def copy(self) -> Stats:
         """A copy that does not change with this one."""
-        return replace(self, cuts=dict(self.cuts), solutions=dict(self.solutions))
+        return replace(self, cuts=dict(self.cuts), solutions=dict(self.solutions), hook_seconds=dict(self.hook_seconds))
 
     def _shown(self) -> Iterator[tuple[str, str]]:
         """All but those that are still zero."""
         for name, value in vars(self).items():
             if isinstance(value, dict):
                 if any(value.values()):
-                    yield name, repr({key: count for key, count in value.items() if count})
+                    yield name, repr({key: round(count, 3) for key, count in value.items() if count})
             elif value != getattr(Stats, name, None) or name == "nodes":
                 digits = 3 if name.endswith("seconds") else 9
                 yield name, f"{value:.{digits}g}" if isinstance(value, float) else repr(value)
@@ -99,7 +103,7 @@ class Stats:
         return f"Stats({', '.join(f'{name}={text}' for name, text in self._shown())})"
 
     def _repr_html_(self) -> str:
-        rows = [(name, counts(self[name]) if isinstance(self[name], dict) else text) for name, text in self._shown()]
+        rows = [(name, counts(self[name]) if name in ("cuts", "solutions") else text) for name, text in self._shown()]
         return as_html([Table(rows, ("Statistic", "value"))])
 
 

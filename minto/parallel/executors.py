@@ -7,12 +7,14 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 from minto.errors import OptionError
 from minto.options import Options
 from minto.parallel import tasks
 from minto.parallel.tasks import Answer, Setup
+
+_T = TypeVar("_T")
 
 CONNECTION_SECONDS = 10
 HEADCOUNT_PERIOD = 1.0  # seconds between asking Dask how many workers it has
@@ -37,7 +39,10 @@ class Executor:
         return self.size()
 
     def submit(self, job: str, setup: Setup | None, task: bytes) -> Future[Answer]:
-        future: Future[Answer] = self._executor.submit(tasks.perform, job, setup, task)
+        return self.call(tasks.perform, job, setup, task)
+
+    def call(self, function: Callable[..., _T], *arguments: Any) -> Future[_T]:
+        future: Future[_T] = self._executor.submit(function, *arguments)
         return future
 
     def cancel(self, futures: list[Future[Answer]]) -> None:

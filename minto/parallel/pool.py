@@ -5,16 +5,17 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing.context import SpawnContext, SpawnProcess
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 from minto.parallel import tasks
 from minto.parallel.executors import Executor
-from minto.parallel.tasks import Answer, Setup
+
+_T = TypeVar("_T")
 
 is_inside_worker = False  # where a solve starts no workers of its own
 _spawning = threading.Lock()
@@ -46,15 +47,15 @@ class PoolExecutor(Executor):
         self._start(self._wanted - 1)
         return self._wanted
 
-    def submit(self, job: str, setup: Setup | None, task: bytes) -> Future[Answer]:
+    def call(self, function: Callable[..., _T], *arguments: Any) -> Future[_T]:
         with self._lock:
             member = min(self._members, key=_Member.load)
             try:
-                return member.submit(job, setup, task)
+                return member.call(function, *arguments)
             except BrokenExecutor:  # its process has died
                 member.close()
                 self._members[self._members.index(member)] = successor = _Member(self._backend)
-                return successor.submit(job, setup, task)
+                return successor.call(function, *arguments)
 
     def dismiss(self, job: str) -> None:
         """They go with their processes."""
@@ -82,8 +83,8 @@ class _Member:
         self._futures = [future for future in self._futures if not future.done()]
         return len(self._futures)
 
-    def submit(self, job: str, setup: Setup | None, task: bytes) -> Future[Answer]:
-        self._futures.append(self._pool.submit(tasks.perform, job, setup, task))
+    def call(self, function: Callable[..., _T], *arguments: Any) -> Future[_T]:
+        self._futures.append(self._pool.submit(function, *arguments))
         return self._futures[-1]
 
     def kill(self) -> None:

@@ -19,6 +19,7 @@ YIELDS = {
     "drop_columns": ("column", "columns"),
     "find_solutions": ("candidate", "candidates"),
     "branch": ("child", "children"),
+    "solve_block": ("point", "points"),
 }
 
 COST = ("calls", "seconds (of the solve)")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from minto.bnb.state.ledger import Account
 from minto.report.tree_sample import TreeSample
+from minto.structure.blocks import Blocks
 
 MOST_MOMENTS = 1000
 MOST_WARNINGS = 50
@@ -28,6 +29,7 @@ class History:
         self.trees = [TreeSample()]  # one more than there are restarts
         self.finders: defaultdict[str, Account] = defaultdict(Account)  # the better solutions of each source
         self.notes: dict[str, str] = {}  # the latest under each label
+        self.blocks: Blocks | None = None  # of a decomposed solve
         self.warnings: list[str] = []
         self.next_bound_at = 0.0
         self._seconds_between_bounds = 0.0

@@ -17,8 +17,10 @@ from minto.report.progress import progress_of
 from minto.report.summary import PROVEN, summary_lines
 from minto.report.terminal import Terminal, is_terminal
 from minto.report.values import dual_lines, objective_lines, variable_lines
+from minto.structure.block_detection import identical_blocks_hint
 
 SECONDS_BETWEEN_LINES = {BRIEF: 5.0, NORMAL: 1.0}
+ROUNDS_BETWEEN_LINES = 10  # of pricing at the root
 
 
 class Log(Listener):
@@ -70,6 +72,9 @@ class Log(Listener):
         self._say(BRIEF, f"Problem    {sizes(original.model)}")
         if self._level() >= NORMAL and original.num_rows:
             self._say(NORMAL, f"Classes    {counts(count_classes(original.model))}")
+        is_ordinary = run.options.decompose is None and self._driver.pricer is None and run.level == 0
+        if is_ordinary and (hint := identical_blocks_hint(original.model, original.constraint_names)):
+            self._say(BRIEF, f"Blocks     {hint}")
 
     def presolved(self, presolved: Presolved, seconds: float) -> None:
         run = self._run
@@ -96,6 +101,18 @@ class Log(Listener):
             self._tabulate(BRIEF, "first LP")
         else:
             self._tabulate(NORMAL if number % 5 == 0 else EXTENSIVE, f"cut round {number}" if number else "root LP")
+        self._refresh_live_line()
+
+    def pricing_round(self, objective: float) -> None:
+        if not (self._run.options.output or self._least_level):
+            return
+        count, now = self._run.stats.pricing_rounds, self._run.limits.seconds()
+        levels = [due for due, interval in SECONDS_BETWEEN_LINES.items() if now - self._last_line[due] >= interval]
+        if self._run.stats.root_lp is None:
+            levels.append(BRIEF if count == 1 else NORMAL if count % ROUNDS_BETWEEN_LINES == 0 else EXTENSIVE)
+        if levels:
+            value = "infeasible" if objective == math.inf else number(self._run.original.sign * objective, 7)
+            self._tabulate(min(levels), f"pricing round {count}: LP {value}")
         self._refresh_live_line()
 
     def node_done(self, number: int, parent_number: int, depth: int, bound: float, fate: Fate) -> None:

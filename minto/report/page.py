@@ -15,6 +15,7 @@ from minto.model.result import Result
 from minto.report import costs
 from minto.report.bounds_chart import bounds_chart, extent
 from minto.report.history import History
+from minto.report.matrix_chart import matrix_chart
 from minto.report.page_assets import SCRIPT, STYLE
 from minto.report.summary import PROVEN, summary_lines
 from minto.report.tree_chart import fate_class, fate_label, tree_chart
@@ -43,6 +44,11 @@ def page_lines(
     yield from _bounds(history, sign, stats.seconds)
     yield "<h2>The tree</h2>"
     yield from _tree(history, sign)
+    if history.blocks is not None:
+        yield "<h2>The blocks</h2>"
+        yield _note("The matrix, with its rows and columns in the order of the blocks. A dot stands for nonzeros.")
+        yield _legend("parts", [("in-block", "in a block"), ("in-master", "master rows and linking variables")])
+        yield from ('<div class="wide">', *matrix_chart(history.blocks), "</div>")
     yield "<h2>Cuts</h2>"
     if ledger.cuts:
         yield _note("Each round's rise of the root's bound is shared among its cuts by dual value times violation.")

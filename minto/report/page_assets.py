@@ -27,6 +27,7 @@ circle, rect { fill: var(--c) } circle:hover { stroke: var(--ink); stroke-width:
 circle.beyond { fill: var(--paper); stroke: var(--c) } circle.solved { stroke: var(--paper) }
 .bound, .bounded { --c: var(--blue) } .best, .solved { --c: var(--green) } .infeasible { --c: var(--red) }
 .branched { --c: #98a2b0 } .pruned { --c: #e69f00 } .unsettled { --c: var(--ink) } .restarted { --c: #cc79a7 }
+.in-block { --c: var(--blue) } .in-master { --c: #e69f00 } path.in-block, path.in-master { fill: var(--c) }
 .legend { display: flex; flex-wrap: wrap; gap: 0 18px; margin: 4px 0 6px; padding: 0; list-style: none }
 .legend li::before { content: ""; display: inline-block; width: 10px; height: 10px; margin-right: 6px;
   border-radius: 50%; background: var(--c) }

@@ -25,7 +25,7 @@ class Progress(NamedTuple):
 
 
 def progress_of(driver: Driver) -> Progress:
-    run, search = driver.run, driver.search
+    run, search = driver.run, driver.tree()
     sign, stats, bound, best = run.original.sign, run.stats, driver.bound(), run.primal.best
     counts = (
         stats.nodes,

@@ -13,6 +13,7 @@ from minto.presolve.driver import Presolved
 from minto.report.history import History, Moment
 from minto.report.page import page_lines
 from minto.report.tree_sample import SeenNode, TreeSample
+from minto.structure.blocks import Blocks
 
 ABANDONED_TREE = 200  # nodes kept of a tree that a restart has ended
 
@@ -38,8 +39,15 @@ class Recorder(Listener):
             history.trees.append(TreeSample())
             history.restarts.append(run.limits.seconds() - seconds)
 
+    def decomposed(self, blocks: Blocks) -> None:
+        self.history.blocks = blocks
+
     def root_round(self, number: int) -> None:
         self._note_bound()
+
+    def pricing_round(self, objective: float) -> None:
+        if self._run.limits.seconds() >= self.history.next_bound_at:
+            self._note_bound()
 
     def node_done(self, number: int, parent_number: int, depth: int, bound: float, fate: Fate) -> None:
         self.history.trees[-1].add(number, SeenNode(parent_number, depth, bound, fate))

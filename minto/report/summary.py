@@ -7,13 +7,14 @@ PROVEN = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
 # Those that have a place of their own. Any other statistic is listed under "Other", unless it is zero.
 PLACED = frozenset(
     "nodes seconds gap root_lp root_bound max_depth max_open_nodes average_open_nodes lp_solves lp_iterations "
-    "lp_seconds max_lp_rows max_lp_columns cuts rows_deactivated rows_reactivated solutions".split()
+    "lp_seconds max_lp_rows max_lp_columns cuts rows_deactivated rows_reactivated solutions hook_seconds".split()
 )
 
 
 def summary_lines(stats: Stats, is_presolved: bool = False) -> dict[str, str]:
     root_lp = number(stats.root_lp) + " (after presolve)" * (is_presolved and stats.root_lp is not None)
     pool = {"rows deactivated": stats.rows_deactivated, "rows reactivated": stats.rows_reactivated}
+    hooks = ", ".join(f"{name} {seconds:.2f} s" for name, seconds in stats.hook_seconds.items())
     others = [_entry(name, value) for name, value in vars(stats).items() if value and name not in PLACED]
     return {
         "Root": f"LP {root_lp}, after cuts {number(stats.root_bound)}",
@@ -23,6 +24,7 @@ def summary_lines(stats: Stats, is_presolved: bool = False) -> dict[str, str]:
         f"at most {stats.max_lp_rows} rows and {stats.max_lp_columns} columns",
         "Cuts": counts({**stats.cuts, **pool}),
         "Solutions": counts(stats.solutions),
+        **({"Hooks": hooks} if hooks else {}),
         "Other": ", ".join(others) or "none",
     }
 

@@ -26,6 +26,7 @@ GROUPS = {
     "Other limits": "absolute_gap node_limit cpu_limit memory_limit",
     "Guiding the search": "start cutoff priorities branching node_selection seed",
     "Long runs": "checkpoint checkpoint_every resume node_storage scheduler",
+    "Decomposition": "decompose blocks",
     "Applications": "app names debug_solution",
     "Presolve, heuristics and other techniques": """
         system_functions presolve heuristics dive_frequency restarts bound_improvement propagation dual_proofs conflicts

@@ -55,7 +55,7 @@ class Generated:
     def bring_into(self, search: Search) -> None:
         """The rows that the LP had at the end enter it at once, and the others when they are violated."""
         if (pricing := search.evaluator.lp.pricing) is not None:
-            pricing.restore(self.columns)
+            pricing.columns.restore(self.columns)
         for kept in self.rows:
             row = copy.copy(kept)
             row.active = False

@@ -12,7 +12,7 @@ from time import perf_counter, process_time
 import numpy as np
 
 from minto import backends
-from minto.arrays import Floats, Ints, where
+from minto.arrays import Floats, Ints
 from minto.backends import LPStatus, Method
 from minto.backends.choice import choose_backend
 from minto.model import inputs
@@ -23,6 +23,7 @@ from minto.model.numerics import OPTIMALITY, SMALL_COST
 from minto.model.problem import Problem, matrix_state, rows_added_since, to_model
 from minto.model.result import Result, Solution, Stats, Status
 from minto.model.sparse import SparseRows
+from minto.reuse import differences
 from minto.reuse.memory import StatedBasis
 
 MOST_SECONDS = 0.25  # for so long, nobody needs to watch the signals and the limits
@@ -111,10 +112,12 @@ class WarmLP:
         now = [getattr(problem, name).tobytes() for name in VECTORS]
         before, self._seen = self._seen, UNSEEN  # in case a number is refused half-way
         if now[0] != before[0]:
-            cost = self._sign * inputs.parse_numbers(problem.c, "c", lp.num_columns) + 0.0
-            changed = where(cost != lp.cost)
-            lp.set_costs(changed, cost[changed])
-            self._has_small_costs = 0 < np.abs(cost).max(initial=0.0) < SMALL_COST
+            costs = differences.new_costs(problem.c, self._sign, lp.cost)
+            if costs is None:
+                inputs.parse_numbers(problem.c, "c", lp.num_columns)  # which raises
+            assert costs is not None
+            lp.set_costs(*costs[:2])
+            self._has_small_costs = 0 < costs[2] < SMALL_COST
         if now[1:3] != before[1:3]:
             lp.set_bounds(*_new_bounds(problem, "lower", "upper", lp.lower, lp.upper))
         if now[3:] != before[3:]:
@@ -125,7 +128,9 @@ class WarmLP:
 
 def _new_bounds(problem: Problem, low: str, high: str, lower: Floats, upper: Floats) -> tuple[Ints, Floats, Floats]:
     """Where the problem's attributes of these names differ from the LP's, and their values there."""
-    new_lower = inputs.parse_bounds(getattr(problem, low), low, len(lower), -inf)
-    new_upper = inputs.parse_bounds(getattr(problem, high), high, len(upper), inf)
-    changed = where((new_lower != lower) | (new_upper != upper))
-    return changed, new_lower[changed], new_upper[changed]
+    changes = differences.new_bounds(getattr(problem, low), getattr(problem, high), lower, upper)
+    if changes is None:  # so one of these raises
+        inputs.parse_bounds(getattr(problem, low), low, len(lower), -inf)
+        inputs.parse_bounds(getattr(problem, high), high, len(upper), inf)
+    assert changes is not None
+    return changes

@@ -12,19 +12,25 @@ import pytest
 
 import minto
 from examples import (
+    assignment,
     benders,
     bin_packing,
     cutting_stock,
     disjunctions,
+    facility_location,
     linear_ordering,
     native_handle,
     probing_branch,
     tsp,
+    vehicle_routing,
 )
 from examples.bin_packing import Instance
 from tests.instances import FOLDER, listed
 
 PRINTS = {
+    assignment: "Machine 0: ",
+    facility_location: "Open sites: ",
+    vehicle_routing: "Route: 0 ",
     tsp: "Tour: 0 ",
     bin_packing: "Bin: ",
     linear_ordering: "Order: ",
@@ -62,8 +68,9 @@ def test_an_example_uses_public_names_only(example):
 
 def test_the_applications_are_short():
     assert len(inspect.getsourcelines(tsp.Salesman)[0]) <= 15
-    parts = bin_packing.BinPacking, bin_packing.barred_columns, bin_packing.undecided_pair
+    parts = bin_packing.BinPacking, bin_packing.bins_needed, bin_packing.undecided_pair
     assert sum(len(inspect.getsourcelines(part)[0]) for part in parts) <= 60
+    assert len(inspect.getsourcelines(assignment.Knapsacks)[0]) <= 10
 
 
 @pytest.mark.parametrize("flags", ["", "-s"])
@@ -124,7 +131,8 @@ def test_the_bin_pricer_is_exact_under_the_decisions():
         pairs = [rng.choice(8, 2, replace=False) for _ in range(rng.integers(7))]
         decisions = [(*pair, rng.random() < 0.3) for pair in pairs]
         allowed = instance.sizes @ subsets <= 16
-        allowed[list(bin_packing.barred_columns([set(np.flatnonzero(row)) for row in subsets], decisions))] = False
+        for first, second, together in decisions:
+            allowed &= subsets[first] == subsets[second] if together else ~(subsets[first] & subsets[second])
         good = {tuple(np.flatnonzero(subset)) for subset in subsets.T[allowed & (prices @ subsets > 1 + 1e-6)]}
         found = {tuple(sorted(items)) for items in bin_packing.bins_worth_more(instance, prices, 1, decisions)}
         assert found <= good and bool(found) == bool(good)
@@ -153,15 +161,14 @@ def test_bin_packing_branches_its_way_to_a_planted_perfect_packing(backend):
     for seed in (0, 2):
         pairs = np.random.default_rng(seed).integers(25, 38, (16, 2))
         instance = Instance(np.append(pairs, 100 - pairs.sum(axis=1)), 100)
-        result = bin_packing.solve(instance, backend=backend)
+        result = bin_packing.solve(instance, backend=backend, heuristics=False, node_selection="depth_first")
         assert_packs(instance, result, 16)
         depths.append(result.stats.max_depth)
     assert max(depths) > 1
 
 
 def test_the_ryan_foster_tree_alone_proves_the_optimum(backend, monkeypatch):
-    monkeypatch.delattr(bin_packing.BinPacking, "stop_pricing")
-    monkeypatch.delattr(bin_packing.BinPacking, "should_fathom")
+    monkeypatch.setattr(bin_packing.BinPacking, "integral_objective", False)
     instance = Instance(np.array([4, 4, 4, 4, 4]), 10)  # the LP needs 2.5 bins
     result = bin_packing.solve(instance, backend=backend)
     assert_packs(instance, result, 3)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
 from minto.arrays import Floats
-from minto.model.generated import Bound, Child, Column, Row
+from minto.model.generated import Block, Bound, Child, Column, Row
 from minto.model.result import Result
 
 if TYPE_CHECKING:
@@ -31,10 +31,13 @@ class Application:
     """Numbers, strings or arrays that identify the instance. `resume` refuses a checkpoint that was made with another.
     Left at None, the attributes that did not change during the saved run stand for it."""
 
-    dual_smoothing: float = 0.0
-    """From 0 to below 1. `price` is first shown, as `ctx.lp.duals`, a running mean of this node's duals in which the
-    past has this weight, and the LP's own only if that brings no new column. It saves rounds on a degenerate master.
-    Leave it 0 if you work out a bound from the duals together with `ctx.lp.objective`."""
+    integral_objective: bool = False
+    """True says that the value of every solution is a whole number, so that bounds may be rounded."""
+
+    dual_smoothing: float | Literal["auto"] = 0.0
+    """From 0 to below 1, or "auto" for a weight that adapts itself. `price` is first shown a mix of the LP's duals and
+    earlier ones, which have this weight. It is shown the LP's own only if that brings no new column. This saves rounds
+    on a degenerate master. `ctx.lp.objective` is mixed alike, so a bound that is worked out from both still holds."""
 
     def start(self, ctx: Context) -> None:
         """Once, before anything else."""
@@ -60,6 +63,17 @@ class Application:
         """Before each `price` on a feasible LP: a valid bound for this node to stop with, or None to go on."""
         return None
 
+    def admits_column(self, ctx: Context, column: Variable, decision: Any) -> bool:
+        """Whether a priced column agrees with the `data` of one `Child`. If not, it is 0 in that child's subtree."""
+        return True
+
+    def solve_block(self, ctx: Context, block: Block, costs: Floats) -> Iterable[ArrayLike] | None:
+        """With `decompose="dantzig_wolfe"`: minimise `costs @ x` over the block, within its `lower` and `upper`.
+
+        Give points over `block.variables`, a best one among them, or [] if there is none. None leaves it to MINTO.
+        """
+        return None
+
     def drop_columns(self, ctx: Context) -> Iterable[int] | None:
         """Priced variables to take out of the LP. They keep their indices, and return if they are priced again."""
         return None
@@ -76,8 +90,11 @@ class Application:
         """Rows that `x` violates. It is an LP optimum or a candidate solution, and every candidate comes here."""
         return None
 
-    def find_solutions(self, ctx: Context) -> Iterable[ArrayLike | float] | None:
-        """Candidate solutions, or bare objective values known to be attainable."""
+    def find_solutions(self, ctx: Context) -> Iterable[ArrayLike | Iterable[tuple[Column, float]] | float] | None:
+        """Candidate solutions, or bare objective values known to be attainable.
+
+        With pricing, a solution may be a list of `(Column, value)` pairs.
+        """
         return None
 
     def should_fathom(self, ctx: Context, bound: float) -> bool:
@@ -92,8 +109,11 @@ class Application:
         """The threshold: cutting ends if `change`, the LP value's move over the last three rounds, is less."""
         return None
 
-    def branch(self, ctx: Context) -> Iterable[Child] | None:
-        """Children that together hold this node's solutions. With none, the built-in rule is used."""
+    def branch(self, ctx: Context) -> Iterable[Child] | Iterable[list[Child]] | None:
+        """Children that together hold this node's solutions. With none, the built-in rule is used.
+
+        Give several lists of children to have each tried out, and the best one taken.
+        """
         return None
 
     def rank(self, ctx: Context, node: NodeView) -> float | None:

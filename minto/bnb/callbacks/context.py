@@ -1,5 +1,7 @@
 """`ctx`: what a hook can see and ask for."""
 
+import math
+import numbers
 from typing import Any
 
 from minto.arrays import padded
@@ -82,12 +84,12 @@ class Context:
     def node(self) -> NodeView:
         """The node that is being worked on."""
         self._requests.note_read("node")
-        search = self._driver.search
+        search = self._driver.tree()
         if search is not None and search.node is None and self._requests.hook == "new_solution":
             return NodeView(search.space.root, self._run.original.sign)  # a worker has found it
         if search is None or search.node is None:
             raise self._requests.error("no node is being worked on, so there is no ctx.node")
-        return NodeView(search.node, self._run.original.sign)
+        return NodeView(search.space.trial or search.node, self._run.original.sign)
 
     @property
     def incumbent(self) -> Solution | None:
@@ -126,13 +128,24 @@ class Context:
         """Set its `lp`, `fathom` or `integral` to True to skip that step at the nodes. The answer stays right."""
         return self._driver.steering.bypass
 
+    def report_bound(self, value: float) -> None:
+        """In `price`: no solution at this node is better than this, such as by the Lagrangian bound of the duals.
+
+        The pricing ends once more columns could gain nothing. While the LP is infeasible, the value is passed over.
+        """
+        if self._requests.hook != "price":
+            raise self._requests.error("report_bound can be called in price only")
+        if isinstance(value, bool) or not isinstance(value, numbers.Real) or math.isnan(value):
+            raise self._requests.error(f"report_bound takes a number, not {value!r}")
+        self._requests.bound = max(self._requests.bound, self._run.original.sign * float(value))
+
     def stop(self) -> None:
         """End the solve, with status `stopped`, once this hook returns."""
         self._requests.stop = True
 
     def prune(self) -> None:
         """Give up this node and all below it, once this hook returns. In `preprocess`, the problem is infeasible."""
-        search = self._driver.search
+        search = self._driver.tree()
         if self._requests.hook in HOOKS_WITHOUT_A_NODE or (search is not None and search.node is None):
             raise self._requests.error("no node is being worked on, so there is none to prune")
         self._requests.prune = True

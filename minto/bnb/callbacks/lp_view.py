@@ -11,10 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minto import formats
-from minto.arrays import Codes, Floats, padded
-from minto.backends import BasisStatus, LPSolver, LPStatus
+from minto.arrays import Codes, Floats, padded, where
+from minto.backends import BasisStatus, LPSolver, LPStatus, Method
 from minto.bnb.callbacks.formulation import Formulation
 from minto.bnb.callbacks.user_space import UserSpace, frozen
+from minto.bnb.pricing.generation import ColumnGeneration
+from minto.bnb.state.events import Outcome
 from minto.bnb.state.search_space import SearchSpace
 from minto.errors import InputError
 from minto.lp.snapshot import LPSnapshot
@@ -23,6 +25,8 @@ from minto.model.inputs import Terms
 from minto.model.model import Model
 from minto.model.problem import from_model
 from minto.model.sparse import SparseRows
+
+WITHIN_PRICING = frozenset({"price", "stop_pricing", "drop_columns", "coefficient", "admits_column"})
 
 
 class Basis(NamedTuple):
@@ -124,11 +128,11 @@ class LPView:
         """The backend's own live object. It has no offset, and always minimises: a maximisation's costs are negated."""
         self._requests.handle_is_lent = True
         self._requests.note_read("formulation")
-        return self._solver().handle
+        return self._whole_solver().handle
 
     def column_of(self, variable: int | str) -> int | None:
         """A variable's place in the handle, counted from 0; None if it is not there."""
-        self._solver()
+        self._whole_solver()
         places = np.flatnonzero(self._space().relaxation.columns() == self._formulation.variables.index(variable))
         return int(places[0]) if len(places) else None
 
@@ -140,7 +144,7 @@ class LPView:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the LP to an MPS or LP file, in the problem's own sense and with its names."""
-        lp, space, original = self._solver(), self._space(), self._user.original
+        lp, space, original = self._whole_solver(), self._space(), self._user.original
         columns = space.relaxation.columns()
         arrays = (space.relaxation.cost[columns], lp.rows, lp.row_lower, lp.row_upper, lp.lower, lp.upper)
         model = Model(*arrays, space.relaxation.integer[columns], space.relaxation.offset)
@@ -155,10 +159,9 @@ class LPView:
     def probe(self) -> Iterator[Probe]:
         """Change bounds, add rows and re-solve, through the Probe or on the handle. All is put back on the way out."""
         self._requests.note_read("formulation")
-        lp = self._solver()
-        rows, everything = lp.num_rows, np.arange(lp.num_columns, dtype=np.int32)
-        lower, upper = lp.lower.copy(), lp.upper.copy()
-        basis = lp.get_basis() if lp.has_basis else None
+        lp, space = self._whole_solver(), self._space()
+        rows, lower, upper = lp.num_rows, lp.lower.copy(), lp.upper.copy()
+        basis = space.relaxation.get_basis() if lp.has_basis else None
         self._probes += 1
         try:
             yield Probe(self, lp)
@@ -167,16 +170,20 @@ class LPView:
             if self._requests.handle_is_lent:
                 lp.resync()
             lp.delete_rows(np.arange(rows, lp.num_rows, dtype=np.int32))
-            moved = everything[(lp.lower != lower) | (lp.upper != upper)]
+            priced = space.relaxation.columns()[len(lower) :]
+            lower, upper = np.append(lower, space.domain.lower[priced]), np.append(upper, space.domain.upper[priced])
+            moved = where((lp.lower != lower) | (lp.upper != upper))
             lp.set_bounds(moved, lower[moved], upper[moved])
             if basis is not None:
-                lp.set_basis(basis)
+                space.relaxation.set_basis(basis)
             if self.solved:
                 self._space().relaxation.solve_as_it_is()
 
     def _space(self) -> SearchSpace:
         space = self._user.shown_space()
         if space is None:
+            if self._user.driver.run.options.decompose is not None:
+                raise self._requests.error("a decomposed problem has no LP in its own variables, so no ctx.lp")
             raise self._requests.error("there is no LP outside the search, so no ctx.lp")
         return space
 
@@ -185,6 +192,17 @@ class LPView:
         if state is None:
             raise self._requests.error("the LP of this node has not been solved yet; see ctx.lp.solved")
         return state
+
+    def _pricing(self) -> ColumnGeneration | None:
+        search = self._user.driver.search
+        return None if search is None else search.evaluator.lp.pricing
+
+    def _whole_solver(self) -> LPSolver:
+        """With the columns of the pool."""
+        lp, pricing = self._solver(), self._pricing()
+        if pricing is not None and pricing.columns.close_pool() and self.solved:
+            self._space().relaxation.solve_as_it_is()
+        return lp
 
     def _solver(self) -> LPSolver:
         space = self._space()
@@ -221,13 +239,32 @@ class Probe:
             row, (lower, upper) = inputs.parse_terms(terms, known), inputs.parse_sense(sense, rhs)
         self._relaxation.add_rows(SparseRows.from_rows([row], size), np.array([lower]), np.array([upper]))
 
-    def solve(self, iteration_limit: int | None = None) -> LPStatus:
-        """Solve the LP as it now is."""
+    def solve(self, iteration_limit: int | None = None, price: bool = False) -> LPStatus:
+        """Solve the LP as it now is. With `price`, your `price` hook is called on it until it gives no new column."""
+        pricing, most = self._view._pricing(), math.inf if iteration_limit is None else iteration_limit
         with self._checking():
-            self._status = self._relaxation.solve_as_it_is(
-                math.inf, math.inf if iteration_limit is None else iteration_limit
-            )
+            if price and pricing is None:
+                raise InputError("price=True needs an application that overrides price")
+            if price and self._view._requests.hook in WITHIN_PRICING:
+                raise InputError("a probe cannot price from within the pricing")
+            self._status = self._relaxation.solve_as_it_is(math.inf, most)
+        while price and pricing is not None and self._status in (LPStatus.OPTIMAL, LPStatus.INFEASIBLE):
+            if pricing.round_on_probe(self._snapshot()) is Outcome.GO_ON:
+                break
+            most = max(most - self._lp.iterations, 0)
+            self._status = self._relaxation.solve_as_it_is(math.inf, most, Method.PRIMAL)
         return self._status
+
+    def _snapshot(self) -> LPSnapshot:
+        """Without the duals of the probe's own rows, in which new columns have no entries."""
+        rows, relaxation = self._view._space().rows, self._relaxation
+        known = rows.first + len(rows.in_lp)
+        if self._status is LPStatus.INFEASIBLE:
+            ray = self._lp.farkas_ray()[:known]
+            return LPSnapshot(np.zeros(len(relaxation.cost)), math.inf, True, ray, None, rows.in_lp)
+        return LPSnapshot(
+            relaxation.values(), relaxation.objective(), False, self._lp.duals()[:known], None, rows.in_lp
+        )
 
     @property
     def infeasible(self) -> bool:

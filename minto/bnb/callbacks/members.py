@@ -91,7 +91,7 @@ class Variable:
         """A column that has been dropped is "deleted", and any other is "active"."""
         search = self._user.driver.search
         pricing = search and search.evaluator.lp.pricing
-        return "deleted" if pricing and pricing.is_dropped(self.index) else "active"
+        return "deleted" if pricing and pricing.columns.is_dropped(self.index) else "active"
 
     @property
     def terms(self) -> dict[int, float]:

@@ -1,5 +1,6 @@
 """What hooks ask of the engine through ctx. It is carried out when the hook returns."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -11,6 +12,7 @@ class Requests:
         self.hook: str | None = None  # the one that is running
         self.stop = False
         self.prune = False
+        self.bound = -math.inf  # the best that `price` has reported in this call, minimising
         self.handle_is_lent = False
         self.reads: set[tuple[str | None, str]] = set()  # which hook has looked at which part of ctx
 

@@ -1,22 +1,27 @@
 """Where a node's candidate solutions come from: its LP, the heuristics, the starts and the application."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from minto.arrays import Floats, padded
-from minto.bnb.node.gate import EARLIER_SOLVE, Gate, Verdict
+from minto.bnb.node.gate import EARLIER_SOLVE, NODE_LP, Gate, Verdict
 from minto.bnb.node.node_lp import NodeLP
+from minto.bnb.state.events import NodeClosed
 from minto.bnb.state.primal_bound import BestFew
 from minto.bnb.state.search_space import SearchSpace
+from minto.bnb.state.steering import Found
 from minto.bnb.tree.node import Node
 from minto.bnb.tree.selection import TreeProgress
 from minto.heuristics.base import SubMIPSolver, Tools
 from minto.heuristics.conflict_search import ConflictSearch
 from minto.heuristics.schedule import HeuristicSchedule, Situation
+from minto.lp.columns import PricedSolution
 from minto.lp.estimate import LPEstimate
 from minto.model.accuracy import is_accurate
+from minto.model.limits import SearchStopped
 from minto.model.result import Status
 
 
@@ -57,7 +62,7 @@ class Candidates:
         bounds = partial(getattr, run.primal, "to_beat"), partial(_bound_of, space.root, space.progress)
         root_bound = partial(getattr, space.root, "bound")
         flags = space.features.priced, space.features.gated
-        situation = Situation(run.is_sub_mip, *flags, *bounds, root_bound, run.look_for_solutions)
+        situation = Situation(run.is_sub_mip or run.is_master, *flags, *bounds, root_bound, run.look_for_solutions)
         self.heuristics = HeuristicSchedule(
             tools, run.portfolio, situation, run.options, run.ledger.charge_heuristic, run.note_failure
         )
@@ -83,6 +88,37 @@ class Candidates:
                 self._space.fathom(node)
         return improved
 
+    def take_in_priced_start(self, into_lp: bool) -> None:
+        """Its columns become variables. If handlers may object to it, it waits for an LP as any start does."""
+        run, pricing = self._run, self._lp.pricing
+        if run.priced_start is None or pricing is None:
+            return
+        start, run.priced_start = run.priced_start, None
+        x = self._with_columns(start)
+        if into_lp:
+            pricing.columns.bring_in(pricing.columns.pool.members().tolist())
+        if self._space.features.gated:
+            run.starts.append(x)
+        else:
+            self.gate.submit_start(x)
+
+    def salvage(self, whole_point: Floats | None) -> None:
+        """A limit has ended the pricing of a node. Its LP points so far may still hold a solution."""
+        pricing, solution = self._lp.pricing, self._space.solution
+        if pricing is None or self._lp.any_solution_will_do or self._space.snapshot is None:
+            return
+        pricing.columns.pad_solution()
+        with suppress(SearchStopped, NodeClosed):
+            if whole_point is not None:
+                self.submit(padded(whole_point, len(solution.x)), NODE_LP)
+        with suppress(SearchStopped, NodeClosed):
+            self.submit_starts()
+        with suppress(SearchStopped, NodeClosed):
+            if solution.count > 0 and self._run.options.heuristics:
+                solution.cutoff = self._space.improving_cutoff()
+                for source, x in self.heuristics.round(solution):
+                    self.submit(x, source)
+
     def submit_starts(self) -> None:
         self._space.steering.announce_solutions()
         while self._run.starts:
@@ -98,7 +134,18 @@ class Candidates:
         if self._run.primal.to_beat < before:
             self._space.fathom(node)
 
-    def _submit_found(self, found: Floats | float) -> None:
+    def _with_columns(self, found: PricedSolution) -> Floats:
+        assert self._lp.pricing is not None
+        indices = self._lp.pricing.columns.adopt(found.columns)
+        x = padded(found.x, self._run.original.num_columns)
+        np.add.at(x, np.array(indices, np.int32), found.values)
+        return x
+
+    def _submit_found(self, found: Found) -> None:
+        if isinstance(found, PricedSolution):
+            found = self._with_columns(found)
+        elif not isinstance(found, float):  # an earlier one may have brought columns
+            found = padded(found, self._run.original.num_columns)
         if isinstance(found, float) and isinstance(self._run.primal, BestFew):
             self._run.warn("find_solutions gave a bare value, which is not used: best needs the solutions themselves")
         elif isinstance(found, float):

@@ -12,8 +12,9 @@ from minto.lp.node_solution cimport NodeSolution
 
 cdef class NodeEvaluator:
     cdef object _run, _options, _stats, _steering, _bypass, _watch, _candidates, _settling
+    cdef object _trials, _priced_heuristics, _point_before_trials
     cdef list _quick_testers
-    cdef Bool _has_hooks, _keeps_indices, _has_discarded, _is_first_lp
+    cdef Bool _has_hooks, _keeps_indices, _has_discarded, _has_strayed, _is_first_lp
     cdef Int _failures
     cdef SearchSpace _space
     cdef NodeSolution _solution

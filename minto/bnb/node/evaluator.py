@@ -1,5 +1,7 @@
 """The node loop: the work at one node, from entering it to its children."""
 
+from collections.abc import Sequence
+
 import cython
 
 from minto.bnb.node.candidates import Candidates
@@ -7,14 +9,18 @@ from minto.bnb.node.children import split_on_unfixed
 from minto.bnb.node.first_lp import FirstLP
 from minto.bnb.node.gate import Verdict
 from minto.bnb.node.node_lp import LPFailure
+from minto.bnb.node.priced_heuristics import PricedHeuristics
 from minto.bnb.node.settling import Settling
+from minto.bnb.node.trials import Trials
 from minto.bnb.pricing.generation import ColumnGeneration
 from minto.bnb.pricing.pricer import Pricer
 from minto.bnb.state.events import Fate, NodeClosed, Outcome
 from minto.bnb.state.features import Feature
+from minto.bnb.state.steering import Branch
 from minto.branching.base import Cause, Split
 from minto.constraints.base import overriding
 from minto.heuristics.base import SubMIPSolver
+from minto.model.limits import SearchStopped
 
 if not cython.compiled:
     from math import inf
@@ -54,6 +60,12 @@ class NodeEvaluator:
         self._candidates = Candidates(space, self.lp, solve_sub_mip)
         self.heuristics = self._candidates.heuristics
         self._settling = Settling(space, self.lp, self._candidates)
+        self._trials = Trials(space, self.lp, self.tightening)
+        self._priced_heuristics = None
+        if self.lp.pricing is not None:
+            tools = self.lp.pricing, self._trials, self._candidates, solve_sub_mip
+            self._priced_heuristics = PricedHeuristics(space, *tools)
+        self._has_strayed = False  # the LP is no longer that of the node at hand
         self._last_branched: Node | None = None
         self._failures = 0
         self._is_first_lp = True
@@ -64,12 +76,21 @@ class NodeEvaluator:
         try:
             self._enter(node)
             children = self._work_on(node)
+            if self._priced_heuristics is not None and self.lp.ray is None and not self._bypass.lp:
+                x = self._point_before_trials if self._has_strayed else self._solution.x.copy()
+                self._has_strayed |= self._priced_heuristics.after_branching(node, x)
         except NodeClosed as closed:
             self.fate, self._last_branched = closed.fate, None
             if self._watch is not None and closed.fate not in (Fate.UNSETTLED, Fate.RESTARTED):
                 self._watch.check_closing(closed.culprit)
             return []
-        self.fate, self._last_branched = BRANCHED, node
+        except SearchStopped:
+            if self.lp.pricing is not None and self._space.trial is None:
+                self._candidates.salvage(self.lp.whole_point)
+            raise
+        finally:
+            self._space.trial = None
+        self.fate, self._last_branched = BRANCHED, None if self._has_strayed else node
         return children
 
     def scout(self, guide: NodeSolution) -> bool:
@@ -84,7 +105,7 @@ class NodeEvaluator:
     def _enter(self, node: Node) -> None:
         space, stats, parent = self._space, self._stats, node.parent
         space.snapshot = None
-        self._has_discarded = False
+        self._has_discarded = self._has_strayed = False
         space.context.branching.deductions = 0
         self._solution.depth = node.depth
         basis = None
@@ -100,7 +121,7 @@ class NodeEvaluator:
         if self._keeps_indices:
             space.lazy.enter()
         if self.lp.pricing is not None:
-            self.lp.pricing.enter()
+            self.lp.pricing.enter(node)
         if self._is_first_lp and not self._keeps_indices:  # a start is told of with the stand-in, and need not wait
             self._steering.announce_solutions()
         space.fathom(node)
@@ -145,6 +166,7 @@ class NodeEvaluator:
     def _approach_first_lp(self, root: Node) -> None:
         """Hooks that know the LP by its indices expect to see one with each solution, so the heuristics wait for it."""
         may_look = not (self._keeps_indices or self._space.features.is_lp)
+        self._candidates.take_in_priced_start(into_lp=True)
         if may_look:
             self._candidates.submit_starts()
             root.bound = max(root.bound, self._space.box_bound())
@@ -172,7 +194,7 @@ class NodeEvaluator:
             if not self._bypass.lp:
                 break
             if before == (space.domain.size, space.rows.revision, len(space.relaxation.cost)):
-                return self._children.of_application(node, parts) if (parts := self._steering.branch()) else RESOLVE
+                return self._children.of_application(node, ways[0]) if (ways := self._steering.branch()) else RESOLVE
         return RESOLVE
 
     def _solve_first(self, node: Node) -> None:
@@ -212,6 +234,7 @@ class NodeEvaluator:
                 listener.between_lps()
         if self._is_first_lp:  # the root's, unless the search is a resumed one
             self._is_first_lp = False
+            self._candidates.take_in_priced_start(into_lp=False)
             self._candidates.submit_starts()
 
     def _after_lp(self, node: Node) -> Outcome:
@@ -259,8 +282,8 @@ class NodeEvaluator:
         """Be rid of the LP point: by the application's children, by a handler's, or else by any."""
         if node.depth == 0:
             self._consider_restart(node, RESTART_SHARE)
-        if self._has_hooks and (parts := self._steering.branch()):
-            return self._checked(self._children.of_application(node, parts), "the application's branch")
+        if self._has_hooks and (ways := self._steering.branch()):
+            return self._checked(self._best_children(node, ways), "the application's branch")
         # In a box, branching on integers alone may never come to the constraints that bound the LP.
         for handler in self._space.handlers[::-1] if self.lp.ray is not None else self._space.handlers:
             if (split := handler.enforce(self._space.context)) is not None:
@@ -271,6 +294,19 @@ class NodeEvaluator:
         if (split := split_on_unfixed(self._space)) is not None:
             return self._checked(self._children.of_split(node, split, False), "branching on an integral point")
         return self._last_resort(node)
+
+    def _best_children(self, node: Node, ways: Sequence[Sequence[Branch]]) -> list[Node]:
+        """All are made first, as that needs the node's own bounds and LP point."""
+        broods = [self._children.of_application(node, parts) for parts in ways]
+        if len(ways) == 1 or self.lp.ray is not None:
+            best = broods[0]
+        else:
+            self._has_strayed, self._point_before_trials = True, self._solution.x.copy()
+            best = broods[self._trials.best_of(node, ways)]
+            if self._watch is not None:
+                self._watch.enter(node)
+        node.children_to_come = len(best)
+        return best
 
     def _follow_split(self, node: Node, split: Split, culprit: str) -> list[Node] | Outcome:
         if split.solutions:

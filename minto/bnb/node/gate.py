@@ -32,6 +32,7 @@ class Gate:
     def __init__(self, run: Run, space: SearchSpace | None = None) -> None:
         self._run = run
         self._space = space if space is not None and space.features.gated else None
+        self._is_gated = self._space is not None
         self.objective = math.inf  # of the last candidate
         self.has_repaired = False
         self.violation: Infeasibility | None = None  # and why it was BROKEN
@@ -55,7 +56,7 @@ class Gate:
         x = usable
         self.objective = model.objective(x)
         if not run.primal.is_improved_by(self.objective):
-            if self._space is None:
+            if not self._is_gated:
                 run.primal.remember(self.objective, x)
             return Verdict.NO_BETTER
         if verdict := self.objection(x):

@@ -12,9 +12,10 @@ cdef class NodeLP:
     cdef Relaxation _relaxation
     cdef Int _revision, _box, effort
     cdef Bool _takes_snapshots, has_lost_cuts
-    cdef readonly object pricing, ray
+    cdef readonly object pricing, ray, whole_point
     cdef readonly Bool proves, any_solution_will_do
 
     cdef void solve(self, Node node) except *
+    cpdef void solve_within(self, Node node, double most_work) except *
     cdef Bool _solve_once(self, Node node, double cutoff, object method) except -1
     cdef void _record(self) except *

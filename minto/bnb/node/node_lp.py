@@ -48,23 +48,29 @@ class NodeLP:
         self.has_lost_cuts = False  # at this node, whose cutting must then end
         self.proves = False  # whether the solution's objective is a bound on the node
         self.ray: NDArray[np.float64] | None = None  # if the solution is only the optimum within a box
+        self.whole_point: NDArray[np.float64] | None = None  # the last that the pricing has met with no fraction in it
         self.any_solution_will_do = False  # the LP is unbounded, so the problem is too if it has a solution
 
     def solve(self, node: Node) -> None:
         """Raises NodeClosed if the LP settles the node, and LPFailure if it cannot be solved."""
+        self.solve_within(node, inf)
+
+    def solve_within(self, node: Node, most_work: float) -> None:
+        """No round of pricing begins once the run's work has come so far. Then an infeasible LP proves nothing."""
         pricing = self.pricing
         is_feasible: Bool = self._solve_once(node, self._space.cutoff() if pricing is None else inf, DUAL)
+        is_priced_out: Bool = True
         while pricing is not None and self.ray is None and (snapshot := self._space.snapshot) is not None:
-            if pricing.round(node, snapshot) is Outcome.GO_ON:
+            if is_feasible and self._space.solution.count == 0:
+                self.whole_point = snapshot.x
+            if self._run.limits.work >= most_work or pricing.round(node, snapshot) is Outcome.GO_ON:
+                is_priced_out = self._run.limits.work < most_work and not pricing.has_stopped_early
                 break
             is_feasible = self._solve_once(node, inf, Method.PRIMAL if is_feasible else DUAL)
         if not is_feasible:
             raise NodeClosed(Fate.INFEASIBLE, "an infeasible LP")
-        self.proves = self.ray is None and not self.any_solution_will_do
-        if pricing is not None and self.proves and pricing.claimed_bound is not None:
-            self.proves = False
-            node.bound = max(node.bound, pricing.claimed_bound)
-        elif self.proves:
+        self.proves = is_priced_out and self.ray is None and not self.any_solution_will_do
+        if self.proves:
             node.bound = max(node.bound, self._space.solution.objective)
 
     def price_at(self, node: Node, other: LPSnapshot) -> Outcome:
@@ -99,7 +105,7 @@ class NodeLP:
             self._follow_options()
         self._space.rows.flush()
         if self.pricing is not None:
-            self.pricing.prepare_lp()
+            self.pricing.columns.prepare_lp()
         self.ray = None
         before = relaxation.effort
         try:
@@ -182,7 +188,7 @@ class NodeLP:
         lp.set_costs(np.arange(lp.num_columns, dtype=np.int32), np.zeros(lp.num_columns))
         self.any_solution_will_do = True
         if self.pricing is not None:
-            self.pricing.cost_factor = 0.0
+            self.pricing.columns.cost_factor = 0.0
         return self._has_optimum()
 
     def _has_optimum(self) -> bool:

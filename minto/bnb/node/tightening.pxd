@@ -16,7 +16,7 @@ cdef class Tightening:
     cdef Bool _may_fix
     cdef Int inferences
 
-    cdef void propagate_entry(self, Node node) except *
+    cpdef void propagate_entry(self, Node node) except *
     cdef Bool after_lp(self, Node node, Bool use_reduced_costs) except -1
     cpdef Bool has_facts(self) except -1
     cdef void _fix_by(self, Node node, NodeSolution solution) except *

@@ -4,6 +4,7 @@ from enum import Enum, StrEnum, auto
 
 from minto.model.result import Result
 from minto.presolve.driver import Presolved
+from minto.structure.blocks import Blocks
 
 
 class Fate(StrEnum):
@@ -40,6 +41,8 @@ class Listener:
 
     def presolved(self, presolved: Presolved, seconds: float) -> None: ...
 
+    def decomposed(self, blocks: Blocks) -> None: ...
+
     def within_first_lp(self) -> None:
         """Now and then, if that takes long. It may come from another thread, while this one is in the LP solver."""
 
@@ -48,6 +51,9 @@ class Listener:
 
     def root_round(self, number: int) -> None:
         """The root LP has been solved, after so many rounds of cuts."""
+
+    def pricing_round(self, objective: float) -> None:
+        """The pricer is about to be asked. The LP's value is inf if it is infeasible."""
 
     def between_lps(self) -> None:
         """In a node that may take long, at a moment when the search could be saved."""

@@ -18,6 +18,7 @@ OUTSIDE_THE_SEARCH = frozenset({"start", "preprocess", "finish", "interrupted"})
 WATCHING = OUTSIDE_THE_SEARCH | {"new_solution"}
 # Through these, an application can rule out solutions that the rows allow.
 RESTRICTING = frozenset({"separate", "is_feasible", "propagate", "tighten_bounds", "branch", "enter_node"})
+NOT_ALL_COLUMNS = "not valid until all columns are known"
 
 
 class Feature(StrEnum):
@@ -35,6 +36,7 @@ class Feature(StrEnum):
     REDUCED_COST_FIXING = "reduced-cost fixing"
     OBJECTIVE_ROUNDING = "rounding of the bound"
     SIFTING = "sifting"
+    PRICED_DIVES = "dives that price"
 
 
 # The options that ask for each feature. It is wanted if any of them is on.
@@ -53,6 +55,7 @@ SWITCHES: Mapping[Feature, tuple[str, ...]] = {
     Feature.REDUCED_COST_FIXING: ("bound_improvement",),
     Feature.OBJECTIVE_ROUNDING: ("objective_rounding",),
     Feature.SIFTING: ("sifting",),
+    Feature.PRICED_DIVES: ("heuristics",),
 }
 PARTS_OF_PRESOLVE = (Feature.DUAL_REDUCTIONS, Feature.SUBSTITUTIONS, Feature.CLIQUES)
 NEW_MODELS = (Feature.COMPONENTS, Feature.SYMMETRY, Feature.RESTARTS)  # each goes through presolve again
@@ -82,8 +85,10 @@ class Features:
         is_lp = is_lp and not priced and not locking
         # With no presolve, `new_solution` can see the search's own LP. One that is resumed may have had presolve.
         is_shown = "new_solution" in hooks and (is_lp or options.presolve == 0) and options.resume is None
+        with_pricing = {Feature.PRICED_DIVES, *([Feature.OBJECTIVE_ROUNDING] if steering.objective_step().step else [])}
         rules = (
-            (priced, tuple(Feature), "not valid until all columns are known"),
+            (priced, tuple(each for each in Feature if each not in with_pricing), NOT_ALL_COLUMNS),
+            (priced and "enter_node" in hooks, (Feature.PRICED_DIVES,), "enter_node counts on seeing every node"),
             (
                 is_lp,
                 (Feature.PRESOLVE, *PARTS_OF_PRESOLVE, *NEW_MODELS, *AT_NODES, Feature.CUTS),
@@ -133,6 +138,8 @@ class Features:
         """Why it does nothing to give an option this value."""
         if option == "branching" and value == BRANCHING_RULES.index("sos"):
             return self.reasons.get(Feature.CLIQUES)
+        if option in SWITCHES[Feature.PRICED_DIVES]:  # the other heuristics still run
+            return None
         feature = next((feature for feature, switches in SWITCHES.items() if option in switches), None)
         return self.reasons.get(feature) if feature is not None and value else None
 

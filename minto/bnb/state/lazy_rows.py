@@ -15,7 +15,7 @@ from minto.lp.relaxation import Relaxation
 from minto.lp.rows import GeneratedRow, is_cut
 from minto.model.numerics import DRIFT, FEASIBILITY, ROUNDING, row_tolerance
 
-Coefficient: TypeAlias = Callable[[GeneratedRow, int], float]  # the entry of a priced column in a row
+Coefficients: TypeAlias = Callable[[GeneratedRow, list[int]], list[float]]  # the entries of priced columns in a row
 
 
 class Separated(NamedTuple):
@@ -34,13 +34,13 @@ class LazyRows:
         rows: ActiveRows,
         relaxation: Relaxation,
         watch: DebugWatch | None,
-        coefficient: Coefficient | None,
+        coefficients: Coefficients | None,
     ) -> None:
         self._run = run
         self._rows = rows
         self._relaxation = relaxation
         self._watch = watch
-        self._coefficient = coefficient
+        self._coefficients = coefficients
         self._path = path
         self._declared: dict[Hashable, GeneratedRow] = {}
         self._local: dict[Hashable, GeneratedRow] = {}
@@ -143,10 +143,11 @@ class LazyRows:
         """Ask for the entries of the priced columns that these rows have not seen."""
         original = self._run.original
         for row in rows:
-            if original.priced and row.columns_seen < original.num_columns and self._coefficient is not None:
+            if original.priced and row.columns_seen < original.num_columns and self._coefficients is not None:
                 unseen = range(max(row.columns_seen, next(iter(original.priced))), original.num_columns)
-                given = set(row.index.tolist())
-                row.extend({j: self._coefficient(row, j) for j in unseen if j not in given})
+                given = set(row.index[row.index >= unseen.start].tolist())
+                if wanted := [j for j in unseen if j not in given]:
+                    row.extend(dict(zip(wanted, self._coefficients(row, wanted), strict=True)))
             row.columns_seen = original.num_columns
 
     def catch_up(self) -> None:

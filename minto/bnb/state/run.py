@@ -20,6 +20,7 @@ from minto.bnb.state.original import Original
 from minto.bnb.state.primal_bound import PrimalBound
 from minto.errors import MintoWarning
 from minto.heuristics.portfolio import Portfolio
+from minto.lp.columns import PricedSolution
 from minto.model.limits import Limits
 from minto.model.result import Stats, Status, relative_gap
 from minto.options import Options
@@ -63,9 +64,11 @@ class Run:
     primal: PrimalBound
     level: int  # how many solves this one is nested in
     is_sub_mip: bool = False
+    is_master: bool = False  # of a decomposition, so that its columns and rows are not the user's
     priorities: Floats | None = None  # of the original columns, for branching
     dual: DualBound = field(default_factory=DualBound)
     starts: list[Floats] = field(default_factory=list)  # still to pass the gate
+    priced_start: PricedSolution | None = None  # whose columns are still to enter the LP
     earlier: list[Floats] = field(default_factory=list)  # the same, of the solve before an edit
     earlier_best: Floats | None = None  # of those, to guide a heuristic even if the edit has ruled it out
     stats: Stats = field(default_factory=Stats)

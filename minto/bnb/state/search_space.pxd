@@ -13,7 +13,7 @@ from minto.lp.switch_reader cimport SwitchReader
 cdef class SearchSpace:
     cdef readonly object run, features, steering, bypass, lazy, watch, context, progress
     cdef readonly tuple handlers
-    cdef public object snapshot
+    cdef public object snapshot, trial
     cdef public Int last_number
     cdef readonly object extension, presolved, structure, path, step, global_lower, global_upper, source_rows, source_columns
     cdef readonly Bool propagates, wants_duals

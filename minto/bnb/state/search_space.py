@@ -18,7 +18,7 @@ from minto.backends.sifting import SiftingSolver, is_tall
 from minto.bnb.state.debug_watch import DebugWatch
 from minto.bnb.state.events import Fate, NodeClosed
 from minto.bnb.state.features import Feature, Features
-from minto.bnb.state.lazy_rows import Coefficient, LazyRows
+from minto.bnb.state.lazy_rows import Coefficients, LazyRows
 from minto.bnb.state.run import Run
 from minto.bnb.state.steering import Steering
 from minto.bnb.tree.path import Path
@@ -65,7 +65,7 @@ class SearchSpace:
         features: Features,
         steering: Steering,
         handlers: Sequence[ConstraintHandler] = (),
-        coefficient: Coefficient | None = None,
+        coefficients: Coefficients | None = None,
         extension: Extension | None = None,
     ) -> None:
         original, model, options = run.original, presolved.structure.model, run.options
@@ -94,7 +94,7 @@ class SearchSpace:
         self.path = Path(self.domain, self.root)
         self.watch = None if presolved.debug is None else DebugWatch(presolved.debug, self.domain, run.primal)
         self.rows = ActiveRows(self.relaxation, options, run.stats)
-        self.lazy = LazyRows(run, self.path, self.rows, self.relaxation, self.watch, coefficient)
+        self.lazy = LazyRows(run, self.path, self.rows, self.relaxation, self.watch, coefficients)
         self.solution = NodeSolution()
         self.snapshot: LPSnapshot | None = None  # of the same, if the search keeps the user's indices
         self.pseudocosts = Pseudocosts(model.num_columns, self.learning)
@@ -102,12 +102,22 @@ class SearchSpace:
         tools = self.relaxation, self.pseudocosts, self.structure.cliques
         branching = VariableBranching(options, *tools, not features.priced, priorities)
         self.context = NodeContext(self.solution, self.domain, branching)
-        self.step = ObjectiveStep.of(model) if features.uses(Feature.OBJECTIVE_ROUNDING, options) else ObjectiveStep()
+        self.step = self._objective_step()
+        self.trial: Node | None = (
+            None  # a node that is only being tried out, and that hooks see in the place of its own
+        )
         self._cutoff = self._cutoff_is_for = inf
         # A search that is resumed may have begun on a presolved model, whose duals are not the user's.
         is_whole = (model.num_rows, model.num_columns) == (original.num_rows, original.num_columns)
         is_as_given = is_whole and not features.allows(Feature.PRESOLVE)
-        self.wants_duals = is_as_given and not run.is_sub_mip and original.is_lp()
+        self.wants_duals = is_as_given and not (run.is_sub_mip or run.is_master) and original.is_lp()
+
+    def _objective_step(self) -> ObjectiveStep:
+        if not self.features.uses(Feature.OBJECTIVE_ROUNDING, self.run.options):
+            return ObjectiveStep()
+        seen = ObjectiveStep() if self.features.priced else ObjectiveStep.of(self.structure.model)
+        told = self.steering.objective_step()
+        return told if told.step > seen.step else seen
 
     def _switch_reader(self) -> SwitchReader | None:
         """The user's own binaries are not moved if there may be rows on them that the model does not show."""

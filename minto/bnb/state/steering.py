@@ -1,13 +1,18 @@
 """The ways to steer a search that are neither constraints nor columns."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from minto.arrays import Floats
 from minto.bnb.state.events import Listener
 from minto.bnb.tree.node import Node
 from minto.branching.base import Change
+from minto.lp.columns import PricedSolution
 from minto.lp.rows import GeneratedRow
+from minto.model.generated import Block
+from minto.structure.objective_step import ObjectiveStep
+
+Found: TypeAlias = Floats | PricedSolution | float  # a candidate, or a bare objective value
 
 
 class Bypass:
@@ -42,16 +47,24 @@ class Steering(Listener):
         """Whether the problem as given is the whole problem."""
         return False
 
+    def objective_step(self) -> ObjectiveStep:
+        """What is known of the solutions' values that the model does not show."""
+        return ObjectiveStep()
+
     def enter_node(self) -> None: ...
 
     def should_fathom(self, bound: float) -> bool:
         return False
 
-    def find_solutions(self, submit: Callable[[Floats | float], None]) -> None:
+    def find_solutions(self, submit: Callable[[Found], None]) -> None:
         """Hand in candidates, or bare objective values."""
 
     def announce_solutions(self) -> None:
         """A moment at which `new_solution` can be called for those that `improved` has told of."""
+
+    def solve_block(self, block: Block, costs: Floats) -> list[Floats] | None:
+        """Points of a block, a cheapest among them. None leaves it to the engine."""
+        return None
 
     def tailing_off(self, change: float) -> float | None:
         return None
@@ -59,7 +72,8 @@ class Steering(Listener):
     def drop_rows(self) -> Sequence[GeneratedRow]:
         return ()
 
-    def branch(self) -> Sequence[Branch]:
+    def branch(self) -> Sequence[Sequence[Branch]]:
+        """Ways to split the node, of which the engine takes the best. With none, it splits the node itself."""
         return ()
 
     def rank(self, node: Node) -> float | None:

@@ -37,6 +37,10 @@ def solve(
 ) -> minto.Result:
     """The variables are left with the values that they had. With `warm_start`, those are the start."""
     keywords, before = dict(keywords), translation.values()
+    if handed_in.has_columns(keywords.get("start")):
+        keywords["start"] = handed_in.priced_pairs(keywords["start"], translation)
+    if isinstance(keywords.get("blocks"), list | tuple):
+        keywords["blocks"] = [handed_in.rows_in(block, translation) for block in keywords["blocks"]]
     for name in ("start", "priorities", "debug_solution"):
         if translation.is_assignment(keywords.get(name)):
             keywords[name] = dict(translation.by_column(keywords[name]))
@@ -95,9 +99,11 @@ class _Adapter(minto.Application):
         if hook not in TRANSLATORS or answer is None or isinstance(answer, bool):
             return answer
         if hook == "find_solutions" and not isinstance(answer, Iterator):
-            if translation.is_assignment(answer):
+            if translation.is_assignment(answer) or handed_in.has_columns(answer):
                 answer = [answer]
-            elif not isinstance(answer, list | tuple) or not any(map(translation.is_assignment, answer)):
+            elif not isinstance(answer, list | tuple) or not any(
+                translation.is_assignment(each) or handed_in.has_columns(each) for each in answer
+            ):
                 return answer  # vectors and bare values, which the engine tells apart
         return self._translated(hook, answer)
 

@@ -47,6 +47,8 @@ def bounds_of(given: Any, translation: Translation) -> list[Any]:
 
 def children_of(given: Any, translation: Translation) -> list[Any]:
     """A bare constraint is a child. In a child, a constraint on one variable is a bound, and any other a row."""
+    if isinstance(given, list) and given:  # one of several ways to branch
+        return [[child for each in given for child in children_of(each, translation)]]
     if translation.is_relation(given):
         given = minto.Child([given])
     if not isinstance(given, minto.Child):
@@ -73,8 +75,33 @@ def columns_of(given: Any, translation: Translation) -> list[Any]:
     return [replace(given, terms=terms)]
 
 
+def rows_in(block: Any, translation: Translation) -> Any:
+    """The indices of a block's constraints. What is no list is left for the engine to refuse."""
+    is_listed = isinstance(block, Iterable) and not isinstance(block, str) and not translation.is_constraint(block)
+    members = block.values() if is_listed and hasattr(block, "values") else block
+    return [translation.row(constraint) for constraint in members] if is_listed else block
+
+
+def has_columns(given: Any) -> bool:
+    pairs = given.items() if isinstance(given, Mapping) else given if isinstance(given, list | tuple) else ()
+    return any(isinstance(pair, tuple | list) and pair and isinstance(pair[0], minto.Column) for pair in pairs)
+
+
+def priced_pairs(given: Any, translation: Translation) -> list[tuple[Any, Any]]:
+    """A solution made of columns and variables, each with its value."""
+    pairs: list[tuple[Any, Any]] = list(translation.fixed.items())
+    for key, value in given.items() if isinstance(given, Mapping) else given:
+        if isinstance(key, minto.Column):
+            pairs.append((*columns_of(key, translation), value))
+        else:
+            pairs += [pair for pair in translation.by_column([(key, value)]) if pair[0] not in translation.fixed]
+    return pairs
+
+
 def solutions_of(given: Any, translation: Translation) -> list[Any]:
     """A variable that is left out is 0, unless it is fixed."""
+    if has_columns(given):
+        return [priced_pairs(given, translation)]
     return [translation.fixed | dict(translation.by_column(given)) if translation.is_assignment(given) else given]
 
 

@@ -63,8 +63,10 @@ def test_smoothed_duals_lead_to_the_same_optimum(case, weight):
 
 def test_smoothing_saves_pricing_rounds(backend, monkeypatch):
     def rounds():
-        return bin_packing.solve(bin_packing.random_instance(80), backend=backend, node_limit=1).stats.lp_solves
+        roots = (bin_packing.solve(each, backend=backend, node_limit=1, heuristics=False) for each in instances)
+        return sum(root.stats.pricing_rounds for root in roots)
 
+    instances = [bin_packing.random_instance(100, seed) for seed in range(3)]
     smoothed = rounds()
     monkeypatch.setattr(bin_packing.BinPacking, "dual_smoothing", 0)
     assert smoothed < 0.85 * rounds()

@@ -225,8 +225,13 @@ def test_an_exception_in_a_hook_reaches_the_caller_as_itself(case, hook):
         hooks["price"] = lambda ctx: [Column(case.sign, {0: 1})]
     if hook == "tailing_off":
         hooks["separate"] = lambda ctx, x: [Row((range(SIZE), 1), "<=", x.sum() - 0.01)]
+    problem, options = None, {}
+    if hook == "admits_column":
+        problem, hooks = case.master(), case.pricer().all | {"propagate": lambda ctx: None}
+    if hook == "solve_block":
+        options = {"decompose": "dantzig_wolfe", "blocks": [[0]]}
     with pytest.raises(Mistake) as caught:
-        case.plain(**hooks | {hook: fail})
+        case.solve(problem, "-s", options, **hooks | {hook: fail})
     assert caught.value is mistake
     assert traceback.extract_tb(mistake.__traceback__)[-1].name == "fail"
 

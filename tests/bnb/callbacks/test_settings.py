@@ -20,6 +20,8 @@ CHANGES = {
         "backend": "glpk",
         "workers": 2,
         "best": 2,
+        "decompose": "benders",
+        "blocks": [[0]],
         "fixed_duals": True,
         "executor": application(submit=print),
     },

@@ -8,7 +8,7 @@ import pytest
 
 from minto import Column
 from minto.bnb.driver import Driver
-from minto.bnb.pricing.pricer import Pricer
+from minto.bnb.pricing.pricer import Offer, Pricer
 from minto.bnb.state.original import Original
 from minto.bnb.state.run import new_run
 from minto.lp.columns import NewColumn
@@ -27,7 +27,7 @@ class Waiting(Pricer):
         reduced_costs = self.model.cost * (not lp.infeasible) - self.columns.dot(lp.duals)
         good = [j for j in self.waiting if reduced_costs[j] < -1e-7][:2]
         self.waiting = [j for j in self.waiting if j not in good]
-        return [self.column(j) for j in good]
+        return Offer([self.column(j) for j in good])
 
     def column(self, j):
         model, (rows, values) = self.model, (tuple(each.tolist()) for each in self.columns.row(j))

@@ -1,0 +1,1 @@
+"""Dantzig-Wolfe and Benders decomposition, as clients of the pricer and handler interfaces."""

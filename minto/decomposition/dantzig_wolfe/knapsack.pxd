@@ -1,0 +1,3 @@
+from libc.math cimport fabs, floor
+
+from minto.arrays cimport Codes, Floats, Int, Ints

@@ -1,0 +1,89 @@
+"""Benders decomposition gives the answer of the whole problem."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import minto
+from examples import facility_location
+from tests.decomposition.block_problems import assert_as_whole, bins, random_problem
+from tests.instances import FOLDER, listed
+
+
+def solve(problem, *flags, **options):
+    return minto.solve(problem, *flags, decompose="benders", **options)
+
+
+@pytest.mark.parametrize("first", [0, *(pytest.param(first, marks=pytest.mark.long) for first in (50, 100, 150))])
+def test_random_block_models_get_the_answer_of_the_whole(first, backend):
+    statuses = Counter()
+    for seed in range(first, first + 50):
+        problem, blocks = random_problem(seed, (1, 0.7)[seed % 2])
+        try:
+            result = solve(problem, blocks=blocks if seed % 4 < 2 else None, backend=backend, heuristics=seed % 3 == 0)
+        except minto.InputError as error:
+            assert "needs a block with continuous variables of its own" in str(error)
+            continue
+        assert_as_whole(result, problem)
+        statuses[result.status] += 1
+    assert statuses.keys() == {"optimal", "infeasible", "unbounded"} and statuses.total() > 30
+
+
+def test_feasibility_cuts_open_enough_sites(backend):
+    instance = facility_location.random_instance(6, 8, 4)
+    problem = facility_location.model(instance._replace(shipping=0 * instance.shipping))  # so no other cut says a thing
+    assert_as_whole(result := solve(problem, backend=backend), problem)
+    assert instance.capacities @ result.x[:6] >= instance.demands.sum(axis=1).max()
+
+
+def test_the_root_reaches_the_bound_of_the_whole_lp_with_fewer_cuts_for_being_stabilised(backend, monkeypatch):
+    monkeypatch.setattr("minto.decomposition.benders.master.ROOT_PROGRESS", 0.0)
+
+    def root():
+        return solve(problem, "-s -m1 -B1", backend=backend)
+
+    problem = facility_location.model(facility_location.random_instance(14, 20, 6))
+    stabilised = root()
+    assert stabilised.bound == pytest.approx(minto.solve(problem, "-s -m1").stats.root_lp, rel=1e-4)
+    monkeypatch.setattr("minto.decomposition.benders.master.TOWARDS_THE_LP", 1.0)
+    assert stabilised.stats.cuts["handler"] < root().stats.cuts["handler"]
+
+
+def test_continuous_first_stage_variables_are_found(backend, capsys):
+    problem = facility_location.model(facility_location.random_instance(4, 6, 7))
+    problem.integer[:] = False
+    assert_as_whole(solve(problem, "-o1", backend=backend), problem)
+    assert "7 blocks; the master has 4 variables" in capsys.readouterr().out
+
+
+def test_very_many_blocks_are_solved_several_at_a_time(monkeypatch, capsys):
+    monkeypatch.setattr("minto.decomposition.benders.master.MOST_BLOCKS", 2)
+    problem = facility_location.model(facility_location.random_instance(4, 5, 5))
+    assert_as_whole(solve(problem, "-o1"), problem)
+    assert "2 blocks;" in capsys.readouterr().out
+
+
+def test_cuts_that_are_added_up_below_the_root_lose_nothing(backend, monkeypatch):
+    monkeypatch.setattr("minto.decomposition.benders.master.MOST_CUTS_IN_TREE", 2)
+    problem = facility_location.model(facility_location.random_instance(7, 8, 5))
+    assert_as_whole(result := solve(problem, "-s", backend=backend), problem)
+    assert result.stats.nodes > 5
+
+
+def test_a_model_without_continuous_blocks_is_refused():
+    with pytest.raises(minto.InputError, match="needs a block with continuous variables of its own"):
+        solve(bins([6, 6], 10, 2))
+
+
+def test_workers_are_said_to_have_no_effect():
+    with pytest.warns(minto.MintoWarning, match="workers has no effect"):
+        facility_location.solve(facility_location.random_instance(3, 3, 2), workers=2)
+
+
+@pytest.mark.long(every=2)
+@pytest.mark.parametrize("row", listed("benders"))
+@pytest.mark.parametrize("is_given", [True, False])
+def test_public_models_are_solved(row, is_given):
+    result = solve(FOLDER / "benders" / row["file"], blocks=FOLDER / "benders" / row["blocks"] if is_given else None)
+    assert result.status == "optimal" and np.isclose(result.objective, float(row["optimum"]), rtol=1e-6)
