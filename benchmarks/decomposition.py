@@ -77,7 +77,7 @@ def main():
     parts = {"gap": gap_runs, "blocks": block_runs, "benders": benders_runs}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
-    parser.add_argument("--seconds", type=float, default=60.0)
+    parser.add_argument("--seconds", type=float, default=20.0)
     parser.add_argument("--gcg", metavar="PYTHON", help="of an environment with pygcgopt==0.4.0 and pyscipopt==5.2.1")
     parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
     options = parser.parse_args()

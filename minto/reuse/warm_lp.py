@@ -17,13 +17,12 @@ from minto.backends import LPStatus, Method
 from minto.backends.choice import choose_backend
 from minto.model import inputs
 from minto.model.accuracy import is_accurate
-from minto.model.checker import tidied
 from minto.model.model import Model
 from minto.model.numerics import OPTIMALITY, SMALL_COST
 from minto.model.problem import Problem, matrix_state, rows_added_since, to_model
 from minto.model.result import Result, Solution, Stats, Status
 from minto.model.sparse import SparseRows
-from minto.reuse import differences
+from minto.reuse import warm_loops
 from minto.reuse.memory import StatedBasis
 
 MOST_SECONDS = 0.25  # for so long, nobody needs to watch the signals and the limits
@@ -58,8 +57,8 @@ class WarmLP:
         stats.max_lp_rows, stats.max_lp_columns, sign = lp.num_rows, lp.num_columns, self._sign
         if status is LPStatus.INFEASIBLE:
             result = Result(Status.INFEASIBLE, None, None, sign * inf, inf, [], self._backend, stats)
-        elif status is LPStatus.OPTIMAL and (x := self._accurate_point()) is not None:
-            objective = sign * self._model.objective(x) + problem.offset + 0.0
+        elif status is LPStatus.OPTIMAL and (optimum := self._accurate_optimum()) is not None:
+            x, objective = optimum[0], sign * optimum[1] + problem.offset + 0.0
             stats.gap, stats.root_lp, stats.root_bound, stats.solutions["lp"] = 0.0, objective, objective, 1
             prices = sign * lp.duals() + 0.0, sign * lp.reduced_costs() + 0.0
             solutions = [Solution(objective, x)]
@@ -71,11 +70,10 @@ class WarmLP:
         stats.seconds, stats.cpu_seconds = perf_counter() - started, process_time() - cpu_started
         return result
 
-    def _accurate_point(self) -> Floats | None:
-        lp, model = self._lp, self._model
-        x = tidied(model, lp.values()) + 0.0
-        is_proven = abs(model.cost @ x - lp.dual_bound()) <= OPTIMALITY
-        return x if is_proven and is_accurate(model, x) else None
+    def _accurate_optimum(self) -> tuple[Floats, float] | None:
+        lp, x = self._lp, self._lp.values()
+        value = warm_loops.tidy(x, lp.cost, lp.lower, lp.upper)
+        return (x, value) if abs(value - lp.dual_bound()) <= OPTIMALITY and is_accurate(self._model, x) else None
 
     def _load(self, problem: Problem, basis: StatedBasis) -> None:
         lp, model = self._lp, to_model(problem, problem.maximize)
@@ -112,7 +110,7 @@ class WarmLP:
         now = [getattr(problem, name).tobytes() for name in VECTORS]
         before, self._seen = self._seen, UNSEEN  # in case a number is refused half-way
         if now[0] != before[0]:
-            costs = differences.new_costs(problem.c, self._sign, lp.cost)
+            costs = warm_loops.new_costs(problem.c, self._sign, lp.cost)
             if costs is None:
                 inputs.parse_numbers(problem.c, "c", lp.num_columns)  # which raises
             assert costs is not None
@@ -128,7 +126,7 @@ class WarmLP:
 
 def _new_bounds(problem: Problem, low: str, high: str, lower: Floats, upper: Floats) -> tuple[Ints, Floats, Floats]:
     """Where the problem's attributes of these names differ from the LP's, and their values there."""
-    changes = differences.new_bounds(getattr(problem, low), getattr(problem, high), lower, upper)
+    changes = warm_loops.new_bounds(getattr(problem, low), getattr(problem, high), lower, upper)
     if changes is None:  # so one of these raises
         inputs.parse_bounds(getattr(problem, low), low, len(lower), -inf)
         inputs.parse_bounds(getattr(problem, high), high, len(upper), inf)

@@ -1,6 +1,6 @@
-"""Where an edited problem's vectors differ from a warm LP's. One pass does what would take a dozen calls of NumPy.
+"""A warm LP's passes over its vectors. Each does what would take a dozen calls of NumPy.
 
-Each function gives None if a number is not one that the problem may hold, and leaves it to the caller to say why.
+The first two give None if a number is not one that the problem may hold, and leave it to the caller to say why.
 """
 
 import cython
@@ -12,10 +12,15 @@ from minto.model import numerics
 if not cython.compiled:
     from math import fabs, inf
 
+    from numpy import rint
+
     from minto.arrays import Floats, Int, Ints
     from minto.arrays import Floats as ReadFloats
+    from minto.model.exact import lost_in_step
 
 INFINITE = cython.declare(cython.double, numerics.INFINITE)
+ROUNDING = cython.declare(cython.double, numerics.ROUNDING)
+FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 
 
 def new_costs(
@@ -58,3 +63,18 @@ def new_bounds(
         ceiling[count] = upper[j] if upper[j] < INFINITE else inf
         count += floor[count] != old_lower[j] or ceiling[count] != old_upper[j]
     return places[:count], floors[:count], ceilings[:count]
+
+
+def tidy(x: Floats, cost: ReadFloats, lower: ReadFloats, upper: ReadFloats) -> float:
+    """Move `x` within its bounds, and make whole what only its last digit keeps from it. Returns its exact cost."""
+    total: float = 0.0
+    lost: float = 0.0
+    for j in range(len(x)):
+        value: float = x[j]
+        if value != 0 and fabs(value - rint(value)) <= min(ROUNDING * fabs(value), FEASIBILITY):
+            value = rint(value)
+        value = x[j] = min(max(value, lower[j]), upper[j]) + 0.0
+        if value != 0:
+            lost += lost_in_step(total, cost[j], value)
+            total += cost[j] * value
+    return total + lost
