@@ -129,6 +129,8 @@ def solve_with(
             if run.level:
                 raise
             return Status.INTERRUPTED
+        if run.priced_start is not None and options.resume is None and not driver.features.gated:
+            starts.keep_priced_start(run)
         if status is Status.INFEASIBLE and run.primal.cutoff < math.inf:
             run.warn(f"no solution is as good as the cutoff, {options.cutoff:.12g}; worse ones may exist")
         settings.after_search()

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from minto.arrays import Flags, Floats
+from minto.arrays import Flags, Floats, padded
 from minto.bnb.callbacks.parsing import Parser, has_columns
 from minto.bnb.driver import solve_sub_mip
 from minto.bnb.node.gate import Gate
@@ -41,6 +41,17 @@ def use_priced_start(run: Run, start: Any, parser: Parser) -> None:
         raise InputError(f"start: {error}") from None
     assert isinstance(found, PricedSolution)
     run.priced_start = found
+
+
+def keep_priced_start(run: Run) -> None:
+    """If a limit has come before the search could take it in. For a solve in which no hook may object to it."""
+    start, run.priced_start = run.priced_start, None
+    if start is not None:
+        distinct = {each.source: each for each in start.columns}
+        places = {source: run.original.add_column(column) for source, column in distinct.items()}
+        x = padded(start.x, run.original.num_columns)
+        np.add.at(x, np.array([places[each.source] for each in start.columns], np.int32), start.values)
+        Gate(run).submit_start(x)
 
 
 def given_values(given: Any, problem: Problem, argument: str) -> Floats:

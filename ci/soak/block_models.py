@@ -16,10 +16,10 @@ def block_angular(rng, size):
 def with_its_blocks(rng, size, continuous_share=None):
     model, width, num_master = Builder(), int(rng.integers(2, 5)), int(rng.integers(1, 4))
     continuous_share = rng.choice([0, 0, 0.4, 1]) if continuous_share is None else continuous_share
-    endless_share, strictness = rng.choice([0, 0, 0.4]), rng.choice([0, 0, 0, 0.3])
+    endless_share, strictness = rng.choice([0, 0, 0.4, 0.9 * (continuous_share == 1)]), rng.choice([0, 0, 0, 0.3])
 
     def columns(count, continuous_share):
-        upper = np.where(rng.random(count) < endless_share, inf, rng.choice([1, 1, 2, 4], count))
+        upper = np.where(rng.random(count) < endless_share, inf, rng.choice([1, 1, 2, 2.5, 4], count))
         lower = np.where(rng.random(count) < endless_share / 3, -inf, rng.choice([0, 0, 0, -1], count))
         kind = rng.integers(-9, 10, count), lower, upper, rng.random(count) >= continuous_share
         return kind, rng.integers(0, 2, count)

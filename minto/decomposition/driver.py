@@ -28,6 +28,7 @@ from minto.model.debug_solution import DebugSolution
 from minto.model.display import counts
 from minto.model.limits import SearchStopped
 from minto.model.model import Model
+from minto.model.numerics import FEASIBILITY
 from minto.model.result import Status
 from minto.structure.block_detection import benders_blocks, dantzig_wolfe_blocks
 from minto.structure.blocks import Blocks
@@ -100,7 +101,7 @@ class DecomposingDriver(Driver):
             self._master = None
 
     def _decompose(self) -> Status:
-        run, model = self.run, self.run.original.model
+        run, model = self.run, _with_whole_bounds(self.run.original.model)
         blocks = self._blocks(model)
         while run.starts:
             self._gate.submit_start(run.starts.pop())
@@ -161,6 +162,11 @@ class DecomposingDriver(Driver):
             run.leave_unsettled(-math.inf, f"{run.backend} could not solve the LP relaxation")
             raise run.limits.stop(Status.UNPROVEN)
         return None, None, status is LPStatus.UNBOUNDED
+
+
+def _with_whole_bounds(model: Model) -> Model:
+    lower = np.where(model.integer, np.ceil(model.lower - FEASIBILITY) + 0.0, model.lower)
+    return replace(model, lower=lower, upper=np.where(model.integer, np.floor(model.upper + FEASIBILITY), model.upper))
 
 
 def _check(run: Run, hooks: frozenset[str]) -> None:

@@ -77,6 +77,31 @@ def test_aggregation_closes_at_the_root_what_the_ordinary_search_does_not(backen
     assert minto.solve(problem, "-s", backend=backend, node_limit=100).status == "node_limit"
 
 
+def test_blocks_that_are_unbounded_in_many_directions_hide_no_ray_behind_one_that_gains_only_noise(backend):
+    solved = 0
+    for rng in map(np.random.default_rng, range(60)):
+        matrix = np.vstack(
+            (rng.integers(-3, 4, (3, 8)), np.kron(np.eye(2), np.ones((2, 4))) * rng.integers(-2, 4, (4, 8)))
+        )
+        point, duals = rng.integers(0, 3, 8), rng.integers(0, 3, 7) / 10
+        costs = duals @ matrix + rng.integers(0, 2, 8) * (is_signed := rng.random(8) < 0.7)
+        problem = minto.Problem(
+            costs, matrix, matrix @ point - rng.integers(0, 3, 7), lower=np.where(is_signed, 0, -np.inf)
+        )
+        if matrix[3:].any(axis=1).all():
+            assert_as_whole(solve(problem, blocks=[[3, 4], [5, 6]], backend=backend), problem)
+            solved += 1
+    assert solved > 40
+
+
+def test_integer_variables_may_have_fractional_bounds():
+    problem = bins([3, 4], 10, 3, demands=[4, 3])
+    problem.lower[3], problem.upper[3:] = 0.7, 2.5
+    assert_as_whole(solve(problem), problem)
+    problem.upper[3] = 0.9
+    assert solve(problem).status == "infeasible"
+
+
 def test_the_compiled_knapsack_agrees_with_enumeration():
     rng, found = np.random.default_rng(0), set()
     for _ in range(300):

@@ -15,6 +15,7 @@ from minto.bnb.callbacks.context import NodeView
 from minto.bnb.callbacks.hooks import Hooks
 from minto.bnb.callbacks.members import Constraint, Variable
 from minto.bnb.callbacks.parsing import index_of, is_one_solution
+from minto.bnb.callbacks.requests import PLACE_IN_TREE
 from minto.bnb.callbacks.user_space import frozen
 from minto.bnb.driver import Driver
 from minto.bnb.pricing.pricer import Offer, Pricer
@@ -31,6 +32,7 @@ from minto.model.numerics import LP_NOISE, NOTICEABLE
 from minto.structure.objective_step import ObjectiveStep
 
 GATE_HOOKS = frozenset({"separate", "is_feasible"})
+WITHIN_DIVES = GATE_HOOKS | {"propagate", "price", "coefficient", "new_solution"}
 HANDLER_HOOKS = GATE_HOOKS | {"propagate", "tighten_bounds"}
 
 
@@ -147,6 +149,12 @@ class ApplicationSteering(Steering):
         is_integral = self._calls.app.integral_objective
         return ObjectiveStep(1.0) if isinstance(is_integral, bool | np.bool_ | int) and is_integral else ObjectiveStep()
 
+    def bears_dives(self) -> bool:
+        """One that makes all children itself may count on each node below the root being one of them."""
+        if "branch" not in self.hooks or "admits_column" in self.hooks:
+            return True
+        return self._calls.requests.reads.isdisjoint((hook, PLACE_IN_TREE) for hook in WITHIN_DIVES)
+
     def enter_node(self) -> None:
         self._calls.ask("enter_node")
 
@@ -214,4 +222,8 @@ class ApplicationSteering(Steering):
         return [children] if children else ways
 
     def rank(self, node: Node) -> float | None:
-        return self._calls.ask_number("rank", NodeView(node, self._sign)) if "rank" in self.hooks else None
+        return (
+            self._calls.ask_number("rank", NodeView(node, self._sign, self._calls.requests))
+            if "rank" in self.hooks
+            else None
+        )

@@ -7,6 +7,7 @@ from typing import Any
 from minto.arrays import padded
 from minto.bnb.callbacks.formulation import Formulation
 from minto.bnb.callbacks.lp_view import LPView
+from minto.bnb.callbacks.requests import PLACE_IN_TREE, Requests
 from minto.bnb.callbacks.user_space import UserSpace, frozen
 from minto.bnb.state.steering import Bypass
 from minto.bnb.tree.node import Node
@@ -19,20 +20,23 @@ HOOKS_WITHOUT_A_NODE = frozenset({"start", "rank", "finish", "interrupted", None
 class NodeView:
     """`ctx.node`: a node of the tree."""
 
-    __slots__ = ("_node", "_sign")
+    __slots__ = ("_node", "_requests", "_sign")
 
-    def __init__(self, node: Node, sign: float) -> None:
+    def __init__(self, node: Node, sign: float, requests: Requests) -> None:
         self._node = node
         self._sign = sign
+        self._requests = requests
 
     @property
     def depth(self) -> int:
         """The depth in the tree, which is 0 at the root."""
+        self._requests.note_read(PLACE_IN_TREE)
         return self._node.depth
 
     @property
     def number(self) -> int:
         """Nodes are numbered in the order of their creation, from 1 at the root."""
+        self._requests.note_read(PLACE_IN_TREE)
         return self._node.number
 
     @property
@@ -43,6 +47,7 @@ class NodeView:
     @property
     def data(self) -> Any:
         """The `data` of the `Child` that this node was made from."""
+        self._requests.note_read(PLACE_IN_TREE)
         return None if self._node.extras is None else self._node.extras.data
 
     @property
@@ -86,10 +91,10 @@ class Context:
         self._requests.note_read("node")
         search = self._driver.tree()
         if search is not None and search.node is None and self._requests.hook == "new_solution":
-            return NodeView(search.space.root, self._run.original.sign)  # a worker has found it
+            return NodeView(search.space.root, self._run.original.sign, self._requests)  # a worker has found it
         if search is None or search.node is None:
             raise self._requests.error("no node is being worked on, so there is no ctx.node")
-        return NodeView(search.space.trial or search.node, self._run.original.sign)
+        return NodeView(search.space.trial or search.node, self._run.original.sign, self._requests)
 
     @property
     def incumbent(self) -> Solution | None:

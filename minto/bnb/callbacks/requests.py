@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 from minto.errors import ApplicationError
 
+PLACE_IN_TREE = "place in the tree"  # a node's depth, number or data, as a part of ctx that has been read
+
 
 class Requests:
     def __init__(self) -> None:

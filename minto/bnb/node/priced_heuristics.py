@@ -83,7 +83,7 @@ class PricedHeuristics:
         options, nodes = self._run.options, self._run.stats.nodes
         frequency, has_dived = options.dive_frequency, False
         is_due = self._is_due(PRICED_DIVE) if frequency is None else (nodes - 1) % frequency == 0
-        if is_due and self._space.features.allows(Feature.PRICED_DIVES):
+        if is_due and self._space.features.allows(Feature.PRICED_DIVES) and self._space.steering.bears_dives():
             has_dived = self._call(PRICED_DIVE, node, lambda until: self._dive(node, x, until))
         if self._is_due(RESTRICTED_MASTER):
             self._call(RESTRICTED_MASTER, node, self._solve_restricted_master)

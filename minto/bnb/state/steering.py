@@ -51,6 +51,10 @@ class Steering(Listener):
         """What is known of the solutions' values that the model does not show."""
         return ObjectiveStep()
 
+    def bears_dives(self) -> bool:
+        """Whether it may be shown the trial nodes of a dive that prices."""
+        return True
+
     def enter_node(self) -> None: ...
 
     def should_fathom(self, bound: float) -> bool:

@@ -33,6 +33,7 @@ class BlockColumns:
     def __init__(self, reformulation: Reformulation, master: Original) -> None:
         self._reformulation, self._master = reformulation, master
         self._first = self._known = len(reformulation.static)
+        self._labels: set[Label] = set()
         self._group_of: Ints = np.zeros(self._first, np.int32)
         self._place_of: Ints = np.zeros(self._first, np.int32)
         self._is_roundable: Flags = np.zeros(self._first, np.bool_)
@@ -47,6 +48,10 @@ class BlockColumns:
         cost, label = float(group.model.cost @ point), Label(group.number, is_ray, (point + 0.0).tobytes())
         return NewColumn(cost, tuple(rows), tuple(values), 0.0, np.inf, False, Column(cost, {}, data=label))
 
+    def is_new(self, column: NewColumn) -> bool:
+        """One that is not can look good only by the LP's tolerance, as the pool is priced first."""
+        return column.source.data not in self._labels
+
     def catch_up(self) -> None:
         """With those that the master has taken."""
         end = self._master.num_columns
@@ -55,6 +60,7 @@ class BlockColumns:
             self._is_roundable = grown(self._is_roundable, end)
         for j in range(self._known, end):
             number, is_ray, packed = self._master.priced[j].source.data
+            self._labels.add(Label(number, is_ray, packed))
             point = np.frombuffer(packed)
             self._group_of[j], self._place_of[j] = number, self._reformulation.groups[number].add(point, is_ray)
             self._is_roundable[j] = not is_ray and point.any()  # to round up an idle block would only take it away

@@ -14,6 +14,7 @@ from minto.bnb.driver import solve_sub_mip
 from minto.bnb.state.run import Run
 from minto.bnb.state.steering import Steering
 from minto.decomposition.dantzig_wolfe.knapsack import cheapest_filling
+from minto.decomposition.dantzig_wolfe.rays import recession
 from minto.errors import ApplicationError
 from minto.lp.relaxation import Relaxation, plain_relaxation
 from minto.model.generated import Block
@@ -103,15 +104,20 @@ class MIPOracle(Oracle):
 
     def minimise(self, costs: Floats, lower: Floats, upper: Floats, cutoff: float, is_quick: bool) -> Minimum:
         found = self._search_briefly(costs, lower, upper, cutoff)
+        if found is None:
+            ray, costs = recession(self._run, self._model, costs, lower, upper)
+            if ray is not None or (found := self._search_briefly(costs, lower, upper, cutoff)) is None:
+                return Minimum([], -math.inf, ray)
         best = min([cutoff, *(float(costs @ x) for x in found.points)])
-        if is_quick or found.ray is not None or found.bound >= best - LP_TOLERANCE:
+        if is_quick or found.bound >= best - LP_TOLERANCE:
             return found
         model = replace(self._model, cost=costs, lower=lower, upper=upper)
         outcome = solve_sub_mip(self._run, model, best, ALL_NODES, math.inf)
         points = found.points if outcome.x is None else [*found.points, outcome.x]
         return Minimum(points, max(found.bound, min(outcome.bound, best)))
 
-    def _search_briefly(self, costs: Floats, lower: Floats, upper: Floats, cutoff: float) -> Minimum:
+    def _search_briefly(self, costs: Floats, lower: Floats, upper: Floats, cutoff: float) -> Minimum | None:
+        """None if the block's LP is unbounded."""
         if self._relaxation is None:
             self._relaxation = plain_relaxation(self._run.new_lp(), self._model, self._run.limits, self._run.stats)
         relaxation, lp, integers = self._relaxation, self._relaxation.lp, self._integers
@@ -129,7 +135,7 @@ class MIPOracle(Oracle):
                 cutoff if step else math.inf, math.inf, Method.DUAL if step else Method.PRIMAL
             )
             if status is LPStatus.UNBOUNDED and step == 0:
-                return Minimum([], -math.inf, lp.primal_ray())
+                return None
             if status is not LPStatus.OPTIMAL:
                 is_settled = status is LPStatus.INFEASIBLE or status is LPStatus.OBJECTIVE_LIMIT
                 given_up = given_up if is_settled else min(given_up, bound)

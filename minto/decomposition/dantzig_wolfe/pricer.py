@@ -153,13 +153,17 @@ class BlockPricer(Pricer):
         for is_quick in (True, False):
             for group, minimum in zip(tasks, self._solver.solve_all(list(tasks.values()), is_quick), strict=True):
                 minima[group] = minimum
-                columns += self._improving(group, minimum, own)
+                columns += filter(self._columns.is_new, self._improving(group, minimum, own))
             tasks = {
                 group: task for group, task in tasks.items() if not task.is_settled_by(minima[group], LP_TOLERANCE)
             }
-            if columns or not tasks:
+            if columns:
                 return columns, minima
-        if is_final and any(not task.is_settled_by(minima[group], NOTICEABLE) for group, task in tasks.items()):
+        # A ray that is a column already may hide points that are not.
+        is_open = any(minimum.ray is not None for minimum in minima.values())
+        if is_final and (
+            is_open or any(not task.is_settled_by(minima[group], NOTICEABLE) for group, task in tasks.items())
+        ):
             self._run.leave_unsettled(self._bound_of_node, "the arithmetic could not settle the pricing of a block")
         return columns, minima
 
@@ -177,9 +181,8 @@ class BlockPricer(Pricer):
 
     def _improving(self, group: Group, minimum: Minimum, own: Prices) -> Iterator[NewColumn]:
         costs = own.costs[group.copies[0]]
-        if minimum.ray is not None and costs @ minimum.ray < 0:
-            ray = minimum.ray / np.abs(minimum.ray).max()
-            yield self._columns.column(group, np.where(np.abs(ray) > ZERO * ZERO, ray, 0.0), True)
+        if minimum.ray is not None and costs @ minimum.ray < -LP_TOLERANCE:
+            yield self._columns.column(group, minimum.ray, True)
         tolls = [(box, toll) for box, toll in own.tolls if box.group == group.number]
         worth = own.of_groups[group.number]
         for point in minimum.points:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import pickle
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from operator import attrgetter
 from typing import Any
@@ -39,7 +39,7 @@ def solve(
     keywords, before = dict(keywords), translation.values()
     if handed_in.has_columns(keywords.get("start")):
         keywords["start"] = handed_in.priced_pairs(keywords["start"], translation)
-    if isinstance(keywords.get("blocks"), list | tuple):
+    if isinstance(keywords.get("blocks"), Iterable) and not isinstance(keywords["blocks"], str | Mapping):
         keywords["blocks"] = [handed_in.rows_in(block, translation) for block in keywords["blocks"]]
     for name in ("start", "priorities", "debug_solution"):
         if translation.is_assignment(keywords.get(name)):

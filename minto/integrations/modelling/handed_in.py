@@ -76,10 +76,13 @@ def columns_of(given: Any, translation: Translation) -> list[Any]:
 
 
 def rows_in(block: Any, translation: Translation) -> Any:
-    """The indices of a block's constraints. What is no list is left for the engine to refuse."""
-    is_listed = isinstance(block, Iterable) and not isinstance(block, str) and not translation.is_constraint(block)
-    members = block.values() if is_listed and hasattr(block, "values") else block
-    return [translation.row(constraint) for constraint in members] if is_listed else block
+    """The indices of a block's constraints, or of those in its containers. The rest is for the engine to judge."""
+    if translation.is_constraint(block):
+        return [translation.row(block)]
+    if not isinstance(block, Iterable) or isinstance(block, str):
+        return block
+    parts = [rows_in(part, translation) for part in (block.values() if hasattr(block, "values") else block)]
+    return [row for part in parts for row in (part if isinstance(part, list) else [part])]
 
 
 def has_columns(given: Any) -> bool:

@@ -252,6 +252,14 @@ def test_an_application_that_counts_on_enter_node_sees_no_dive(case, capsys):
     assert "dives that price: enter_node" in capsys.readouterr().out
 
 
+def test_a_program_that_takes_each_node_for_a_child_of_its_own_sees_no_other(case):
+    def price(ctx):
+        assert ctx.node.depth == 0 or ctx.node.data is not None
+        return case.pricer().price(ctx)
+
+    assert_optimal(case.solve(case.master(), **case.pricer().all | {"price": price}), case.best_partition())
+
+
 def test_strong_branching_takes_the_candidate_that_moves_the_bound(case):
     def branch(ctx):
         if ctx.node.depth == 0:
@@ -353,6 +361,12 @@ def test_a_start_may_be_made_of_columns(case, form):
     result = case.solve(case.master(), options={"start": form(singles(case))}, price=price)
     assert result.objective == case.sign * sum(SUBSETS[item,] for item in range(ITEMS))
     assert [result.columns[j].data for j in np.flatnonzero(result.x)] == [(item,) for item in range(ITEMS)]
+
+
+@pytest.mark.parametrize("limit", ["time_limit", "node_limit"])
+def test_a_start_of_columns_outlasts_a_limit_before_the_root(case, limit):
+    result = case.solve(case.master(), options={"start": singles(case), limit: 0}, **case.pricer().all)
+    assert (result.status, result.objective) == (limit, case.sign * sum(SUBSETS[item,] for item in range(ITEMS)))
 
 
 def test_an_earlier_result_is_a_start(case):
