@@ -34,9 +34,8 @@ class CompactGate(Gate):
                     "separate: a decomposed problem shows no bounds of a node, so no row can be local"
                 )
             order = row.index.argsort()
-            if (
-                key := (row.index[order].tobytes(), row.value[order].tobytes(), row.lower, row.upper)
-            ) not in self._known:
+            key = row.index[order].tobytes(), row.value[order].tobytes(), row.lower, row.upper
+            if key not in self._known:
                 self._known.add(key)
                 self.rows.append(row)
                 self._pool.add(row)

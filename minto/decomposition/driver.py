@@ -143,9 +143,8 @@ class DecomposingDriver(Driver):
             return None, None, False
         with closing(run.new_lp()) as lp:
             relaxation = plain_relaxation(lp, model, run.limits, run.stats)
-            status = relaxation.solve(
-                math.inf, math.inf if may_be_unbounded else GUIDE_WORK / relaxation.iteration_work
-            )
+            most_iterations = math.inf if may_be_unbounded else GUIDE_WORK / relaxation.iteration_work
+            status = relaxation.solve(math.inf, most_iterations)
             if status is LPStatus.FAILED:
                 status = relaxation.solve_elsewhere(math.inf)
             if status is LPStatus.INFEASIBLE:

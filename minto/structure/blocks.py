@@ -76,10 +76,8 @@ class Blocks:
 
 
 def block_summary(blocks: int, identical: int, master_rows: int, linking_variables: int) -> str:
-    text = (
-        f"{plural(blocks, 'block')}{f' ({identical} identical)' * (identical > 1)}, {plural(master_rows, 'master row')}"
-    )
-    return text + f", {plural(linking_variables, 'linking variable')}" * (linking_variables > 0)
+    parts = [plural(blocks, "block") + f" ({identical} identical)" * (identical > 1), plural(master_rows, "master row")]
+    return ", ".join(parts + [plural(linking_variables, "linking variable")] * (linking_variables > 0))
 
 
 class Copy(NamedTuple):

@@ -88,11 +88,8 @@ class Smoothing:
             self._centre = Centre(view.duals, view.rows, view.objective, offer.bound)
 
     def _adapt(self, is_too_cautious: bool, largest: float) -> None:
-        weight = self._weight
-        self._weight = (
-            max(weight - WEIGHT_STEP, WEIGHT_STEP) if is_too_cautious else weight + WEIGHT_STEP * (1 - weight)
-        )
-        self._weight = min(self._weight, largest)
+        step = -WEIGHT_STEP if is_too_cautious else WEIGHT_STEP * (1 - self._weight)
+        self._weight = min(max(self._weight + step, WEIGHT_STEP), largest)
 
     def _centre_for(self, lp: LPSnapshot) -> Centre | None:
         """A new row has a dual of 0 there. If one has gone, the centre is lost."""

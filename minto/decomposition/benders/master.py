@@ -22,10 +22,8 @@ from minto.model.sparse import SparseRows
 from minto.structure.blocks import MASTER, Blocks
 
 MOST_BLOCKS = 500  # more are solved several at a time
-TOWARDS_THE_LP, CORE_STEP = (
-    0.5,
-    0.5,
-)  # the share of the way from the core point: of the point separated, and of its move
+# Shares of the way from the core point to the LP's: where cuts are taken, and how far the core point then moves.
+TOWARDS_THE_LP, CORE_STEP = 0.5, 0.5
 MOST_CUTS_IN_TREE = 10  # for one candidate. Those of more blocks are added up, or the master would grow too tall
 ROOT_PROGRESS = LEAST_GAIN  # of the LP value in three rounds, below which the root is branched on
 

@@ -66,9 +66,8 @@ class Subproblem:
         relaxation, lp, model = self._relaxation, self._relaxation.lp, self.model
         linked = self._linked
         for slack in (0.0, SLACK):
-            lp.set_row_bounds(
-                linked, (model.row_lower - taken - slack)[linked], (model.row_upper - taken + slack)[linked]
-            )
+            lower, upper = model.row_lower - taken - slack, model.row_upper - taken + slack
+            lp.set_row_bounds(linked, lower[linked], upper[linked])
             status = relaxation.solve()
             if status is LPStatus.FAILED:
                 status = relaxation.solve_elsewhere(math.inf)

@@ -26,10 +26,10 @@ class BlockTask(NamedTuple):
         return float(costs_of(point[None], self.costs, self.tolls)[0] if self.tolls else self.costs @ point)
 
     def is_settled_by(self, minimum: Minimum, tolerance: float) -> bool:
-        best = self.cost_of(minimum.points[-1]) if minimum.points else math.inf
-        return minimum.ray is not None or minimum.bound >= (
-            best - tolerance - LP_NOISE * abs(best) if minimum.points else best
-        )
+        if minimum.ray is not None or not minimum.points:
+            return minimum.ray is not None or minimum.bound == math.inf
+        best = self.cost_of(minimum.points[-1])
+        return minimum.bound >= best - tolerance - LP_NOISE * abs(best)
 
 
 class BlockSolver:

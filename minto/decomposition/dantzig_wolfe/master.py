@@ -44,6 +44,8 @@ class DantzigWolfeMaster(Master):
             pricer.start_near(compact.duals)
         priorities = np.zeros(compact.model.num_columns) if run.priorities is None else run.priorities
         self._priorities = priorities[reformulation.sources]
+        if run.priorities is not None:
+            self.run.priorities = self._priorities[reformulation.static]
         self._spread_last: tuple[bytes, tuple[Floats, dict[Group, Mixture]]] | None = None
         self._rens_budget = Budget(1e7, 0.3)
         self._rens_work = 0.0

@@ -131,9 +131,8 @@ class MIPOracle(Oracle):
                 break
             bound, lower, upper = waiting.pop()
             lp.set_bounds(self._columns, lower, upper)
-            status = relaxation.solve_as_it_is(
-                cutoff if step else math.inf, math.inf, Method.DUAL if step else Method.PRIMAL
-            )
+            limit, method = (cutoff, Method.DUAL) if step else (math.inf, Method.PRIMAL)
+            status = relaxation.solve_as_it_is(limit, math.inf, method)
             if status is LPStatus.UNBOUNDED and step == 0:
                 return None
             if status is not LPStatus.OPTIMAL:
@@ -196,13 +195,12 @@ class ApplicationOracle(Oracle):
         model = self._model
         x = np.where(model.integer, np.rint(given), given)
         activities = model.matrix.dot(x)
+        miss = np.maximum(model.row_lower - activities, activities - model.row_upper).max()
         if np.abs(x - given).max() > INTEGRALITY:
             fault = f"is not whole in {self._name(np.abs(x - given))}"
         elif (excess := np.maximum(lower - x, x - upper)).max() > FEASIBILITY:
             fault = f"is outside block.lower and block.upper in {self._name(excess)}"
-        elif (miss := np.maximum(model.row_lower - activities, activities - model.row_upper).max()) > FEASIBILITY and (
-            miss > row_tolerance(np.abs(model.matrix.value * x[model.matrix.index]).max())
-        ):
+        elif miss > FEASIBILITY and miss > row_tolerance(np.abs(model.matrix.value * x[model.matrix.index]).max()):
             fault = f"violates one of its constraints by {miss:.3g}"
         else:
             return x

@@ -120,9 +120,8 @@ class ParallelBlockSolver(BlockSolver):
         if self._setup is None:
             run, steering, options = self._run, self._steering, copy.copy(self._run.options)
             options.app = options.executor = options.start = options.blocks = options.priorities = None
-            app = (
-                steering.app if isinstance(steering, ApplicationSteering) and "solve_block" in steering.hooks else None
-            )
+            is_needed = "solve_block" in steering.hooks
+            app = steering.app if is_needed and isinstance(steering, ApplicationSteering) else None
             code = UserCode(app, backends._registered_factory(run.backend))
             self._setup = (
                 code.packed,

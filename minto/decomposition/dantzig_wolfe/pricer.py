@@ -138,9 +138,8 @@ class BlockPricer(Pricer):
         size = np.abs(self._guide).mean() / max(np.abs(ray.costs).max(), ZERO)
         if size > 0:
             tolls = [(box, size * toll) for box, toll in ray.tolls]
-            if columns := self._search(Prices(self._guide + size * ray.costs, tolls, ray.of_groups, 0.0), ray, False)[
-                0
-            ]:
+            guided = Prices(self._guide + size * ray.costs, tolls, ray.of_groups, 0.0)
+            if columns := self._search(guided, ray, is_final=False)[0]:
                 return columns
         return self._search(ray, ray, is_final=True)[0]
 
@@ -160,10 +159,9 @@ class BlockPricer(Pricer):
             if columns:
                 return columns, minima
         # A ray that is a column already may hide points that are not.
-        is_open = any(minimum.ray is not None for minimum in minima.values())
-        if is_final and (
-            is_open or any(not task.is_settled_by(minima[group], NOTICEABLE) for group, task in tasks.items())
-        ):
+        has_ray = any(minimum.ray is not None for minimum in minima.values())
+        is_open = any(not task.is_settled_by(minima[group], NOTICEABLE) for group, task in tasks.items())
+        if is_final and (has_ray or is_open):
             self._run.leave_unsettled(self._bound_of_node, "the arithmetic could not settle the pricing of a block")
         return columns, minima
 

@@ -100,7 +100,7 @@ def test_the_pricing_ends_once_a_bound_shows_that_it_can_gain_nothing(case, repo
         if reports:
             ctx.report_bound(case.sign * 10.25)
         cost = 12 - 0.25 * len(ctx.formulation.variables)
-        return minto.Column(case.sign * 2 * cost, {0: 2}, integer=True) if cost >= 10.25 else None
+        return minto.Column(case.sign * 4 * cost, {0: 4}, integer=True) if cost >= 10.25 else None
 
     master = case.problem([], np.zeros((1, 0)), row_lower=1)
     result = case.solve(master, "-h -m1", price=price, integral_objective=is_integral)
