@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from minto.arrays import Flags, Floats, padded
+from minto.arrays import Flags, Floats
 from minto.bnb.callbacks.parsing import Parser, has_columns
 from minto.bnb.driver import solve_sub_mip
 from minto.bnb.node.gate import Gate
@@ -49,9 +49,7 @@ def keep_priced_start(run: Run) -> None:
     if start is not None:
         distinct = {each.source: each for each in start.columns}
         places = {source: run.original.add_column(column) for source, column in distinct.items()}
-        x = padded(start.x, run.original.num_columns)
-        np.add.at(x, np.array([places[each.source] for each in start.columns], np.int32), start.values)
-        Gate(run).submit_start(x)
+        Gate(run).submit_start(start.point([places[each.source] for each in start.columns], run.original.num_columns))
 
 
 def given_values(given: Any, problem: Problem, argument: str) -> Floats:

@@ -9,11 +9,10 @@ import numpy as np
 from minto.arrays import Floats
 from minto.bnb.node.fresh_lp import solve_afresh
 from minto.bnb.state.run import Run, new_run
-from minto.lp.rows import GeneratedRow
+from minto.lp.rows import GeneratedRow, with_generated
 from minto.model.limits import SearchStopped
 from minto.model.model import Model
 from minto.model.numerics import OPTIMALITY, lp_value_error, sum_error
-from minto.model.sparse import SparseRows
 
 LEAST_SECONDS = 0.5  # that the LP gets, even if the search has used up the time
 
@@ -26,9 +25,7 @@ def fixed_duals(run: Run, lazy_rows: Sequence[GeneratedRow], are_all: bool) -> t
     original = run.original
     if (x := run.primal.best_point(original.num_columns)) is None:
         return None
-    rows = SparseRows.from_rows([(row.index, row.value) for row in lazy_rows], original.num_columns)
-    sides = np.array([row.lower for row in lazy_rows]), np.array([row.upper for row in lazy_rows])
-    model = original.model.near(x).with_rows(rows, *sides)
+    model = with_generated(original.model.near(x), lazy_rows)
     lower, upper = np.where(model.integer, x, model.lower), np.where(model.integer, x, model.upper)
     options = copy.copy(run.options)
     options.time_limit = max(options.time_limit - run.limits.seconds(), LEAST_SECONDS)

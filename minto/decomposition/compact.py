@@ -6,6 +6,7 @@ import numpy as np
 
 from minto.arrays import Floats
 from minto.bnb.node.gate import Gate, Verdict
+from minto.bnb.state.lazy_rows import identity_of
 from minto.bnb.state.run import Run
 from minto.constraints.base import ConstraintHandler
 from minto.errors import ApplicationError
@@ -33,9 +34,7 @@ class CompactGate(Gate):
                 raise ApplicationError(
                     "separate: a decomposed problem shows no bounds of a node, so no row can be local"
                 )
-            order = row.index.argsort()
-            key = row.index[order].tobytes(), row.value[order].tobytes(), row.lower, row.upper
-            if key not in self._known:
+            if (key := identity_of(row)) not in self._known:
                 self._known.add(key)
                 self.rows.append(row)
                 self._pool.add(row)
@@ -44,11 +43,7 @@ class CompactGate(Gate):
         self.separate(x)
         if self.rows and self._pool.violated(x):
             return Verdict.CUT_OFF
-        for handler in self._handlers:
-            if not handler.check(x):
-                self.refuser = handler.blame("check")
-                return Verdict.REFUSED
-        return None
+        return self._refusal(self._handlers, x)
 
     def accurate_form(self, x: Floats) -> Floats | None:
         """Of a point that the master has led to; None if it does not hold the problem's rows."""

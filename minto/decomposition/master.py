@@ -9,7 +9,6 @@ import numpy as np
 
 from minto.arrays import Floats
 from minto.bnb.driver import Driver
-from minto.bnb.node.gate import Verdict
 from minto.bnb.state.original import Original
 from minto.bnb.state.primal_bound import PrimalBound
 from minto.bnb.state.run import Run
@@ -86,10 +85,7 @@ class Master(ConstraintHandler, Steering, ABC):
         return self.driver.search.space
 
     def optimise(self) -> Status:
-        def prepare() -> None:
-            self._catch_up(None)
-
-        return self.driver.optimise(prepare)
+        return self.driver.optimise(lambda: self._catch_up(None))
 
     def close(self) -> None:
         self.driver.close()
@@ -147,12 +143,8 @@ class Master(ConstraintHandler, Steering, ABC):
         return violated
 
     def _submit_found(self, found: Found) -> None:
-        run, gate = self.compact.run, self.compact.gate
         assert not isinstance(found, tuple)  # there is no pricer to make columns of
-        if isinstance(found, float):
-            run.add_solution(found, None, "application")
-        elif gate.submit(found, "application") is Verdict.BROKEN:
-            run.warn(f"find_solutions gave a point that is not used: {gate.explain()}", "broken point")
+        self.compact.gate.submit_found(found)
         self._catch_up(None)
 
     def _publish(self, promised: float, x: Floats | None, source: str | None) -> None:

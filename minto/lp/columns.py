@@ -8,6 +8,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from minto.arrays import padded
 from minto.model.generated import Column
 from minto.model.sparse import SparseRows
 
@@ -51,6 +52,12 @@ class PricedSolution(NamedTuple):
     x: NDArray[np.float64]  # of those that are
     columns: list[NewColumn]
     values: list[float]
+
+    def point(self, indices: list[int], size: int) -> NDArray[np.float64]:
+        """Once its columns have become these variables."""
+        x = padded(self.x, size)
+        np.add.at(x, np.array(indices, np.int32), self.values)
+        return x
 
 
 def attributes_of(

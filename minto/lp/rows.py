@@ -1,7 +1,7 @@
 """Generated rows, and a store that finds those that a point violates."""
 
 import zlib
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import cython
@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from minto.arrays import grown
 from minto.model import numerics
 from minto.model.generated import Row
+from minto.model.model import Model
+from minto.model.sparse import SparseRows
 
 if not cython.compiled:
     from math import fabs, sqrt
@@ -77,6 +79,11 @@ class GeneratedRow:
 def is_cut(row: GeneratedRow) -> bool:
     """Whether the problem would be the same without it."""
     return row.family != APPLICATION and row.family != BRANCHING and row.family != HANDLER
+
+
+def with_generated(model: Model, rows: Sequence[GeneratedRow]) -> Model:
+    matrix = SparseRows.from_rows([(row.index, row.value) for row in rows], model.num_columns)
+    return model.with_rows(matrix, np.array([row.lower for row in rows]), np.array([row.upper for row in rows]))
 
 
 def label_of(source: Row) -> Hashable:

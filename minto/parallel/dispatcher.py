@@ -15,7 +15,7 @@ from minto.model.limits import SearchStopped
 from minto.model.result import Status
 from minto.parallel import pool
 from minto.parallel.coordinator import Coordinator, ExecutorFailure
-from minto.parallel.executors import Executor, given_executor
+from minto.parallel.executors import Executor
 from minto.parallel.scouts import Scouts
 from minto.parallel.serialiser import UserCode
 
@@ -42,9 +42,7 @@ class Dispatcher:
             self._user_code()
         except ExecutorFailure as failure:
             raise OptionError(f"workers: {failure}") from None
-        self._executor: Executor | None = given_executor(run.options)
-        if self._executor is None and not pool.is_inside_worker:
-            self._executor = pool.PoolExecutor(run.options.workers or 1, run.backend)
+        self._executor = pool.executor_for(run.options, run.backend)
         self._coordinator: Coordinator | None = None
         self._scouts: Scouts | None = None
         self._seconds_in_tree = 0.0

@@ -12,8 +12,9 @@ from multiprocessing.context import SpawnContext, SpawnProcess
 from types import ModuleType
 from typing import Any, TypeVar
 
+from minto.options import Options
 from minto.parallel import tasks
-from minto.parallel.executors import Executor
+from minto.parallel.executors import Executor, given_executor
 
 _T = TypeVar("_T")
 
@@ -70,6 +71,12 @@ class PoolExecutor(Executor):
     def _start(self, count: int) -> None:
         while len(self._members) < count:
             self._members.append(_Member(self._backend))
+
+
+def executor_for(options: Options, backend: str) -> Executor | None:
+    """The user's, or else a pool of our own. Inside a worker there is none."""
+    given = given_executor(options)
+    return PoolExecutor(options.workers or 1, backend) if given is None and not is_inside_worker else given
 
 
 class _Member:

@@ -98,12 +98,9 @@ class ApplicationPricer(Pricer):
         self._admissions = Admissions(hooks) if "admits_column" in hooks.names else None
 
     def price(self, lp: LPSnapshot) -> Offer:
-        requests = self._hooks.requests
-        outer, requests.bound = requests.bound, -math.inf
-        try:
-            return Offer(self._hooks.collect("price", Column, self._hooks.parser.column), requests.bound)
-        finally:
-            requests.bound = outer
+        self._hooks.requests.bound = -math.inf
+        columns = self._hooks.collect("price", Column, self._hooks.parser.column)
+        return Offer(columns, self._hooks.requests.bound)
 
     def barred(self, node: Node, columns: Ints) -> Ints:
         return columns[:0] if self._admissions is None else self._admissions.barred(node, columns)

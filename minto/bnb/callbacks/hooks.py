@@ -3,8 +3,7 @@
 import inspect
 import math
 import numbers
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from time import perf_counter
 from typing import Any, TypeVar
 
@@ -14,7 +13,6 @@ from minto.bnb.callbacks.parsing import Parser
 from minto.bnb.callbacks.user_space import UserSpace
 from minto.bnb.driver import Driver
 from minto.bnb.state.events import Fate, NodeClosed
-from minto.bnb.state.ledger import Account
 from minto.errors import ApplicationError, InputError
 from minto.model.result import Result, Status
 
@@ -69,12 +67,14 @@ class Hooks:
         self.obey(hook)
         return parsed
 
-    def ask_each(self, hook: str, questions: Iterable[tuple[Any, ...]]) -> list[Any]:
+    def ask_each(self, hook: str, questions: list[tuple[Any, ...]]) -> list[Any]:
         """A batch of calls, which are timed and obeyed as one."""
         method, ctx = getattr(self.app, hook), self._ctx
-        with self._running(hook) as account:
+        outer, self.requests.hook, started = self.requests.hook, hook, perf_counter()
+        try:
             answers = [method(ctx, *arguments) for arguments in questions]
-            account.calls += len(answers) - 1
+        finally:
+            self._leave(hook, outer, started, len(questions))
         for answer in answers[:1]:
             _not_yielded(hook, answer)
         self.obey(hook)
@@ -82,21 +82,19 @@ class Hooks:
 
     def call(self, hook: str, read: Callable[[str, Any], _T], *arguments: Any) -> _T:
         """Reading the answer counts as part of the call, as only that runs a generator. `obey` must follow."""
-        with self._running(hook):
-            return read(hook, getattr(self.app, hook)(self._ctx, *arguments))
-
-    @contextmanager
-    def _running(self, hook: str) -> Iterator[Account]:
         outer, self.requests.hook, started = self.requests.hook, hook, perf_counter()
-        account = self._run.ledger.hooks[hook]
         try:
-            yield account
+            return read(hook, getattr(self.app, hook)(self._ctx, *arguments))
         finally:
-            self.requests.hook = outer
-            if self.user.stand_in is not None:
-                self.user.stand_in.is_current = False
-            account.calls += 1
-            account.seconds += perf_counter() - started
+            self._leave(hook, outer, started, 1)
+
+    def _leave(self, hook: str, outer: str | None, started: float, calls: int) -> None:
+        self.requests.hook = outer
+        if self.user.stand_in is not None:
+            self.user.stand_in.is_current = False
+        account = self._run.ledger.hooks[hook]
+        account.calls += calls
+        account.seconds += perf_counter() - started
 
     def parse_each(self, hook: str, given: Any, parse: Callable[[Any], _T]) -> list[_T]:
         """Each is read as it is yielded, since a generator may reuse its buffers."""

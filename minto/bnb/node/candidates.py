@@ -137,9 +137,7 @@ class Candidates:
     def _with_columns(self, found: PricedSolution) -> Floats:
         assert self._lp.pricing is not None
         indices = self._lp.pricing.columns.adopt(found.columns)
-        x = padded(found.x, self._run.original.num_columns)
-        np.add.at(x, np.array(indices, np.int32), found.values)
-        return x
+        return found.point(indices, self._run.original.num_columns)
 
     def _submit_found(self, found: Found) -> None:
         if isinstance(found, PricedSolution):
@@ -148,10 +146,8 @@ class Candidates:
             found = padded(found, self._run.original.num_columns)
         if isinstance(found, float) and isinstance(self._run.primal, BestFew):
             self._run.warn("find_solutions gave a bare value, which is not used: best needs the solutions themselves")
-        elif isinstance(found, float):
-            self._run.add_solution(found, None, "application")
-        elif self.gate.submit(found, "application") is Verdict.BROKEN:
-            self._run.warn(f"find_solutions gave a point that is not used: {self.gate.explain()}", "broken point")
+        else:
+            self.gate.submit_found(found)
         self._follow_up()
 
     def _follow_up(self) -> None:

@@ -1,7 +1,7 @@
 """The one gate through which every candidate solution passes."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
 
 import numpy as np
@@ -10,6 +10,7 @@ from minto.arrays import Floats
 from minto.bnb.node.fresh_lp import solve_afresh
 from minto.bnb.state.run import Run
 from minto.bnb.state.search_space import SearchSpace
+from minto.constraints.base import ConstraintHandler
 from minto.model.accuracy import is_accurate
 from minto.model.checker import Infeasibility, flaw, missed_rows, tidied, worst_violation
 from minto.model.model import Model
@@ -72,13 +73,23 @@ class Gate:
             objector = self.refuser if verdict is Verdict.REFUSED else "a lazy row"
             self._run.warn(f"the start solution is not used: {objector} rules it out")
 
+    def submit_found(self, found: Floats | float) -> None:
+        """What `find_solutions` has given: a point, or a bare value."""
+        if isinstance(found, float):
+            self._run.add_solution(found, None, "application")
+        elif self.submit(found, "application") is Verdict.BROKEN:
+            self._run.warn(f"find_solutions gave a point that is not used: {self.explain()}", "broken point")
+
     def objection(self, x: Floats) -> Verdict | None:
         """That of a handler, if one has any."""
         if self._space is None:
             return None
         if self._space.lazy.cut_off(self._space.handlers, x):
             return Verdict.CUT_OFF
-        for handler in self._space.handlers:
+        return self._refusal(self._space.handlers, x)
+
+    def _refusal(self, handlers: Sequence[ConstraintHandler], x: Floats) -> Verdict | None:
+        for handler in handlers:
             if not handler.check(x):
                 self.refuser = handler.blame("check")
                 return Verdict.REFUSED

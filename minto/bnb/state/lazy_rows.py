@@ -55,10 +55,10 @@ class LazyRows:
         if rows != self._rows.local:
             self._rows.set_local(rows)
             self.complete(rows)
-            self._local = {_identity(row): row for row in rows}
+            self._local = {identity_of(row): row for row in rows}
 
     def holds_here(self, row: GeneratedRow) -> bool:
-        return _identity(row) in self._declared or _identity(row) in self._local
+        return identity_of(row) in self._declared or identity_of(row) in self._local
 
     def separate(self, handler: ConstraintHandler, x: Floats) -> Separated:
         given = handler.separate(x)
@@ -97,7 +97,7 @@ class LazyRows:
         return sizes
 
     def _admit(self, row: GeneratedRow) -> bool:
-        key = _identity(row)
+        key = identity_of(row)
         known = self._declared.get(key) or (self._local.get(key) if row.local else None)
         if known is not None:
             was_idle = not known.active
@@ -116,12 +116,12 @@ class LazyRows:
 
     def declare(self, row: GeneratedRow) -> None:
         """Keep a global row. It enters the LP once it is violated."""
-        if self._declared.setdefault(_identity(row), row) is row:
+        if self._declared.setdefault(identity_of(row), row) is row:
             self._rows.declared.add(row)
 
     def drop(self, row: GeneratedRow, x: Floats) -> bool:
         """Returns whether it was tight at `x`. It goes only once at a node, or it could come and go for ever."""
-        key = _identity(row)
+        key = identity_of(row)
         if key in self._dropped_here:
             return False
         self._dropped_here.add(key)
@@ -155,11 +155,11 @@ class LazyRows:
         if self._declared_columns < self._run.original.num_columns:
             self._declared_columns = self._run.original.num_columns
             self._rows.declared.refresh()
-            self._declared = {_identity(row): row for row in self._rows.declared.members()}
-            self._local = {_identity(row): row for row in self._rows.local}
+            self._declared = {identity_of(row): row for row in self._rows.declared.members()}
+            self._local = {identity_of(row): row for row in self._rows.local}
 
 
-def _identity(row: GeneratedRow) -> Hashable:
+def identity_of(row: GeneratedRow) -> Hashable:
     """Equal for two rows that say the same. Where columns may still come, only their name and data can tell."""
     order = row.index.argsort()
     return row.index[order].tobytes(), row.value[order].tobytes(), row.lower, row.upper, row.label

@@ -68,9 +68,9 @@ class Run:
     priorities: Floats | None = None  # of the original columns, for branching
     dual: DualBound = field(default_factory=DualBound)
     starts: list[Floats] = field(default_factory=list)  # still to pass the gate
-    priced_start: PricedSolution | None = None  # whose columns are still to enter the LP
     earlier: list[Floats] = field(default_factory=list)  # the same, of the solve before an edit
     earlier_best: Floats | None = None  # of those, to guide a heuristic even if the edit has ruled it out
+    priced_start: PricedSolution | None = None  # whose columns are still to enter the LP
     stats: Stats = field(default_factory=Stats)
     ledger: Ledger = field(default_factory=Ledger)
     portfolio: Portfolio = field(default_factory=Portfolio)

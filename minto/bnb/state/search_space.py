@@ -103,9 +103,7 @@ class SearchSpace:
         branching = VariableBranching(options, *tools, not features.priced, priorities)
         self.context = NodeContext(self.solution, self.domain, branching)
         self.step = self._objective_step()
-        self.trial: Node | None = (
-            None  # a node that is only being tried out, and that hooks see in the place of its own
-        )
+        self.trial: Node | None = None  # a node that is only tried out. Hooks see it in the place of the real one
         self._cutoff = self._cutoff_is_for = inf
         # A search that is resumed may have begun on a presolved model, whose duals are not the user's.
         is_whole = (model.num_rows, model.num_columns) == (original.num_rows, original.num_columns)

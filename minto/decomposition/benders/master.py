@@ -13,7 +13,7 @@ from minto.arrays import Flags, Floats, padded, where
 from minto.decomposition.benders.subproblem import Cut, Response, Subproblem
 from minto.decomposition.lagrangian import least_within
 from minto.decomposition.master import Compact, Master
-from minto.lp.rows import HANDLER, GeneratedRow
+from minto.lp.rows import HANDLER, GeneratedRow, with_generated
 from minto.model.display import plural
 from minto.model.model import Model
 from minto.model.numerics import DRIFT, FEASIBILITY, LEAST_GAIN, LEAST_VIOLATION, OPTIMALITY, ZERO, is_whole
@@ -175,9 +175,9 @@ class BendersMaster(Master):
         if compact.duals is None:
             return master
         cuts = (each.cut_from(compact.duals[each.rows], 1.0) for each in self._subproblems)
-        first = [self._row_of({k: cut}, master.lower, master.upper) for k, cut in enumerate(cuts)]
-        matrix = SparseRows.from_rows([(row.index, row.value) for row in first], master.num_columns)
-        return master.with_rows(matrix, np.array([row.lower for row in first]), np.full(count, math.inf))
+        return with_generated(
+            master, [self._row_of({k: cut}, master.lower, master.upper) for k, cut in enumerate(cuts)]
+        )
 
     def _first_core(self, model: Model, blocks: Blocks) -> Floats:
         """Each variable at the bound that leaves the blocks most room, or else in the middle."""

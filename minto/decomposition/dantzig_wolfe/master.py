@@ -4,13 +4,12 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from time import perf_counter
 
 import numpy as np
 
 from minto.arrays import Flags, Floats, Ints, where
 from minto.bnb.driver import solve_sub_mip
-from minto.bnb.node.priced_heuristics import Budget
+from minto.bnb.node.budgets import Budget, Budgets
 from minto.bnb.state.events import Fate, NodeClosed
 from minto.bnb.state.steering import Branch, Found
 from minto.constraints.base import NodeContext
@@ -47,8 +46,7 @@ class DantzigWolfeMaster(Master):
         if run.priorities is not None:
             self.run.priorities = self._priorities[reformulation.static]
         self._spread_last: tuple[bytes, tuple[Floats, dict[Group, Mixture]]] | None = None
-        self._rens_budget = Budget(1e7, 0.3)
-        self._rens_work = 0.0
+        self._budgets = Budgets(self.run, {RENS.name: Budget(1e7, 0.3)})
         run.note("Blocks", block_summary(**blocks.sizes(max(len(group.copies) for group in reformulation.groups))))
         for listener in run.listeners:
             listener.decomposed(blocks)
@@ -87,13 +85,8 @@ class DantzigWolfeMaster(Master):
 
     def find_solutions(self, submit: Callable[[Found], None]) -> None:
         super().find_solutions(submit)
-        options, limits, budget = self.run.options, self.run.limits, self._rens_budget
-        if options.heuristics and RENS.name not in options.disable and limits.work - self._rens_work >= budget.due_at:
-            before, to_beat, started = limits.work, self.run.primal.to_beat, perf_counter()
-            self._search_nearby(budget.allowance(before - self._rens_work))
-            self._rens_work += limits.work - before
-            budget.pay(limits.work - before, limits.work - self._rens_work, self.run.primal.to_beat < to_beat)
-            self.run.ledger.charge_heuristic(RENS.name, perf_counter() - started, self.run.primal.to_beat < to_beat)
+        if self._budgets.is_on(RENS.name) and self._budgets.is_due(RENS.name):
+            self._budgets.call(RENS.name, self._search_nearby)
 
     def branch(self) -> Sequence[Sequence[Branch]]:
         """Nothing if only variables outside the blocks are left to branch on, which the engine does."""

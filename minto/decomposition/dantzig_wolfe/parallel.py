@@ -20,7 +20,7 @@ from minto.decomposition.dantzig_wolfe.oracles import Minimum, StatedBlock
 from minto.model.limits import SearchStopped
 from minto.options import Options
 from minto.parallel import pool
-from minto.parallel.executors import Executor, given_executor
+from minto.parallel.executors import Executor
 from minto.parallel.serialiser import UserCode
 
 HEAD_START = 0.3  # seconds of pricing, before which no worker is started
@@ -44,9 +44,7 @@ class ParallelBlockSolver(BlockSolver):
     def __init__(self, run: Run, steering: Steering, blocks: Sequence[StatedBlock]) -> None:
         super().__init__(run, steering, blocks)
         self._run, self._steering, self._blocks = run, steering, blocks
-        self._executor: Executor | None = given_executor(run.options)
-        if self._executor is None and not pool.is_inside_worker:
-            self._executor = pool.PoolExecutor(run.options.workers or 1, run.backend)
+        self._executor = pool.executor_for(run.options, run.backend)
         self._name = uuid.uuid4().hex
         self._setup: tuple[bytes, bytes] | None = None
         self._seconds_here = 0.0

@@ -158,6 +158,8 @@ class BlockPricer(Pricer):
             }
             if columns:
                 return columns, minima
+            if not tasks:
+                break
         # A ray that is a column already may hide points that are not.
         has_ray = any(minimum.ray is not None for minimum in minima.values())
         is_open = any(not task.is_settled_by(minima[group], NOTICEABLE) for group, task in tasks.items())
