@@ -75,8 +75,7 @@ class ColumnView:
         return self._locks(False, [j for locks in self._other_locks for j in locks.down])
 
     def _locks(self, up: bool, others: list[int]) -> Floats:
-        model, rows, moves = self.model, self.model.matrix.entry_rows(), self.model.switched.locked_moves()
-        locked = np.isfinite(np.where((model.matrix.value > 0) == up, model.row_upper[rows], model.row_lower[rows]))
+        model, locked, moves = self.model, self.model.locking_entries(up), self.model.switched.locked_moves()
         columns = np.concatenate((model.matrix.index[locked], moves[moves & 1 == up] >> 1, np.array(others, np.int32)))
         return np.bincount(columns, minlength=model.num_columns).astype(np.float64)
 

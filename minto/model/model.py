@@ -53,6 +53,11 @@ class Model:
     def objective(self, x: Floats) -> float:
         return exact_dot(self.cost, x, self.offset)
 
+    def locking_entries(self, up: bool) -> Flags:
+        """Those whose row may break if their column moves this way."""
+        rows = self.matrix.entry_rows()
+        return np.isfinite(np.where((self.matrix.value > 0) == up, self.row_upper[rows], self.row_lower[rows]))
+
     def with_rows(self, rows: SparseRows, lower: Floats, upper: Floats) -> Model:
         row_lower, row_upper = np.append(self.row_lower, lower), np.append(self.row_upper, upper)
         return replace(self, matrix=self.matrix.stacked(rows), row_lower=row_lower, row_upper=row_upper)

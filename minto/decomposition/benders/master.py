@@ -181,13 +181,11 @@ class BendersMaster(Master):
 
     def _first_core(self, model: Model, blocks: Blocks) -> Floats:
         """Each variable at the bound that leaves the blocks most room, or else in the middle."""
-        rows = where(blocks.of_row != MASTER)
-        links = model.matrix.take_rows(rows).keep_columns(self._is_master)
-        has_floor, has_ceiling = (
-            np.isfinite(side[rows])[links.entry_rows()] for side in (model.row_lower, model.row_upper)
+        is_in_block = blocks.of_row[model.matrix.entry_rows()] != MASTER
+        hinders_up, hinders_down = (
+            np.isin(self._first_stage, model.matrix.index[is_in_block & model.locking_entries(up)])
+            for up in (True, False)
         )
-        hinders_up = np.bincount(links.index, np.where(links.value > 0, has_ceiling, has_floor), links.width) > 0
-        hinders_down = np.bincount(links.index, np.where(links.value > 0, has_floor, has_ceiling), links.width) > 0
         lower, upper = model.lower[self._is_master], model.upper[self._is_master]
         nearest = np.clip(0.0, lower, upper)
         lower, upper = np.where(np.isfinite(lower), lower, nearest), np.where(np.isfinite(upper), upper, nearest)

@@ -36,8 +36,7 @@ def on_variable(column: int, value: float, below: float) -> list[Branch]:
 def items_of(group: Group, reformulation: Reformulation) -> Ints:
     """The places of the binaries that exactly one of the group's blocks has at 1, in some optimum."""
     block, master, model = group.model, reformulation.master_matrix, reformulation.model
-    rows = block.matrix.entry_rows()
-    hinders_down = np.isfinite(np.where(block.matrix.value > 0, block.row_lower[rows], block.row_upper[rows]))
+    hinders_down = block.locking_entries(up=False)
     can_leave = (np.bincount(block.matrix.index, hinders_down, block.num_columns) == 0) & (block.cost >= 0)
     items = []
     for j in where(block.binary()).tolist():
