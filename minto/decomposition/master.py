@@ -152,7 +152,7 @@ class Master(ConstraintHandler, Steering, ABC):
         assert point is not None
         value = outer.original.model.objective(point)
         if value > promised + OPTIMALITY + last_digits(promised):  # its node is closed on the lower value
-            outer.dual.loose = min(outer.dual.loose, promised)
+            outer.dual.loose = min(outer.dual.loose, self.objective_step().round_up(promised))
         outer.add_solution(value, point, source)
         self._catch_up(x)
 

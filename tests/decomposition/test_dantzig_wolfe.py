@@ -252,3 +252,21 @@ def test_blocks_that_are_quickly_solved_stay_at_home():
 def test_public_block_models_are_solved_with_no_help(row):
     result = solve(minto.read(FOLDER / "blocks" / row["file"], warn=lambda remark: None), node_limit=2000)
     assert (result.status, result.objective) == ("optimal", pytest.approx(float(row["optimum"]), rel=1e-6))
+
+
+def test_rounding_in_the_weights_of_the_master_leaves_no_gap_in_a_whole_objective(backend):
+    third, seventh = 0.333333333, 0.142857143
+    problem = minto.Problem(1e4 * np.array([3, -1, 4, 6, 2, -1, -1, -1, 0, 1, 2, 0]), upper=1, integer=True)
+    problem.maximize = True
+    for row in [
+        ({6: 1, 9: 1}, "<=", 1),
+        ({5: 1, 10: -1}, ">=", 0),
+        ({3: -1, 4: third, 7: third, 8: third}, "==", 0),
+        ({2: 1, 5: 1, 9: 1}, "<=", 1),
+        ({3: seventh, 10: -seventh}, ">=", 0),
+        ({0: seventh, 1: seventh, 6: -0.428571429, 7: seventh}, "==", 0),
+        ({0: third, 7: -0.666666667, 11: third}, "==", 0),
+    ]:
+        problem.add_constraint(*row)
+    result = solve(problem, backend=backend)
+    assert (result.status, result.objective, result.bound) == ("optimal", 120_000, 120_000)
