@@ -4,7 +4,8 @@ from typing import Any
 
 from minto.bnb.callbacks.hooks import Hooks
 from minto.bnb.driver import Driver
-from minto.bnb.node.priced_heuristics import PRICED_DIVE, RESTRICTED_MASTER
+from minto.bnb.node.priced_dive import PRICED_DIVE
+from minto.bnb.node.priced_heuristics import RESTRICTED_MASTER
 from minto.bnb.state.features import OUTSIDE_THE_SEARCH, SWITCHES, Feature
 from minto.bnb.state.run import Run
 from minto.errors import OptionError

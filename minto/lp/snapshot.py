@@ -14,4 +14,4 @@ class LPSnapshot:
     duals: Floats | None = None  # of the model's rows, and then of `rows`
     basis: Codes | None = None
     rows: tuple[GeneratedRow, ...] = ()
-    own_duals: Floats | None = None  # the LP's, if `duals` are smoothed. Then `objective` is smoothed alike
+    own_duals: Floats | None = None  # the LP's, if `duals` are smoothed. Then `objective` goes with them

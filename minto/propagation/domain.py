@@ -200,21 +200,25 @@ class Domain:
                     self._deduce(column, a > 0, (self.lb[column] if a > 0 else self.ub[column]) + slack / a, DECIDED)
         return not self.infeasible
 
-    def add_columns(self, lower: Floats, upper: Floats, integer: Flags) -> None:
+    def add_columns(self, lower: NDArray[np.float64], upper: NDArray[np.float64], integer: Flags) -> None:
         """Append columns that no row, clique or implication here knows of. `lower` and `upper` become new arrays."""
-        count = len(lower)
+        first: Int = len(self.lb)
+        end: Int = first + len(lower)
         self.lower = np.concatenate((self.lower, lower))
         self.upper = np.concatenate((self.upper, upper))
         self.lb = self.lower
         self.ub = self.upper
-        self.integer = np.concatenate((np.asarray(self.integer, np.bool_), np.asarray(integer, np.bool_)))
-        self.signed_bound = _signed(self.lower, self.upper)
-        self.latest = np.concatenate((self.latest, np.full(2 * count, -1, np.int32)))
-        no_entries = np.full(count, len(self.column_side), np.int32)
-        self.column_start = np.concatenate((self.column_start, no_entries))
-        self.column_middle = np.concatenate((self.column_middle, no_entries))
-        self.changed = np.concatenate((self.changed, no_entries))
-        self.is_changed = np.concatenate((np.asarray(self.is_changed, np.bool_), np.zeros(count, np.bool_)))
+        if end > len(self.changed):  # with room to spare, as a pricer brings a few columns at a time
+            self.changed, self.is_changed = grown(self.changed, end), grown(self.is_changed, end)
+            room: Int = len(self.changed)
+            self.integer, self.column_middle = grown(self.integer, room), grown(self.column_middle, room)
+            self.signed_bound, self.latest = grown(self.signed_bound, 2 * room), grown(self.latest, 2 * room)
+            self.column_start = grown(self.column_start, room + 1)
+        for j in range(first, end):
+            self.integer[j] = integer[j - first]
+            self.signed_bound[2 * j], self.signed_bound[2 * j + 1] = self.lb[j], -self.ub[j]
+            self.latest[2 * j] = self.latest[2 * j + 1] = -1
+            self.column_middle[j] = self.column_start[j + 1] = len(self.column_side)
 
     def pop_changed(self) -> Int:
         """One of the `num_changed` columns whose bounds have moved since it was last given, even if back again."""

@@ -24,14 +24,15 @@ class Admissions:
 
     def barred(self, node: Node, columns: Ints) -> Ints:
         """A column that one decision bars is not shown to the others."""
-        user, admitted = self._hooks.user, columns
-        self._variables += (Variable(user, j) for j in range(len(self._variables), user.original.num_columns))
+        admitted = columns
         for step in node.lineage():
             if len(admitted) and step.extras is not None and step.extras.data is not None:
                 admitted = admitted[self._on(step.extras.data, admitted) == ADMITTED]
         return np.setdiff1d(columns, admitted, assume_unique=True) if len(admitted) < len(columns) else columns[:0]
 
     def _on(self, decision: Any, columns: Ints) -> Codes:
+        user = self._hooks.user
+        self._variables += (Variable(user, j) for j in range(len(self._variables), user.original.num_columns))
         known = self._known(decision)
         answers = known[columns]
         if answers.all():

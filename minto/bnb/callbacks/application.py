@@ -35,9 +35,9 @@ class Application:
     """True says that the value of every solution is a whole number, so that bounds may be rounded."""
 
     dual_smoothing: float | Literal["auto"] = 0.0
-    """From 0 to below 1, or "auto" for a weight that adapts itself. `price` is first shown a mix of the LP's duals and
-    earlier ones, which have this weight. It is shown the LP's own only if that brings no new column. This saves rounds
-    on a degenerate master. `ctx.lp.objective` is mixed alike, so a bound that is worked out from both still holds."""
+    """From 0 to below 1: `price` is first shown a mix of the LP's duals and earlier ones, which have this weight. With
+    "auto", MINTO chooses the calmer duals itself. `price` is shown the LP's own only if those bring no new column. This
+    saves rounds on a degenerate master. `ctx.lp.objective` goes with the duals, so a bound from both still holds."""
 
     def start(self, ctx: Context) -> None:
         """Once, before anything else."""
@@ -60,7 +60,7 @@ class Application:
         return None
 
     def stop_pricing(self, ctx: Context) -> float | None:
-        """Before each `price` on a feasible LP: a valid bound for this node to stop with, or None to go on."""
+        """Before a feasible LP is priced: a valid bound for this node to stop with, or None to go on."""
         return None
 
     def admits_column(self, ctx: Context, column: Variable, decision: Any) -> bool:

@@ -5,6 +5,7 @@ They are the last thing done at a node, as they leave the path, the LP and the h
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 
 from minto.bnb.node.node_lp import LPFailure, NodeLP
 from minto.bnb.node.tightening import Tightening
@@ -33,19 +34,20 @@ class Trials:
         trial.with_extras().rows, trial.with_extras().data = list(rows), data
         return trial
 
-    def solve(self, trial: Node, most_work: float) -> bool:
+    def solve(self, trial: Node, most_work: float, is_dive: bool = False) -> bool:
         """Returns whether its LP has a point, and it may hold a better solution. The point is left in the space."""
-        space = self._space
+        space, pricing = self._space, self._lp.pricing
         space.trial, space.snapshot, space.solution.depth = trial, None, trial.depth
         try:
             if not space.path.move_to(trial):
                 return False
             space.lazy.enter()
-            if self._lp.pricing is not None:
-                self._lp.pricing.enter(trial, is_trial=True)
+            if pricing is not None:
+                pricing.enter(trial, is_trial=True)
             space.steering.enter_node()
             self._tightening.propagate_entry(trial)
-            self._lp.solve_within(trial, most_work)
+            with pricing.residual.in_force() if is_dive and pricing is not None else nullcontext():
+                self._lp.solve_within(trial, most_work)
         except (NodeClosed, LPFailure):
             return False
         return self._lp.ray is None and trial.bound < space.cutoff()

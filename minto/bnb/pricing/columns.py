@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from minto.arrays import Ints, padded, where
+from minto.arrays import Floats, Ints, padded, where
 from minto.bnb.pricing.pool import ColumnPool
 from minto.bnb.pricing.pricer import Pricer
 from minto.bnb.state.events import Fate, NodeClosed
@@ -144,10 +144,15 @@ class MasterColumns:
     def has_attractive(self, view: LPSnapshot) -> bool:
         """Whether other duals than the LP's own make a priced column look good."""
         assert view.duals is not None
-        lp, present = self._relaxation.lp, self._relaxation.columns()
-        reduced = lp.cost - lp.rows.transposed_dot(padded(view.duals, lp.num_rows))
+        lp, present, reduced = self._relaxation.lp, self._relaxation.columns(), self._reduced_costs(view.duals)
         helps = ((reduced < -LP_TOLERANCE) & (lp.upper > 0)) | ((reduced > LP_TOLERANCE) & (lp.lower < 0))
         return bool(helps[present >= self.first].any()) or len(self.pool.attractive(view, self.cost_factor)) > 0
+
+    def gain_of_forced(self, duals: Floats) -> float:
+        """What the priced columns that their bounds keep from 0 gain at these duals, which may be older than they."""
+        lp = self._relaxation.lp
+        least = np.clip(0.0, lp.lower, lp.upper) * (self._relaxation.columns() >= self.first)
+        return float(np.maximum(-self._reduced_costs(duals) * least, 0.0).sum()) if least.any() else 0.0
 
     def close_pool(self) -> bool:
         """For those who work on the LP solver itself, and expect every column there. Returns whether any came back."""
@@ -172,6 +177,10 @@ class MasterColumns:
 
     def generated_entries(self, j: int) -> dict[GeneratedRow, float]:
         return {row: float(row.value[row.index == j][0]) for row in self._space.rows.in_lp if j in row.index}
+
+    def _reduced_costs(self, duals: Floats) -> Floats:
+        lp = self._relaxation.lp
+        return lp.cost - lp.rows.transposed_dot(padded(duals, lp.num_rows))
 
     def _recall_pooled(self, columns: Ints) -> None:
         self.bring_in([j for j in columns.tolist() if j in self.pool])

@@ -10,6 +10,7 @@ import numpy as np
 from minto.arrays import Floats
 from minto.bnb.pricing.columns import MasterColumns
 from minto.bnb.pricing.pricer import Offer, Pricer
+from minto.bnb.pricing.residual import Residual
 from minto.bnb.pricing.smoothing import Smoothing
 from minto.bnb.state.events import Outcome
 from minto.bnb.state.search_space import SearchSpace
@@ -49,7 +50,8 @@ class ColumnGeneration:
         self._space = space
         self._relaxation = space.relaxation
         self.columns = MasterColumns(space, pricer)
-        self._smoothing = Smoothing(pricer)
+        self.residual = Residual(space, pricer.follows_dives)
+        self._smoothing = Smoothing(space, pricer, self.columns)
         self._idle_rounds: Counter[Hashable] = Counter()  # in which each kind has grown, since the last progress
         self._least_value = math.inf
         self._news = 0  # rows and solutions
@@ -88,7 +90,7 @@ class ColumnGeneration:
 
     def round(self, node: Node, lp: LPSnapshot) -> Outcome:
         """RESOLVE if the LP has gained columns. The node's bound rises to what the pricer has shown."""
-        self.has_stopped_early = False
+        self.has_stopped_early, lp = False, self.residual.shown(lp)
         for listener in self._run.listeners:
             listener.between_lps()
         if not lp.infeasible:
@@ -104,10 +106,16 @@ class ColumnGeneration:
         if self.columns.recall(lp):
             return Outcome.RESOLVE
         self._note_progress(lp)
-        self._run.stats.pricing_rounds += 1
-        for listener in self._run.listeners:
-            listener.pricing_round(lp.objective)
-        for view in self._smoothing.views(lp):
+        return self._price(node, lp)
+
+    def _price(self, node: Node, lp: LPSnapshot) -> Outcome:
+        has_grown, begins_round = False, True
+        for smoothed in self._smoothing.views(lp):
+            if begins_round:
+                self._run.stats.pricing_rounds += 1
+                for listener in self._run.listeners:
+                    listener.pricing_round(lp.objective)
+            view = lp if smoothed is lp else self.residual.shown(smoothed)
             offer = self._ask(view)
             has_bound = offer.bound > node.bound and not lp.infeasible and self.columns.cost_factor > 0
             # The LP's own duals make no known column look good, so only with others can a pricer overlook one.
@@ -120,11 +128,10 @@ class ColumnGeneration:
                 # More columns can only lower the LP's value, so of a bound just above it the rest is rounding.
                 is_noise = 0 < offer.bound - lp.objective <= OPTIMALITY + LP_NOISE * abs(lp.objective)
                 node.bound, self._goes_by_bounds = max(node.bound, lp.objective if is_noise else offer.bound), True
-            if taken.has_new_columns:
-                return Outcome.RESOLVE
-            if view is not lp and self._stops_early(node, lp):
+            has_grown, begins_round = has_grown or taken.has_new_columns, taken.has_new_columns
+            if not has_grown and view is not lp and self._stops_early(node, lp):
                 return Outcome.GO_ON
-        return self._answer_repeats(node, lp, taken.repeats)
+        return Outcome.RESOLVE if has_grown else self._answer_repeats(node, lp, taken.repeats)
 
     def round_on_probe(self, lp: LPSnapshot) -> Outcome:
         """For an LP whose bounds and rows are not the node's. It leaves the node as it was."""
@@ -138,6 +145,7 @@ class ColumnGeneration:
         return Outcome.RESOLVE if new else Outcome.GO_ON
 
     def _ask(self, view: LPSnapshot) -> Offer:
+        self._run.limits.remaining()  # a round may ask a slow pricer several times
         own, self._space.snapshot = self._space.snapshot, view
         try:
             offer = self.pricer.price(view)

@@ -29,6 +29,8 @@ class Pricer(ABC):
     coefficients: Coefficients | None = None  # gives the entries of its columns in rows that have not seen them
     tells_copies_apart = False  # two unbounded columns with the same numbers may be different variables
     weighs_known_columns = False  # its bounds also count the columns that it has given before
+    gives_slopes = False  # with its bounds, as a rule
+    follows_dives = False  # it gives only columns that go with those which a dive has fixed
     first_centre: Floats | None = None  # a good guess at the duals of the problem's rows
 
     @abstractmethod
@@ -47,7 +49,7 @@ class Pricer(ABC):
         return integer
 
     def claim_bound(self, lp: LPSnapshot) -> float | None:
-        """Before each `price` on a feasible LP: a valid bound for the node, to stop with."""
+        """Before a feasible LP is priced: a valid bound for the node, to stop with."""
         return None
 
     def columns_to_drop(self, lp: LPSnapshot) -> Sequence[int]:

@@ -49,7 +49,7 @@ class Prices(NamedTuple):
 class BlockPricer(Pricer):
     """A generated row's `source` is a Box, or its coefficient for each compact column."""
 
-    tells_copies_apart = weighs_known_columns = True
+    tells_copies_apart = weighs_known_columns = gives_slopes = follows_dives = True
 
     def __init__(self, run: Run, reformulation: Reformulation, columns: BlockColumns, solver: BlockSolver) -> None:
         self._run, self._reformulation, self._columns, self._solver = run, reformulation, columns, solver

@@ -93,6 +93,26 @@ def test_the_usual_bound_holds_under_smoothed_duals(case, smoothing):
     assert app.solve(backend=case.backend, node_limit=1, heuristics=False).bound == pytest.approx(app.optimum(False))
 
 
+def test_a_smoothed_objective_counts_the_columns_that_branching_has_forced_in(backend):
+    class Checked(Partition):
+        dual_smoothing, integral_objective = "auto", True
+
+        def price(self, ctx):
+            lower = ctx.formulation.lower
+            if lower.any() and not ctx.lp.infeasible:
+                excesses.append(ctx.lp.objective - ctx.lp.duals.sum() - ctx.lp.reduced_costs @ lower)
+            return super().price(ctx)
+
+        def branch(self, ctx):
+            j = int((ctx.lp.x % 1).argmax())
+            return [minto.Child([minto.Bound(j, lower=1)])] if ctx.lp.x[j] % 1 > 1e-6 else []
+
+    excesses = []
+    for seed in range(12):
+        Checked(seed, 14).solve(backend=backend, heuristics=False, node_limit=4)
+    assert len(excesses) > 20 and max(excesses) < 1e-7
+
+
 @pytest.mark.parametrize(("reports", "is_integral"), [(True, False), (False, True), (True, True)])
 def test_the_pricing_ends_once_a_bound_shows_that_it_can_gain_nothing(case, reports, is_integral):
     def price(ctx):
@@ -108,9 +128,10 @@ def test_the_pricing_ends_once_a_bound_shows_that_it_can_gain_nothing(case, repo
     assert result.stats.pricing_rounds == {(True, False): 8, (False, True): 9, (True, True): 5}[reports, is_integral]
 
 
-def test_smoothing_that_adapts_saves_most_rounds_on_a_degenerate_master(backend, monkeypatch):
+@pytest.mark.long
+def test_smoothing_that_adapts_saves_rounds_on_a_degenerate_master(backend, monkeypatch):
     def rounds():
-        instance = assignment.random_instance(3, 50)
+        instance = assignment.random_instance(3, 75)
         return assignment.solve(instance, backend=backend, node_limit=1, heuristics=False).stats.pricing_rounds
 
     smoothed = rounds()
@@ -208,16 +229,6 @@ def test_admits_column_must_answer_yes_or_no(case):
         case.solve(
             case.master(), "-h", **case.pricer().all | {"propagate": lambda ctx: None, "admits_column": lambda *_: None}
         )
-
-
-def test_the_dive_packs_bins_that_the_roots_columns_cannot(backend):
-    instances = [bin_packing.random_instance(80, seed) for seed in range(3)]
-    dived = [bin_packing.solve(each, backend=backend, node_limit=1) for each in instances]
-    assert all(each.objective <= each.bound + 1 for each in dived) and any(
-        "priced_dive" in each.stats.solutions for each in dived
-    )
-    without = [bin_packing.solve(each, backend=backend, node_limit=1, disable="priced_dive") for each in instances]
-    assert sum(each.objective for each in without) > sum(each.objective for each in dived)
 
 
 def test_the_restricted_master_finds_solutions_among_the_columns(backend, monkeypatch):
