@@ -28,7 +28,7 @@ def short_terms(terms: Any, size: Int) -> tuple[NDArray[np.int32], NDArray[np.fl
         return None
     count: Int = len(indices)
     is_list: Bool = type(values) is list
-    if count > LONGEST or (is_list and len(values) != count) or count == 0:
+    if count > LONGEST or (is_list and len(values) != count) or (count == 0 and not is_list):
         return None
     result = np.empty(count, INDEX_TYPE), np.empty(count)
     index: Ints = result[0]

@@ -36,7 +36,7 @@ class PricedHeuristics:
         candidates: Candidates,
         solve_sub_mip: SubMIPSolver,
     ) -> None:
-        self._space, self._run, self._limits = space, space.run, space.run.limits
+        self._space, self._run = space, space.run
         self._pricer, self._candidates = pricing.pricer, candidates
         self._dive = PricedDive(space, pricing.pricer, trials, candidates)
         self._solve_sub_mip = solve_sub_mip

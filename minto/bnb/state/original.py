@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -42,7 +43,6 @@ class Original:
         self.edited_bounds: set[tuple[int, bool]] = set()  # (column, is_upper), by the preprocess hook
         self._model = model
         self._edited_rows: dict[int, tuple[Ints, Floats, float, float]] = {}
-        self._variable_places: dict[str, int] = {}
 
     @property
     def model(self) -> Model:
@@ -52,6 +52,10 @@ class Original:
         if self._model.num_columns < self.num_columns:
             self._fold_columns()
         return self._model
+
+    @cached_property
+    def _variable_places(self) -> dict[str, int]:
+        return {name: j for j, name in enumerate(self.variable_names)}
 
     def is_lp(self) -> bool:
         """Whether the bounds leave no integer variable a choice, and there is no disjunction."""
@@ -68,10 +72,7 @@ class Original:
             self.sign /= factor
 
     def variable_index(self, name: str) -> int | None:
-        places = self._variable_places
-        for j in range(len(places), len(self.variable_names)):
-            places[self.variable_names[j]] = j
-        return places.get(name)
+        return self._variable_places.get(name)
 
     def describe(self, violation: Infeasibility) -> str:
         if violation.kind == "disjunction":
@@ -84,15 +85,16 @@ class Original:
         return f"it violates {what} {name!r} by {violation.amount:.3g}"
 
     def add_column(self, column: NewColumn) -> int:
-        name = column.source.name or f"x{self.num_columns}"
-        if self.variable_index(name) is not None:
+        j, places = self.num_columns, self._variable_places
+        name = column.source.name or f"x{j}"
+        if name in places:
             if column.source.name is not None:
                 raise ApplicationError(f"price: a different variable is already named {name!r}")
-            name = unused_name(name, self._variable_places)
-        self.priced[self.num_columns] = column
+            name = unused_name(name, places)
+        self.priced[j], places[name] = column, j
         self.variable_names.append(name)
         self.num_columns += 1
-        return self.num_columns - 1
+        return j
 
     def column(self, j: int) -> tuple[float, float, float, bool]:
         """Cost, bounds and integrality."""
