@@ -13,7 +13,8 @@ def block_angular(rng, size):
     return with_its_blocks(rng, size)[0]
 
 
-def with_its_blocks(rng, size, continuous_share=None):
+def with_its_blocks(rng, size, continuous_share=None, least_strictness=0):
+    """The strictness is the share of the rows whose sides are pulled in, so that they may leave no point."""
     model, width, num_master = Builder(), int(rng.integers(2, 5)), int(rng.integers(1, 4))
     continuous_share = rng.choice([0, 0, 0.4, 1]) if continuous_share is None else continuous_share
     endless_share, strictness = rng.choice([0, 0, 0.4, 0.9 * (continuous_share == 1)]), rng.choice([0, 0, 0, 0.3])
@@ -25,7 +26,7 @@ def with_its_blocks(rng, size, continuous_share=None):
         return kind, rng.integers(0, 2, count)
 
     def sides(activity):
-        slack = rng.integers(0, 4) - 3 * (rng.random() < strictness)
+        slack = rng.integers(0, 4) - 3 * (rng.random() < max(strictness, least_strictness))
         return [(-inf, activity + slack), (activity - slack, inf), (activity, activity)][
             rng.choice(3, p=[0.6, 0.3, 0.1])
         ]

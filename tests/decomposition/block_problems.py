@@ -11,10 +11,10 @@ from tests.models import oracle
 from tests.solving import assert_agrees
 
 
-def random_problem(seed, continuous_share=None):
+def random_problem(seed, continuous_share=None, least_strictness=0):
     """With its blocks. Every second one is a maximisation."""
     rng = np.random.default_rng(seed)
-    instance, blocks = block_models.with_its_blocks(rng, int(rng.integers(8, 26)), continuous_share)
+    instance, blocks = block_models.with_its_blocks(rng, int(rng.integers(8, 26)), continuous_share, least_strictness)
     return replace(instance, maximize=seed % 2 == 1, offset=float(seed % 3)).problem(), blocks
 
 

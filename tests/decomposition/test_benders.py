@@ -19,7 +19,7 @@ def solve(problem, *flags, **options):
 def test_random_block_models_get_the_answer_of_the_whole(first, backend):
     statuses = Counter()
     for seed in range(first, first + 50):
-        problem, blocks = random_problem(seed, (1, 0.7)[seed % 2])
+        problem, blocks = random_problem(seed, (1, 0.7)[seed % 2], least_strictness=0.7 * (seed % 5 == 0))
         try:
             result = solve(problem, blocks=blocks if seed % 4 < 2 else None, backend=backend, heuristics=seed % 3 == 0)
         except minto.InputError as error:
