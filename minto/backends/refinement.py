@@ -45,7 +45,7 @@ class Correction:
         if not (largest < GARBAGE and np.abs(self._prices).max() < GARBAGE):
             return
 
-        room = _room(lp, terms) if is_widened else 0.0
+        room = _room(lp, terms, y) if is_widened else 0.0
         self._lower = np.concatenate((lp.lower - x, lp.slacks(lp.row_lower, x) - room))
         self._upper = np.concatenate((lp.upper - x, lp.slacks(lp.row_upper, x) + room))
         self._priced_rows = where((y != 0) & (lp.row_lower < lp.row_upper))
@@ -98,10 +98,14 @@ class Correction:
             answer.duals[:] += duals / self._dual_scale
 
 
-def _room(lp: Program, terms: Floats) -> Floats:
-    """For each row, more than a Farkas proof must exceed: so the widened LP is feasible, or its ray is a proof."""
+def _room(lp: Program, terms: Floats, duals: Floats) -> Floats:
+    """For each row, more than a Farkas proof must exceed: so the widened LP is feasible, or its ray is a proof.
+
+    But a row with a dual takes all the room that it gets, so a penalty's gets no more than leaves the value as it is.
+    """
     scale = np.minimum(lp.rows.reduce_rows(np.add, np.abs(lp.rows.value)), 1.0)
-    return numerics.ZERO + 2 * (numerics.NINE_DIGITS * scale + numerics.sum_error(lp.rows.reduce_rows(np.add, terms)))
+    room = numerics.ZERO + 2 * (numerics.NINE_DIGITS * scale + numerics.sum_error(lp.rows.reduce_rows(np.add, terms)))
+    return room / np.maximum(2 * np.abs(duals) * room / numerics.NOTICEABLE, 1.0)
 
 
 def _magnification(error: float) -> float:

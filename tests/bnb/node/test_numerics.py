@@ -223,3 +223,16 @@ def test_a_penalty_that_presolve_spreads_over_other_columns_excuses_no_gap(backe
         integer=[1, 1, 0, 0, 0],
     )
     assert_optimum(minto.solve(problem, backend=backend, heuristics=False, lp_method=method), 0.11152)
+
+
+def test_room_for_the_rounding_errors_of_a_degenerate_lp_takes_nothing_off_a_penalty(backend):
+    problem = minto.Problem(
+        c=[0.001, -0.005, -0.0005, 0, 1e6, 1e6],
+        A=[[0, 1000 / 3, 0, 1 / 3, 0, 0], [-2, -0.02, 0, 0, 0, 0], [0, 0, -1, 1e5, 0, 0], [0, 0, 0, 0, 1, 1]],
+        row_lower=[-inf, -5.880000000000001, -295.0000000000073, 1e7],
+        row_upper=[-1999.6666666666663, -5.880000000000001, inf, inf],
+        lower=[3, -10.5, -inf, 0, 0, 0],
+        upper=[1003, -3.5, inf, inf, inf, inf],
+        integer=[1, 1, 1, 1, 0, 0],
+    )
+    assert_optimum(minto.solve(problem, "-s", backend=backend), 1e13 - 50.1145, tolerance=0.005)
