@@ -75,7 +75,7 @@ class ColumnPool:
         present = present[(present >= self._first) & (present < len(lp.x))]
         is_idle = (lp.basis[present] != BasisStatus.BASIC) & (lp.x[present] == 0)
         ages = self._ages[present] = (self._ages[present] + 1) * is_idle
-        if len(present) <= room or lp.objective > self._thinned_at - OPTIMALITY:
+        if len(present) <= room or lp.objective >= self._thinned_at - OPTIMALITY:  # a huge value swallows the margin
             return present[:0]
         self._thinned_at = lp.objective
         oldest = np.argsort(-ages, kind="stable")[: len(present) - int(SHARE_KEPT * room)]

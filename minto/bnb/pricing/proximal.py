@@ -28,7 +28,7 @@ class ProximalDuals:
     def view(self, lp: LPSnapshot) -> LPSnapshot | None:
         """None if the LP has generated rows or no dual other than 0, or these duals have no objective value."""
         relaxation, centre = self._relaxation, self._centre
-        if lp.duals is None or lp.rows or len(lp.duals) != relaxation.lp.num_rows:
+        if lp.duals is None or lp.rows or len(lp.duals) != relaxation.lp.num_rows or not lp.duals.any():
             return None
         step = ProximalStep(relaxation.lp, self._num_stated)
         sizes, present = step.row_sizes(), relaxation.columns()

@@ -87,3 +87,13 @@ def test_they_save_rounds_and_more_lps_than_that(backend, monkeypatch):
     proximal = counts()
     monkeypatch.setattr("minto.bnb.pricing.smoothing.PROXIMAL_STEPS", 0)
     assert (proximal < [0.75, 0.4] * counts()).all()
+
+
+def test_a_master_without_rows_is_priced(backend):
+    class One(minto.Application):
+        dual_smoothing = "auto"
+
+        def price(self, ctx):
+            return [] if ctx.formulation.variables else [minto.Column(-1, {}, upper=5)]
+
+    assert minto.solve(minto.Problem(), app=One(), backend=backend).objective == -5

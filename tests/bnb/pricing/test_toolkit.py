@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 import minto
 from examples import assignment, bin_packing
+from minto.bnb.pricing.pool import ColumnPool
 from tests.bnb.callbacks.harness import ITEMS, SUBSETS, Case, application, assert_optimal
 
 pytestmark = pytest.mark.any_backend
@@ -188,6 +190,21 @@ def test_the_pool_keeps_the_lp_small_and_never_loses_a_column(backend, monkeypat
     result = app.solve(backend=backend, node_limit=1, heuristics=False)
     assert result.stats.root_lp == pytest.approx(app.optimum(False))
     assert result.stats.max_lp_columns < 0.6 * result.stats.columns_priced
+
+
+def test_a_huge_lp_value_that_stands_still_is_no_progress_to_the_pool(backend, monkeypatch):
+    """It would send the same columns out and call them back for ever."""
+    retire, leaving = ColumnPool.retire_idle, []
+
+    def at_one_value(pool, lp):
+        leaving.append(retire(pool, replace(lp, objective=1e13)))
+        return leaving[-1]
+
+    monkeypatch.setattr(ColumnPool, "retire_idle", at_one_value)
+    monkeypatch.setattr("minto.bnb.pricing.pool.ROOM", -60)
+    monkeypatch.setattr("minto.bnb.pricing.pool.LEAST_AGE", 1)
+    Partition(0, 14).solve(backend=backend, node_limit=1, heuristics=False)
+    assert sum(len(columns) > 0 for columns in leaving) == 1 < len(leaving)
 
 
 def test_a_hook_that_asks_for_places_in_the_lp_finds_every_column_there(backend, monkeypatch):
