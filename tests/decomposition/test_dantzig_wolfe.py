@@ -270,3 +270,15 @@ def test_rounding_in_the_weights_of_the_master_leaves_no_gap_in_a_whole_objectiv
         problem.add_constraint(*row)
     result = solve(problem, backend=backend)
     assert (result.status, result.objective, result.bound) == ("optimal", 120_000, 120_000)
+
+
+def test_a_barred_column_with_a_huge_point_does_not_have_one_branching_repeated(backend):
+    """Two jobs of two tasks each, whose first tasks share a machine."""
+    problem = minto.Problem([0, 0, 0, 0, 2, 0], lower=[3, 3, 7, 7, 0, 0], upper=[*[np.inf] * 5, 1], integer=True)
+    problem.integer[4] = False
+    for first, second, duration in [(1, 0, 5.6), (0, 4, 5.6), (3, 2, 7 * 1.4), (2, 4, 7 * 1.4)]:
+        problem.add_constraint({second: 1, first: -1}, ">=", duration)
+    problem.add_constraint({1: -1, 3: 1, 5: -2e9}, ">=", 5.6 - 2e9)
+    problem.add_constraint({1: -1, 3: 1, 5: -2e9}, "<=", -7 * 1.4)
+    result = solve(problem, backend=backend, node_limit=100, node_selection=2)
+    assert 53 < result.bound <= 57.2 + 1e-6

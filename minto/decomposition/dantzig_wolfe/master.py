@@ -95,6 +95,8 @@ class DantzigWolfeMaster(Master):
         for group, mixture in fractional.items():
             if parts := branching.on_pair(group, self._items[group], mixture) or branching.on_count(group, mixture):
                 return [parts]
+        # A barred column may keep a weight within the LP's tolerance, which a huge point makes much of.
+        x = np.clip(x, *self._reformulation.bounds())
         distances = np.abs(x - np.round(x)) * self._is_branchable
         if len(candidates := where(distances > INTEGRALITY)):
             candidates = candidates[self._priorities[candidates] == self._priorities[candidates].max()]
