@@ -105,7 +105,8 @@ def _room(lp: Program, terms: Floats, duals: Floats) -> Floats:
     """
     scale = np.minimum(lp.rows.reduce_rows(np.add, np.abs(lp.rows.value)), 1.0)
     room = numerics.ZERO + 2 * (numerics.NINE_DIGITS * scale + numerics.sum_error(lp.rows.reduce_rows(np.add, terms)))
-    return room / np.maximum(2 * np.abs(duals) * room / numerics.NOTICEABLE, 1.0)
+    room /= np.maximum(2 * np.abs(duals) * room / numerics.NOTICEABLE, 1.0)
+    return room
 
 
 def _magnification(error: float) -> float:

@@ -66,3 +66,12 @@ def split_variable(column: int, value: float, down_bound: float = -math.inf, up_
     below = float(math.floor(value))
     down, up = Part([(column, True, below)], down_bound), Part([(column, False, below + 1)], up_bound)
     return Split([up, down] if value - below >= UP_FROM else [down, up])
+
+
+def split_beside(column: int, value: float, lower: float, upper: float) -> Split:
+    """Part a value that is as good as whole from a neighbour within the bounds. The neighbour's side goes first."""
+    whole = min(max(float(round(value)), lower), upper)
+    goes_down = whole == upper or (value < whole and whole > lower)
+    below = float(math.ceil(whole - 1) if goes_down else math.floor(whole))
+    down, up = Part([(column, True, below)]), Part([(column, False, below + 1)])
+    return Split([down, up] if goes_down else [up, down])

@@ -48,12 +48,11 @@ class PiecewiseFunctions(DisjunctionHandler[PiecewiseTable]):
 
 def _pull_on_y(table: PiecewiseTable, model: Model) -> Floats:
     """For each function, -1 if y can always be lowered to f(x) without harm, else 1 if it can be raised, else 0."""
-    y, matrix, rows = table.y, model.matrix, model.matrix.entry_rows()
+    y = table.y
     is_free = ~model.integer[y] & (np.bincount(model.disjunctions.columns())[y] == 1)
     pull = np.zeros(len(y))
     for way, bound in ((1.0, model.upper), (-1.0, model.lower)):
-        resists = np.isfinite(np.where(way * matrix.value > 0, model.row_upper[rows], model.row_lower[rows]))
-        is_locked = np.bincount(matrix.index[resists], minlength=model.num_columns)[y] > 0
+        is_locked = np.isin(y, model.matrix.index[model.locking_entries(up=way > 0)])
         furthest = np.maximum.reduceat(way * table.level + np.maximum(way * table.rise, 0.0), table.first)
         pull[is_free & ~is_locked & (way * model.cost[y] <= 0) & (furthest <= way * bound[y])] = way
     return pull

@@ -1,6 +1,5 @@
 """Turning a split, a handler's or an application's, into nodes."""
 
-import math
 import zlib
 from collections.abc import Sequence
 
@@ -8,7 +7,7 @@ import cython
 import numpy as np
 
 from minto.bnb.state.steering import Branch
-from minto.branching.base import Cause, Change, Part, Split
+from minto.branching.base import Cause, Change, Split, split_beside
 from minto.errors import ApplicationError
 
 if not cython.compiled:
@@ -108,8 +107,4 @@ def split_on_unfixed(space: SearchSpace) -> Split | None:
     if len(unfixed) == 0:
         return None
     j = int(unfixed[np.abs(x[unfixed] - np.round(x[unfixed])).argmax()])
-    value = min(max(float(round(x[j])), lower[j]), upper[j])
-    goes_down = value == upper[j] or (x[j] < value and value > lower[j])
-    below = float(math.ceil(value - 1) if goes_down else math.floor(value))
-    down, up = Part([(j, True, below)]), Part([(j, False, below + 1)])
-    return Split([down, up] if goes_down else [up, down])
+    return split_beside(j, x[j], lower[j], upper[j])

@@ -13,7 +13,7 @@ import numpy as np
 
 from minto.arrays import Floats, Ints, where
 from minto.bnb.state.steering import Branch
-from minto.branching.base import UP_FROM, Change
+from minto.branching.base import Change, Split
 from minto.decomposition.dantzig_wolfe.boxes import Box
 from minto.decomposition.dantzig_wolfe.columns import Mixture
 from minto.decomposition.dantzig_wolfe.reformulation import Group, Reformulation
@@ -28,9 +28,9 @@ class Decision(NamedTuple):
     forbidden: tuple[Box, ...] = ()
 
 
-def on_variable(column: int, value: float, below: float) -> list[Branch]:
-    down, up = Decision(((column, True, below),)), Decision(((column, False, below + 1),))
-    return [Branch([], [], decision) for decision in ((up, down) if value - below >= UP_FROM else (down, up))]
+def by_bounds(split: Split) -> list[Branch]:
+    """For a split of the compact model."""
+    return [Branch([], [], Decision(tuple(part.changes))) for part in split.parts]
 
 
 def items_of(group: Group, reformulation: Reformulation) -> Ints:

@@ -1,6 +1,5 @@
 """Dantzig-Wolfe decomposition: the master's search, and which of its points are solutions."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -12,6 +11,7 @@ from minto.bnb.driver import solve_sub_mip
 from minto.bnb.node.budgets import Budget, Budgets
 from minto.bnb.state.events import Fate, NodeClosed
 from minto.bnb.state.steering import Branch, Found
+from minto.branching.base import split_beside, split_variable
 from minto.constraints.base import NodeContext
 from minto.decomposition.dantzig_wolfe import branching
 from minto.decomposition.dantzig_wolfe.block_solver import BlockSolver
@@ -101,7 +101,7 @@ class DantzigWolfeMaster(Master):
         if len(candidates := where(distances > INTEGRALITY)):
             candidates = candidates[self._priorities[candidates] == self._priorities[candidates].max()]
             j = int(candidates[distances[candidates].argmax()])
-            return [branching.on_variable(j, x[j], math.floor(x[j]))]
+            return [branching.by_bounds(split_variable(j, x[j]))]
         return [] if solution.count else self._around_whole_point(x, distances)
 
     def _around_whole_point(self, x: Floats, distances: Floats) -> list[list[Branch]]:
@@ -109,9 +109,7 @@ class DantzigWolfeMaster(Master):
         lower, upper = self._reformulation.bounds()
         if len(unfixed := where(self._is_branchable & (lower < upper))):
             j = int(unfixed[distances[unfixed].argmax()])
-            value = min(max(round(x[j]), lower[j]), upper[j])
-            goes_down = value == upper[j] or (x[j] < value and value > lower[j])
-            return [branching.on_variable(j, value, value - goes_down)]
+            return [branching.by_bounds(split_beside(j, x[j], lower[j], upper[j]))]
         if (lower == upper).all():
             self.submit(lower[: self.compact.model.num_columns], "lp")
             raise NodeClosed(Fate.INFEASIBLE, "the gate")
