@@ -82,6 +82,25 @@ class PricerWithBounds(Pricer):
         return super().price(ctx)
 
 
+class PricerThatRepeats(Pricer):
+    """It weighs the columns that it has given too, and skips only those that are at their bound."""
+
+    dual_smoothing = "auto"
+
+    def price(self, ctx):
+        whole, known = self.whole, np.array(self.columns(ctx), int)
+        if ctx.lp.infeasible:
+            yield from super().price(ctx)
+            return
+        reduced = whole.sign * (whole.c - ctx.lp.duals @ whole.A) * self.is_priced
+        x = np.append(ctx.lp.x, np.zeros(len(known) - len(ctx.lp.x)))
+        reduced[known[x >= ctx.formulation.upper - PROMISED]] = 0
+        wanted = [j for j in np.argsort(reduced).tolist() if reduced[j] < 0]
+        ctx.report_bound(ctx.lp.objective + whole.sign * reduced[wanted] @ whole.upper[wanted])
+        for j in wanted[:3]:
+            yield minto.Column(whole.c[j], _terms(whole.A[:, j]), 0, whole.upper[j], whole.integer[j], data=j)
+
+
 class PricerWithLazyRows(Pricer, LazyRows):
     pass
 

@@ -141,12 +141,17 @@ class MasterColumns:
             self.bring_in(attractive[: max(self._relaxation.lp.num_rows, 1)].tolist())
         return len(attractive) > 0
 
-    def has_attractive(self, view: LPSnapshot) -> bool:
+    def has_attractive(self, view: LPSnapshot, only_bounded: bool) -> bool:
         """Whether other duals than the LP's own make a priced column look good."""
         assert view.duals is not None
-        lp, present, reduced = self._relaxation.lp, self._relaxation.columns(), self._reduced_costs(view.duals)
-        helps = ((reduced < -LP_TOLERANCE) & (lp.upper > 0)) | ((reduced > LP_TOLERANCE) & (lp.lower < 0))
-        return bool(helps[present >= self.first].any()) or len(self.pool.attractive(view, self.cost_factor)) > 0
+        lower, upper, present = self._space.domain.lower, self._space.domain.upper, self._relaxation.columns()
+        counts = ((0 < upper) & (upper < math.inf)) | (lower < 0) | (not only_bounded)
+        counts[: self.first] = False
+        if not counts.any():
+            return False
+        reduced = self._reduced_costs(view.duals)
+        helps = ((reduced < -LP_TOLERANCE) & (upper[present] > 0)) | ((reduced > LP_TOLERANCE) & (lower[present] < 0))
+        return bool(counts[present[helps]].any() or counts[self.pool.attractive(view, self.cost_factor)].any())
 
     def gain_of_forced(self, duals: Floats) -> float:
         """What the priced columns that their bounds keep from 0 gain at these duals, which may be older than they."""

@@ -58,7 +58,7 @@ class ColumnGeneration:
         self._unbounded: set[int] = set()  # columns whose own upper bound is kept out of the LP for now
         self._tried_unbounded: set[int] = set()
         self._goes_by_bounds = space.step.step > 0  # any other pricer may count on being called at each node
-        self._weighs_known_columns = pricer.weighs_known_columns  # or has shown so by giving one again
+        self._has_repeated = False  # so it weighs the columns that it has given, though maybe not the bounded ones
         self._is_trial = False
         self.has_stopped_early = False  # in the last round, so that the LP's value is no bound
         self.may_stop_early = True
@@ -119,10 +119,10 @@ class ColumnGeneration:
             offer = self._ask(view)
             has_bound = offer.bound > node.bound and not lp.infeasible and self.columns.cost_factor > 0
             # The LP's own duals make no known column look good, so only with others can a pricer overlook one.
-            if has_bound and not (view is lp or self._weighs_known_columns):
-                has_bound = not self.columns.has_attractive(view)
+            if has_bound and not (view is lp or self.pricer.weighs_known_columns):
+                has_bound = not self.columns.has_attractive(view, only_bounded=self._has_repeated)
             taken = self._take(node, lp, offer.columns)
-            self._weighs_known_columns |= bool(taken.repeats)
+            self._has_repeated |= bool(taken.repeats)
             self._smoothing.learn(view, offer, taken.has_new_columns)
             if has_bound:
                 # More columns can only lower the LP's value, so of a bound just above it the rest is rounding.
@@ -201,7 +201,7 @@ class ColumnGeneration:
 
     def _give_up(self, node: Node, why: str, topic: str | None = None) -> None:
         if not self._is_trial:
-            self._run.leave_unsettled(node.bound, why, topic)
+            self._run.leave_unsettled(self._space.step.round_up(node.bound), why, topic)
 
     def _answer_repeats(self, node: Node, lp: LPSnapshot, repeats: dict[int, NewColumn]) -> Outcome:
         """The pricer gave only columns that are there. One that still looks good may hide others that would help."""

@@ -115,6 +115,39 @@ def test_a_smoothed_objective_counts_the_columns_that_branching_has_forced_in(ba
     assert len(excesses) > 20 and max(excesses) < 1e-7
 
 
+@pytest.mark.parametrize("smoothing", ["auto", 0.5])
+@pytest.mark.parametrize(
+    ("matrix", "costs", "demands", "optimum"),
+    [
+        (
+            [[0, 1, 2, 2, 2, 1, 1], [0, 2, 2, 1, 2, 0, 2], [2, 0, 2, 1, 1, 1, 0]],
+            [5, 21, 8, 8, 15, 3, 28],
+            [2, 3, 4],
+            19,
+        ),
+        ([[0, 0, 1, 2, 1, 1, 0, 1, 1], [1, 0, 1, 2, 0, 1, 0, 2, 0]], [2, 18, 5, 14, 1, 8, 3, 19, 14], [2, 3], 15),
+    ],
+)
+def test_a_pricer_that_repeats_some_columns_may_still_skip_those_at_their_bound(
+    matrix, costs, demands, optimum, smoothing, backend
+):
+    class Skipping(minto.Application):
+        dual_smoothing = smoothing
+
+        def price(self, ctx):
+            reduced = np.array(costs) * (not ctx.lp.infeasible) - ctx.lp.duals @ matrix
+            for variable, value in zip(ctx.formulation.variables, ctx.lp.x, strict=False):
+                if ctx.lp.infeasible or value > variable.upper - 1e-9:
+                    reduced[variable.data] = 0
+            j = int(reduced.argmin())
+            ctx.report_bound(ctx.lp.objective + len(costs) * min(reduced[j], 0))
+            if reduced[j] < -1e-6:
+                yield minto.Column(costs[j], dict(enumerate(np.array(matrix)[:, j])), upper=1, integer=True, data=j)
+
+    result = minto.solve(minto.Problem([], np.zeros((len(demands), 0)), demands), app=Skipping(), backend=backend)
+    assert (result.status, result.objective) == ("optimal", optimum)
+
+
 @pytest.mark.parametrize(("reports", "is_integral"), [(True, False), (False, True), (True, True)])
 def test_the_pricing_ends_once_a_bound_shows_that_it_can_gain_nothing(case, reports, is_integral):
     def price(ctx):
