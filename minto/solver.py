@@ -89,7 +89,9 @@ def solve_with(
         raise InputError(f"pricing cannot be used with constraints that are not rows ({kinds}): {why}")
     driver = Driver(run) if options.decompose is None else _decomposing_driver(run, names)
     run.listeners += _reporters(driver, screen, log_file)
-    hooks = attach(app, names, driver) if app is not None and (names or app.integral_objective is True) else None
+    hooks = None
+    if app is not None and (names or app.integral_objective is True or app.dual_smoothing):
+        hooks = attach(app, names, driver)
     if hooks is None:
         run.original.magnify_small_costs()
     settings = SettingsCheck(driver, hooks)

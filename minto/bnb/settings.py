@@ -53,8 +53,9 @@ class SettingsCheck:
             self._warn_of_unmet_needs()
         if hooks is not None and self._driver.pricer is None:
             smoothing = ["dual_smoothing"] if hooks.app.dual_smoothing else []
+            why = "the problem is decomposed" if self._options.decompose else "the application does not override price"
             for name in (*sorted(hooks.names & PRICING_HOOKS), *smoothing):
-                self._run.warn(f"{name} has no effect: the application does not override price")
+                self._run.warn(f"{name} has no effect: {why}")
         if hooks is not None and "solve_block" in hooks.names and self._options.decompose != "dantzig_wolfe":
             self._run.warn('solve_block has no effect without decompose="dantzig_wolfe"')
 
@@ -123,6 +124,8 @@ def _why_branch_never_ran(run: Run, hooks: frozenset[str]) -> str | None:
     if "branch" not in hooks or "is_feasible" in hooks or "branch" in run.ledger.hooks or x is None:
         return None
     priced = list(original.priced)
+    if "price" in hooks and not priced:  # the integer columns may not have come yet
+        return None
     if priced and not original.model.integer[priced].any():
         is_suspect = original.is_lp() or not numerics.is_whole(x[priced]).all()
         return "no priced column is integer; a Column needs integer=True for that" if is_suspect else None

@@ -193,3 +193,8 @@ def test_a_modelling_library_gives_blocks_as_its_own_constraints(capsys):
         model += constraint
     model.solve(MINTO(decompose="dantzig_wolfe", blocks=blocks))
     assert model.objective.value() == 2 and "3 blocks (3 identical)" in capsys.readouterr().out
+
+
+def test_a_weight_for_smoothing_is_said_to_have_no_effect(problem, method):
+    with pytest.warns(minto.MintoWarning, match="dual_smoothing has no effect: the problem is decomposed"):
+        minto.solve(problem, decompose=method, app=application(dual_smoothing=0.9))

@@ -129,6 +129,31 @@ def test_a_pricer_that_insists_on_a_column_that_branching_bounded_ends_unproven(
     assert case.no_better(case.sign * 5, than=result.bound)  # a column of cost 2 could have been hidden
 
 
+def test_the_bound_of_a_node_that_is_given_up_is_rounded_like_any_other(case):
+    def price(ctx):
+        if ctx.lp.infeasible or case.sign * ctx.lp.duals[0] * 2 > 3 + 1e-9:
+            yield Column(case.sign * 3, {0: 2}, integer=True)
+
+    with pytest.warns(minto.MintoWarning, match="insists"):
+        result = case.solve(case.problem([4], [[1]], row_lower=3, integer=True), price=price, integral_objective=True)
+    assert (result.status, result.objective, result.bound) == ("unproven", case.sign * 6, case.sign * 5)
+
+
+def test_continuous_columns_are_blamed_if_branch_is_never_called(case):
+    column = Column(case.sign, {0: 2})
+    with pytest.warns(minto.MintoWarning, match="a Column needs integer=True"):
+        case.solve(case.problem([5], [[1]], row_lower=1), price=lambda ctx: [column], branch=lambda ctx: None)
+
+
+def test_a_solve_that_stops_before_its_first_column_does_not_blame_the_columns(case):
+    def price(ctx):
+        ctx.stop()
+        yield Column(case.sign, {0: 2}, integer=True)
+
+    result = case.solve(case.problem([5], [[1]], row_lower=1), price=price, branch=lambda ctx: None)
+    assert result.status == "stopped" and result.x is not None and not result.warnings
+
+
 def test_no_node_is_pruned_on_an_lp_value_that_was_not_priced_out(case):
     # The start is as good as the first LP, and only a column does better. Nor may the costs be taken as whole.
     problem = case.problem([5], [[1]], row_lower=1, integer=True)
