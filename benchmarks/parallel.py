@@ -120,7 +120,7 @@ def agreement():
         with mock.patch.multiple("minto.parallel.dispatcher", HEAD_START=0, SLICE_SECONDS=0):
             keywords = {"backend": backend, "executor": executor._executor}
             for name, optimum in (problems | {name: row["optimum"] for name, row in table("tsp").items()}).items():
-                with (meter := Meter()).watching():
+                with (meter := Meter()).watching(Executor):
                     if name in problems:
                         result = minto.solve(read_mip(name), **keywords)
                     else:
