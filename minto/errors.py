@@ -31,6 +31,10 @@ class BackendError(MintoError):
     """An LP backend is unknown, cannot be imported, or was handed something it cannot take."""
 
 
+class TooLargeError(BackendError):
+    """An LP backend was handed a number that it would take for infinite."""
+
+
 class ApplicationError(MintoError):
     """An application's hook did something that the search cannot go on from."""
 

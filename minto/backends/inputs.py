@@ -4,7 +4,7 @@ import cython
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from minto.errors import BackendError
+from minto.errors import BackendError, TooLargeError
 from minto.model import numerics
 from minto.model.sparse import SparseRows
 
@@ -43,7 +43,8 @@ def bounds(lower: ArrayLike, upper: ArrayLike, count: Int) -> tuple[NDArray[np.f
     high: Floats = result[1]
     for k in range(count):
         if not (low[k] < INFINITE and high[k] > -INFINITE):
-            raise BackendError(f"entry {k} cannot have the bounds [{low[k]}, {high[k]}]")
+            kind = BackendError if low[k] != low[k] or high[k] != high[k] else TooLargeError
+            raise kind(f"entry {k} cannot have the bounds [{low[k]}, {high[k]}]")
         if low[k] <= -INFINITE:
             low[k] = -inf
         if high[k] >= INFINITE:
@@ -103,7 +104,8 @@ def _smallest_size(values: Floats, what: str) -> float:
     smallest: float = inf
     for k in range(len(values)):
         if not fabs(values[k]) < INFINITE:
-            raise BackendError(f"a {what} must be a number below {INFINITE:g} in size, not {values[k]}")
+            kind = BackendError if values[k] != values[k] else TooLargeError
+            raise kind(f"a {what} must be a number below {INFINITE:g} in size, not {values[k]}")
         smallest = min(smallest, fabs(values[k]))
     return smallest
 

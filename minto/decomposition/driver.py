@@ -21,7 +21,7 @@ from minto.decomposition.dantzig_wolfe.master import DantzigWolfeMaster
 from minto.decomposition.given_blocks import given_blocks
 from minto.decomposition.master import Compact, Master
 from minto.decomposition.origin import moved_near_zero
-from minto.errors import InputError, OptionError
+from minto.errors import InputError, OptionError, TooLargeError
 from minto.lp.relaxation import plain_relaxation
 from minto.lp.rows import GeneratedRow
 from minto.model.debug_solution import DebugSolution
@@ -39,6 +39,7 @@ REFUSED_OPTIONS = {
     "resume": "a checkpoint cannot hold the blocks and what has been generated from them",
     "debug_solution": "it cannot be followed through a master problem",
 }
+TOO_LARGE = "the decomposition has come to numbers beyond 1e20: rescale the model, or solve it whole"
 GUIDE_WORK = 3e8  # for an LP relaxation whose duals are only a guide
 
 
@@ -90,6 +91,9 @@ class DecomposingDriver(Driver):
             if stopped.limits is not run.limits:
                 raise
             return stopped.status
+        except TooLargeError:  # a product of the model's numbers, such as a dual or the cost of a column
+            run.leave_unsettled(self.bound(), TOO_LARGE)
+            return Status.OPTIMAL if run.is_within_gap(math.inf) else Status.UNPROVEN
         if status is Status.INFEASIBLE:
             run.dual.proven = math.inf
         return Status.OPTIMAL if status is Status.INFEASIBLE and run.primal.solutions else status

@@ -198,3 +198,15 @@ def test_a_modelling_library_gives_blocks_as_its_own_constraints(capsys):
 def test_a_weight_for_smoothing_is_said_to_have_no_effect(problem, method):
     with pytest.warns(minto.MintoWarning, match="dual_smoothing has no effect: the problem is decomposed"):
         minto.solve(problem, decompose=method, app=application(dual_smoothing=0.9))
+
+
+@pytest.mark.filterwarnings("ignore:the (costs|matrix|bounds)")
+def test_products_beyond_what_an_lp_can_hold_end_the_solve_with_a_valid_bound(method, backend):
+    """One of two binaries must be 0, which costs 1e8 units at 1e14 each."""
+    problem = minto.Problem([1, 2, 1e14, 1e14], upper=[1, 1, np.inf, np.inf], integer=[1, 1, 0, 0])
+    for x, y in ((0, 2), (1, 3)):
+        problem.add_constraint({y: 1, x: 1e8}, ">=", 1e8)
+    problem.add_constraint({0: 1, 1: 1}, "<=", 1.5)
+    with pytest.warns(minto.MintoWarning, match="beyond 1e20"):
+        result = minto.solve(problem, decompose=method, blocks=[[0], [1]], backend=backend)
+    assert result.status == "unproven" and result.bound <= 1e22
