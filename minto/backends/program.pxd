@@ -33,6 +33,7 @@ cdef class Certifier:
     cdef void _price(self, Bool is_lenient) noexcept
     cdef void _evaluate(self) noexcept
     cdef double _terms_in_box(self) noexcept
+    cdef double _printing_error(self, Int row, double multiplier) noexcept
     cdef double _clean_duals(self) noexcept
     cdef double _price_off_bound(self, Int j, double limit, Bool is_lenient) noexcept
     cdef double _size_of(self, Int j) noexcept

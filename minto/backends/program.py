@@ -402,7 +402,14 @@ class Certifier:
         # The data's own last digits count once the duals have drowned the costs: they are then nearly a Farkas ray.
         is_drowned: Bool = self._are_costs_drowned()
         bound += lost - (2 * LAST_DIGITS * self._terms_in_box() if is_drowned else ROUNDING * ROUNDING * terms)
+        # Such a ray must bear what a proof of infeasibility must, unless a feasible point bears its bound out.
+        if is_drowned and not (self.holds and bound <= self.objective + NOTICEABLE):
+            for i in range(lp.num_rows):
+                bound -= self._printing_error(i, self.y[i])
         self.bound = bound if bound < inf else -inf
+
+    def _printing_error(self, row: Int, multiplier: float) -> float:
+        return NINE_DIGITS * fabs(multiplier) * min(self.row_size[row], 1.0)
 
     def _are_costs_drowned(self) -> Bool:
         lp = self.lp
@@ -562,7 +569,7 @@ class Certifier:
             if fabs(side) == inf or fabs(y) < ROUNDING:
                 y = 0.0
             else:
-                proof += y * side - NINE_DIGITS * fabs(y) * min(self.row_size[i], 1.0)
+                proof += y * side - self._printing_error(i, y)
                 terms += fabs(y * side)
             self.multiplier[i] = y
         for j in range(lp.num_columns):

@@ -2,6 +2,7 @@
 
 import time
 from fractions import Fraction
+from itertools import permutations
 from math import inf
 
 import numpy as np
@@ -142,3 +143,24 @@ def test_a_ray_with_a_tiny_cost_is_found_beside_huge_ones(lp, method):
     load(lp, [1e10, -1e10, -1e-4], [[1, -1, 0], [0, 1, -1]], [0, -inf], [inf, 5])
     assert lp.solve(method) is LPStatus.UNBOUNDED
     assert_proven(lp, LPStatus.UNBOUNDED)
+
+
+def test_huge_duals_make_no_bound_of_rows_that_are_missed_in_their_ninth_digit(backend):
+    """The only point, (41, 0, 3, -2, 3, -1), misses the rows with fractions by 1e-9."""
+    third, seventh = 0.333333333, 0.142857143
+    rows = [
+        ([1, 0, 0, 0, 0, 0], 41, 41),
+        ([0, 0, 0, -1, 1, 0], 5, 5),
+        ([1, -64, 0, 0, 0, 0], -inf, 62),
+        ([0, 0, 0, 0, -1, 1], -inf, -4),
+        ([0, 0, -third, third, 0, 0], -1.666666667, -1.666666667),
+        ([0, -seventh, seventh, 0, 0, -seventh], 0.571428571, inf),
+        ([0, -seventh, seventh, 0, 0, -seventh], -inf, 0.571428571),
+    ]
+    cost, bounds = [0.018, 0.15, 0.15, 0.15, 0.15, 0.449], ([-2, -1, 2, -3, 2, -1], [inf, 0, 3, -2, 3, 0])
+    for order in permutations(rows[2:]):
+        matrix, lower, upper = map(np.array, zip(*rows[:2], *order, strict=True))
+        for limit in (inf, 1.6):
+            lp = load(backends.create(backend), cost, matrix, lower, upper, *bounds)
+            assert lp.solve(objective_limit=limit) is LPStatus.OPTIMAL
+            assert lp.dual_bound() == pytest.approx(0.889, abs=1e-3)
