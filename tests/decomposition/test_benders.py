@@ -71,6 +71,19 @@ def test_cuts_that_are_added_up_below_the_root_lose_nothing(backend, monkeypatch
     assert result.stats.nodes > 5
 
 
+def test_a_penalty_in_a_block_hides_none_of_its_other_costs(backend):
+    def with_demand(demand):
+        """Which must be met at 1e6 a unit."""
+        rows = [[-0.14, 0.08, -0.82, 0, 0], [0, 20 / 3, 2, 0, 0], [0, 0, 0, 1, 1]]
+        sides = {"row_lower": [50.16, -np.inf, demand], "row_upper": [np.inf, -1283 / 3, np.inf]}
+        bounds = {"lower": [-100, -50, -50, 0, 0], "upper": [-99, -49, -49, np.inf, np.inf]}
+        return minto.Problem(c=[-8, -10, -34, 1e6, 1e6], A=rows, **sides, **bounds)
+
+    result, others = solve(with_demand(1e7), blocks=[[0, 2]], backend=backend), minto.solve(with_demand(0)).objective
+    assert result.status == "optimal"
+    assert (result.objective - 1e13, result.bound - 1e13) == pytest.approx((others, others), abs=0.005)
+
+
 def test_a_model_without_continuous_blocks_is_refused():
     with pytest.raises(minto.InputError, match="needs a block with continuous variables of its own"):
         solve(bins([6, 6], 10, 2))

@@ -16,7 +16,17 @@ from minto.decomposition.master import Compact, Master
 from minto.lp.rows import HANDLER, GeneratedRow, with_generated
 from minto.model.display import plural
 from minto.model.model import Model
-from minto.model.numerics import DRIFT, FEASIBILITY, LEAST_GAIN, LEAST_VIOLATION, OPTIMALITY, ZERO, is_whole
+from minto.model.numerics import (
+    DRIFT,
+    FEASIBILITY,
+    LEAST_GAIN,
+    LEAST_VIOLATION,
+    NOTICEABLE,
+    OPTIMALITY,
+    ZERO,
+    is_whole,
+    last_digits,
+)
 from minto.model.result import Status
 from minto.model.sparse import SparseRows
 from minto.structure.blocks import MASTER, Blocks
@@ -81,12 +91,12 @@ class BendersMaster(Master):
         if is_at_root and not (is_candidate and integer.any()):
             between = self._core + TOWARDS_THE_LP * (y - self._core)
             self._core += CORE_STEP * (y - self._core)
-            if cuts := list(self._violated(self._solve_all(between), x, LEAST_VIOLATION)):
+            if cuts := list(self._violated(self._solve_all(between), x, False)):
                 return cuts
         if not is_candidate:
-            return list(self._violated(self._solve_all(y), x, LEAST_VIOLATION)) if is_at_root else ()
+            return list(self._violated(self._solve_all(y), x, False)) if is_at_root else ()
         responses = self._solve_all(y)
-        cuts = list(self._violated(responses, x, DRIFT))
+        cuts = list(self._violated(responses, x, True))
         if (point := self._point_of(y, responses)) is not None and cuts:  # a solution, though dearer than x says
             self.submit(point, "benders", self._master_point(point))
         elif point is not None and self.compact.gate.has_handlers:
@@ -136,16 +146,17 @@ class BendersMaster(Master):
         if point is not None and not self.compact.is_any_solution_enough:
             self.run.primal.add(primal.best, self._master_point(point - self.compact.origin))
 
-    def _violated(self, responses: list[Response], x: Floats, share: float) -> Iterator[GeneratedRow]:
-        """By the tolerance, and this share of the largest term."""
+    def _violated(self, responses: list[Response], x: Floats, is_candidate: bool) -> Iterator[GeneratedRow]:
+        """By enough to be worth a row. At a candidate, that is anything beyond rounding error."""
         count = len(responses) if self.space.solution.depth == 0 else min(len(responses), MOST_CUTS_IN_TREE)
         cuts = {k: cut for k, (_, cut) in enumerate(responses) if cut is not None}
         sums = [{k: cut for k, cut in cuts.items() if k % count == first and cut.weight} for first in range(count)]
         for summed in (*filter(None, sums), *({k: cut} for k, cut in cuts.items() if not cut.weight)):
             row = self._row_of(summed, self.model.lower, self.model.upper)
             terms = row.value * x[row.index]
-            is_on_costs = next(iter(summed.values())).weight
-            if row.lower - terms.sum() > FEASIBILITY + share * is_on_costs * np.abs(terms).max(initial=0.0):
+            size = float(np.abs(terms).max(initial=0.0)) * next(iter(summed.values())).weight
+            slight = min(DRIFT * size, max(NOTICEABLE, last_digits(size))) if is_candidate else LEAST_VIOLATION * size
+            if row.lower - terms.sum() > FEASIBILITY + slight:
                 yield row
 
     def _row_of(self, cuts: dict[int, Cut], lower: Floats, upper: Floats) -> GeneratedRow:
