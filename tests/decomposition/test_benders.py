@@ -84,6 +84,15 @@ def test_a_penalty_in_a_block_hides_none_of_its_other_costs(backend):
     assert (result.objective - 1e13, result.bound - 1e13) == pytest.approx((others, others), abs=0.005)
 
 
+def test_a_far_value_in_a_block_leaves_no_gap(backend):
+    far, inf = 1e9, np.inf
+    sides = {"row_lower": [2 * far + 14, -inf], "row_upper": [2 * far + 14, far]}
+    bounds = {"lower": [far, -inf, 0], "upper": [inf, far, 1]}
+    problem = minto.Problem(c=[0, -3, 34], A=[[1, 1, 0], [1, 0, -1e7]], **sides, **bounds)
+    result = solve(problem, blocks=[[0, 1]], backend=backend)
+    assert (result.objective + 3 * far, result.bound + 3 * far) == pytest.approx((34 * 14e-7,) * 2, abs=2e-6)
+
+
 def test_a_model_without_continuous_blocks_is_refused():
     with pytest.raises(minto.InputError, match="needs a block with continuous variables of its own"):
         solve(bins([6, 6], 10, 2))

@@ -5,7 +5,7 @@ Sinnl, "Redesigning Benders decomposition for large-scale facility location", 20
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -21,7 +21,6 @@ from minto.model.numerics import (
     FEASIBILITY,
     LEAST_GAIN,
     LEAST_VIOLATION,
-    NOTICEABLE,
     OPTIMALITY,
     ZERO,
     is_whole,
@@ -63,6 +62,7 @@ class BendersMaster(Master):
             for rows, own in zip(blocks.rows, blocks.own_columns, strict=True)
         ]
         self._order = list(range(blocks.count))
+        self._slight_cuts: set[Hashable] = set()
         super().__init__(compact, self._master_model(compact, blocks))
         if run.priorities is not None:
             self.run.priorities = padded(run.priorities[self._is_master], self.model.num_columns)
@@ -155,9 +155,17 @@ class BendersMaster(Master):
             row = self._row_of(summed, self.model.lower, self.model.upper)
             terms = row.value * x[row.index]
             size = float(np.abs(terms).max(initial=0.0)) * next(iter(summed.values())).weight
-            slight = min(DRIFT * size, max(NOTICEABLE, last_digits(size))) if is_candidate else LEAST_VIOLATION * size
-            if row.lower - terms.sum() > FEASIBILITY + slight:
+            violation = row.lower - terms.sum() - FEASIBILITY
+            is_clear = violation > (DRIFT if is_candidate else LEAST_VIOLATION) * size
+            if is_clear or (is_candidate and violation > last_digits(size) and self._is_untried(summed, row)):
                 yield row
+
+    def _is_untried(self, cuts: dict[int, Cut], row: GeneratedRow) -> bool:
+        """A slight violation may be the LP's drift, or a cost beside a penalty. Adding the cut once tells which."""
+        key = (*cuts, (np.round(sum(cut.slope for cut in cuts.values()), 6) + 0.0).tobytes())
+        is_first = key not in self._slight_cuts
+        self._slight_cuts.add(key)
+        return is_first and not self.space.lazy.holds_here(row)
 
     def _row_of(self, cuts: dict[int, Cut], lower: Floats, upper: Floats) -> GeneratedRow:
         """The sum of these blocks' cuts. A slope that is only noise goes into the side."""
