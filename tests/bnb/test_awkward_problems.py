@@ -236,6 +236,22 @@ def test_is_feasible_is_asked_beyond_the_last_box(backend):
     assert minto.solve(problem, backend=backend, app=application(is_feasible=lambda ctx, x: True)).status == "unbounded"
 
 
+@pytest.mark.filterwarnings("ignore::minto.MintoWarning")
+def test_branching_that_races_along_a_ray_ends_in_no_optimum(backend):
+    """The solutions lie far apart on a line. Each branching led to a larger box, and at 1e18 the LPs went wrong."""
+    rows = np.array([[-2000, -14, 0, -14, 0], [7, 0, 1000, 1, -1000], [0, 1, 100, 100, 100], [0.01, 1, -1, 1000, 0]])
+    sides = rows @ [2.1089530131677927, -499, 511, 2, 500]
+
+    def separate(ctx, x):
+        for row, side in zip(rows, sides, strict=True):
+            if abs(row @ x - side) > 1e-6 + 1e-12 * np.abs(row * x).max():
+                yield Row(dict(enumerate(row)), "==", side)
+
+    problem = Problem([0, 1, 0.5, -1, -2], lower=[-2, -INF, -2, -INF, -INF], integer=[False, True, True, True, True])
+    result = minto.solve(problem, backend=backend, app=application(separate=separate), node_limit=100)
+    assert result.status != "optimal" and result.bound == -INF
+
+
 def test_columns_that_only_is_feasible_tells_apart_are_both_kept():
     def price(ctx):
         if (known := len(ctx.formulation.variables)) < 2:
