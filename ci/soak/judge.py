@@ -44,8 +44,8 @@ class Judge:
         for result in disputed:
             if result.x is not None and len(result.x) == len(evidence.instance.c):
                 evidence.admit(self._ask(oracles.completed, evidence.instance, result.x))
-        results = [result for _, result in runs if not isinstance(result, Fault)]
-        if evidence.point is not None and any(map(evidence.refutes, results)):
+        faults = (evidence.fault(result, case.options) for case, result in runs if not isinstance(result, Fault))
+        if evidence.point is not None and any(faults):
             # Nearly parallel rows turn a tiny violation into a gain, which a vertex does not have.
             vertex = self._ask(oracles.completed, evidence.instance, evidence.point)
             if vertex is not None and evidence.instance.is_exact(vertex):

@@ -231,6 +231,15 @@ def test_a_gain_from_rounding_error_between_nearly_parallel_rows_convicts_nobody
     assert Judge(NoSandbox(), NoSandbox()).retry(cases.Case(instance, point=point))[0] == "optimal"
 
 
+@pytest.mark.filterwarnings("ignore::minto.MintoWarning")
+def test_a_gain_from_rounding_error_does_not_reach_a_cutoff():
+    instance, point = Instance([1e14], [[1]], 4, 4), np.array([4 - 4e-15])
+    assert instance.is_exact(point) and instance.value(point) < 4e14 - 0.3
+    for cutoff, expected in ((4e14 - 0.3, "nothing within the cutoff"), (4e14, "optimal")):
+        case = cases.Case(instance, {"cutoff": cutoff}, point=point)
+        assert Judge(NoSandbox(), NoSandbox()).retry(case)[0] == expected
+
+
 def test_an_oracles_infeasible_point_is_no_evidence(monkeypatch):
     monkeypatch.setattr(oracles, "highs", lambda instance: oracles.Opinion(-9, np.array([3.0, 1.0])))
     assert Judge(NoSandbox(), NoSandbox()).retry(cases.Case(SMALL))[0] == "optimal"  # as SCIP says too
