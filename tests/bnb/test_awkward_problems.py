@@ -237,18 +237,19 @@ def test_is_feasible_is_asked_beyond_the_last_box(backend):
 
 
 @pytest.mark.filterwarnings("ignore::minto.MintoWarning")
-def test_branching_that_races_along_a_ray_ends_in_no_optimum(backend):
-    """The solutions lie far apart on a line. Each branching led to a larger box, and at 1e18 the LPs went wrong."""
+@pytest.mark.parametrize("flags", ["-s", "-E0"])
+def test_branching_that_races_along_a_ray_ends_in_no_optimum(flags, backend):
+    """The solutions lie far apart on a line. Each branching leads to a larger box, and at 1e18 the LPs go wrong."""
     rows = np.array([[-2000, -14, 0, -14, 0], [7, 0, 1000, 1, -1000], [0, 1, 100, 100, 100], [0.01, 1, -1, 1000, 0]])
     sides = rows @ [2.1089530131677927, -499, 511, 2, 500]
 
     def separate(ctx, x):
         for row, side in zip(rows, sides, strict=True):
             if abs(row @ x - side) > 1e-6 + 1e-12 * np.abs(row * x).max():
-                yield Row(dict(enumerate(row)), "==", side)
+                yield Row(dict(enumerate(row)), "<=" if row @ x > side else ">=", side)
 
     problem = Problem([0, 1, 0.5, -1, -2], lower=[-2, -INF, -2, -INF, -INF], integer=[False, True, True, True, True])
-    result = minto.solve(problem, backend=backend, app=application(separate=separate), node_limit=100)
+    result = minto.solve(problem, flags, backend=backend, app=application(separate=separate), node_limit=100)
     assert result.status != "optimal" and result.bound == -INF
 
 
