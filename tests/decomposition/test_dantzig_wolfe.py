@@ -282,3 +282,9 @@ def test_a_barred_column_with_a_huge_point_does_not_have_one_branching_repeated(
     problem.add_constraint({1: -1, 3: 1, 5: -2e9}, "<=", -7 * 1.4)
     result = solve(problem, backend=backend, node_limit=100, node_selection=2)
     assert 53 < result.bound <= 57.2 + 1e-6
+
+
+def test_a_block_without_bounds_follows_another_to_a_far_value(backend):
+    """The LP is unbounded, so it does not tell where the variables lie."""
+    problem = minto.Problem([1, 0], [[0, 6], [0, 2]], [6e9 + 5, -np.inf], [6e9 + 5, 2e9 + 7], lower=-np.inf)
+    assert solve(problem, blocks=[[0], [1]], backend=backend).status == "unbounded"

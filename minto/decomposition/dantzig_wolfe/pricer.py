@@ -21,7 +21,7 @@ from minto.decomposition.lagrangian import least_within, usable_duals
 from minto.lp.columns import NewColumn
 from minto.lp.rows import GeneratedRow
 from minto.lp.snapshot import LPSnapshot
-from minto.model.numerics import LEAST_FRACTION, LP_TOLERANCE, NOTICEABLE, ZERO, sum_error
+from minto.model.numerics import LEAST_FRACTION, LP_TOLERANCE, NOTICEABLE, ROUNDING, SMALL_COST, ZERO, sum_error
 from minto.propagation.domain import Domain
 
 BLOCK_WORK = 10_000  # for each block in each round, beside its LPs
@@ -44,6 +44,10 @@ class Prices(NamedTuple):
     tolls: list[tuple[Box, float]]
     of_groups: Floats  # the duals of their own rows
     constant: float  # that the other rows' sides add to the Lagrangian
+
+    def times(self, factor: float) -> "Prices":
+        tolls = [(box, factor * toll) for box, toll in self.tolls]
+        return Prices(factor * self.costs, tolls, factor * self.of_groups, factor * self.constant)
 
 
 class BlockPricer(Pricer):
@@ -135,13 +139,17 @@ class BlockPricer(Pricer):
 
     def _mend(self, ray: Prices) -> list[NewColumn]:
         """Columns that help and are also cheap are looked for first."""
-        size = np.abs(self._guide).mean() / max(np.abs(ray.costs).max(), ZERO)
-        if size > 0:
-            tolls = [(box, size * toll) for box, toll in ray.tolls]
-            guided = Prices(self._guide + size * ray.costs, tolls, ray.of_groups, 0.0)
-            if columns := self._search(guided, ray, is_final=False)[0]:
+        largest = float(np.abs(ray.costs).max())
+        if (size := np.abs(self._guide).mean() / max(largest, ZERO)) > 0:
+            guided = ray.times(size)
+            if columns := self._search(guided._replace(costs=self._guide + guided.costs), ray, is_final=False)[0]:
                 return columns
-        return self._search(ray, ray, is_final=True)[0]
+        columns = self._search(ray, ray, is_final=True)[0]
+        if not columns and ROUNDING < largest < SMALL_COST:
+            # Far points make for tiny costs, which the LP of an unbounded block takes for none.
+            ray = ray.times(1 / largest)
+            columns = self._search(ray, ray, is_final=True)[0]
+        return columns
 
     def _search(self, prices: Prices, own: Prices, is_final: bool) -> tuple[list[NewColumn], dict[Group, Minimum]]:
         """Minimise by `prices`, and take the columns that look good by `own`. Quickly first, and then to the end."""
