@@ -14,7 +14,8 @@ if not cython.compiled:
 def rounded(weight: float, divisor: float, remainder: float) -> float:
     """Mixed-integer rounding: (δ - r) ⌊a/δ⌋ + (a mod δ - r)⁺, where r is the right side mod δ."""
     whole: float = floor(weight / divisor)
-    return (divisor - remainder) * whole + max(weight - whole * divisor - remainder, 0.0)
+    # In this form a tiny negative weight keeps all its digits, which a huge value of its variable needs.
+    return max((divisor - remainder) * whole, weight - remainder * (whole + 1))
 
 
 def steps_below(weight: float, sums: Floats, count: Int, excess: float) -> Int:

@@ -79,3 +79,17 @@ def test_integer_columns_may_have_fractional_bounds():
         assert cutting.worst_excess(model, cuts) < 1e-6, f"seed {seed}"
         checked += len(cuts)
     assert checked > 100
+
+
+def test_a_row_of_millions_costs_a_cut_no_digits():
+    """Its activity is an integer with a tiny weight, which must not be rounded as a difference of numbers near 1."""
+    checked = 0
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        model = models.general_integer(rng, 6)
+        sides = 1e7 * model.row_lower, 1e7 * model.row_upper
+        scaled = models.dense_model(model.cost, 1e7 * model.matrix.dense(), *sides, model.lower, model.upper)
+        cuts = cutting.cuts_along_a_dive(Structure.bare(scaled), ["gomory"], rng)
+        assert cutting.worst_excess(model, cuts) < 1e-10, f"seed {seed}"
+        checked += len(cuts)
+    assert checked > 100
