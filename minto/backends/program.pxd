@@ -36,6 +36,7 @@ cdef class Certifier:
     cdef double _printing_error(self, Int row, double multiplier) noexcept
     cdef double _clean_duals(self) noexcept
     cdef double _price_off_bound(self, Int j, double limit, Bool is_lenient) noexcept
+    cdef double _harmless_cost(self) noexcept
     cdef double _size_of(self, Int j) noexcept
     cdef double _row_gap(self) noexcept
     cdef double _reach(self, Int j, double d) noexcept

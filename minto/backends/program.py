@@ -484,7 +484,7 @@ class Certifier:
             if is_lenient:
                 is_noise: Bool = fabs(d) <= OPTIMALITY or _is_noise(d, self._size_of(j), LP_NOISE)
             else:
-                floor: float = ZERO_REDUCED_COST if fabs(limit) == inf else DRIFT
+                floor: float = self._harmless_cost() if fabs(limit) == inf else DRIFT
                 is_noise = fabs(d) <= floor or _is_noise(d, self._size_of(j), DRIFT)
             if is_noise:
                 is_sound: Bool = x == lp.lb[j] or x == lp.ub[j]
@@ -498,6 +498,11 @@ class Certifier:
         if is_real and (not self.holds or not _is_noise(d, self._size_of(j), ROUNDING)):
             self.column_gap += fabs(d) * distance
         return limit
+
+    def _harmless_cost(self) -> float:
+        """A reduced cost that gains nothing to speak of, even if its column goes as far as the point's farthest."""
+        gain: float = OPTIMALITY + ZERO_REDUCED_COST * self.objective_terms
+        return min(max(gain / max(self.farthest, 1.0), DRIFT), ZERO_REDUCED_COST)
 
     def _size_of(self, j: Int) -> float:
         """Of the terms of column j's reduced cost."""

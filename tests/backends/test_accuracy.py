@@ -164,3 +164,13 @@ def test_huge_duals_make_no_bound_of_rows_that_are_missed_in_their_ninth_digit(b
             lp = load(backends.create(backend), cost, matrix, lower, upper, *bounds)
             assert lp.solve(objective_limit=limit) is LPStatus.OPTIMAL
             assert lp.dual_bound() == pytest.approx(0.889, abs=1e-3)
+
+
+@pytest.mark.parametrize("method", [Method.DUAL, Method.PRIMAL])
+def test_a_tiny_reduced_cost_counts_where_the_values_are_large(lp, method):
+    """From the basis in which x1 is 3, x2 gains 2.5e-9 a unit, and can rise by 131,072."""
+    load(lp, [0, 0, 1e-3, 0], [[0, -131072, 0, 3], [0, 0, 3, 3]], [0, 393216], [0, 393216], 0, [1, inf, inf, inf])
+    assert lp.solve(method) is LPStatus.OPTIMAL and lp.values()[1] == pytest.approx(3)
+    lp.set_costs(np.arange(4, dtype=np.int32), np.array([-0.002, 1e-3 / 9, 0, 0]))
+    assert lp.solve(method) is LPStatus.OPTIMAL
+    assert lp.dual_bound() == pytest.approx(-0.002, abs=1e-6)
