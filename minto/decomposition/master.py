@@ -1,5 +1,6 @@
 """What both decompositions share: a search on a master problem, whose solutions become the user's."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ import numpy as np
 
 from minto.arrays import Floats
 from minto.bnb.driver import Driver
+from minto.bnb.node.gate import NODE_LP
 from minto.bnb.state.original import Original
 from minto.bnb.state.primal_bound import PrimalBound
 from minto.bnb.state.run import Run
@@ -79,6 +81,10 @@ class Master(ConstraintHandler, Steering, ABC):
     def master_row(self, row: GeneratedRow) -> GeneratedRow:
         """For one in the compact model's variables."""
 
+    def may_gain_by_branching(self, x: Floats) -> bool:
+        """At a candidate whose point is slightly dearer than the master says."""
+        return False
+
     @property
     def space(self) -> SearchSpace:
         assert self.driver.search is not None
@@ -102,6 +108,9 @@ class Master(ConstraintHandler, Steering, ABC):
         model = self.compact.model
         value, promised = model.objective(point - self.compact.origin), self.run.original.model.objective(x)
         if value > promised + NOTICEABLE + LP_TOLERANCE * abs(promised - model.offset):
+            return False
+        if self._loose_bound(value, promised) < math.inf and self.may_gain_by_branching(x):
+            self.submit(point - self.compact.origin, NODE_LP, x)
             return False
         self._checked = point if gate.objection(point) is None else None
         return self._checked is not None
@@ -151,10 +160,16 @@ class Master(ConstraintHandler, Steering, ABC):
         outer, point = self.compact.run, self._checked
         assert point is not None
         value = outer.original.model.objective(point)
-        if value > promised + OPTIMALITY + last_digits(promised):  # its node is closed on the lower value
-            outer.dual.loose = min(outer.dual.loose, self.objective_step().round_up(promised))
+        outer.dual.loose = min(outer.dual.loose, self._loose_bound(value, promised))
         outer.add_solution(value, point, source)
         self._catch_up(x)
+
+    def _loose_bound(self, value: float, promised: float) -> float:
+        """The bound of a node that is closed on the promised value, if the true one lies above it. Otherwise inf."""
+        if value <= promised + OPTIMALITY + last_digits(promised):
+            return math.inf
+        bound = self.objective_step().round_up(max(promised, self.compact.run.dual.proven, self.space.path.end().bound))
+        return bound if value > bound + OPTIMALITY + last_digits(bound) else math.inf
 
     def _catch_up(self, x: Floats | None) -> None:
         """With the user's best solution."""

@@ -288,3 +288,18 @@ def test_a_block_without_bounds_follows_another_to_a_far_value(backend):
     """The LP is unbounded, so it does not tell where the variables lie."""
     problem = minto.Problem([1, 0], [[0, 6], [0, 2]], [6e9 + 5, -np.inf], [6e9 + 5, 2e9 + 7], lower=-np.inf)
     assert solve(problem, blocks=[[0], [1]], backend=backend).status == "unbounded"
+
+
+def test_weights_that_make_use_of_a_ninth_digit_leave_no_gap(backend):
+    gaps = []
+    for seed in (*range(25), 85, 209):
+        rng = np.random.default_rng(seed)
+        lower, rows = rng.integers(-3, 4, 12), (rng.random((14, 12)) < 0.15) | np.eye(14, 12, dtype=bool)
+        sides = rows @ (lower + (rng.random(12) < 0.5))
+        scales = rng.choice([1, 1 / 3, 1 / 7], 14)
+        printed = np.round(rows * scales[:, None], 9), -np.inf, np.round(sides * scales, 9)
+        problem = minto.Problem(-100 * rng.uniform(1, 2, 12), *printed, lower, lower + 1, True)
+        result = solve(problem, "-h", blocks=[[0, 1], [2, 3]], backend=backend)
+        assert result.status == "optimal"
+        gaps.append(result.objective - result.bound)
+    assert max(gaps) <= 1e-6

@@ -22,7 +22,7 @@ from minto.decomposition.dantzig_wolfe.reformulation import Group, Reformulation
 from minto.decomposition.master import Compact, Master
 from minto.heuristics.neighbourhoods.rens import RENS
 from minto.lp.rows import GeneratedRow
-from minto.model.numerics import INTEGRALITY, is_whole
+from minto.model.numerics import INTEGRALITY, ZERO, is_whole
 from minto.structure.blocks import Blocks, block_summary
 
 RENS_NODES = 500
@@ -72,6 +72,14 @@ class DantzigWolfeMaster(Master):
         point, fractional = self._spread(x)
         is_solution = not fractional and is_whole(point[self._reformulation.model.integer]).all()
         return point[: self.compact.model.num_columns] if is_solution else None
+
+    def may_gain_by_branching(self, x: Floats) -> bool:
+        """If it would end in single points, or rounding is to blame."""
+        if self.compact.model.integer.all() and not self._items:
+            return True
+        lower, upper = self._reformulation.bounds()
+        point = np.clip(self._spread(x)[0], lower, upper)
+        return bool((np.abs(point - np.round(point)) > ZERO)[self._is_branchable].any())
 
     def master_row(self, row: GeneratedRow) -> GeneratedRow:
         """The entries of the priced columns are left to be asked for."""
