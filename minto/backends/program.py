@@ -547,7 +547,10 @@ class Certifier:
             self.size[j] = 0.0
         for i in range(lp.num_rows):
             if weights[i] != 0.0:
-                weight = max(fabs(weights[i]), floor)
+                weight = fabs(weights[i])
+                # A tiny weight is no noise if its row is so large that it still counts.
+                if weight >= LP_NOISE or weight * self.row_size[i] <= NOTICEABLE:
+                    weight = max(weight, floor)
                 for k in range(lp.start[i], lp.start[i + 1]):
                     self.size[lp.index[k]] += weight * fabs(lp.value[k])
         self.sized = True

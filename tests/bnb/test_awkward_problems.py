@@ -277,6 +277,12 @@ def test_a_ninth_digit_makes_no_lp_infeasible(backend):
     assert minto.solve(problem_of(model), "-s", backend=backend).objective == -2
 
 
+def test_the_tiny_multiplier_of_a_huge_row_is_no_noise():
+    """As a Benders cut of a block that pays a penalty. The only points have 2e10 or more in the last column."""
+    model = dense_model([0, 0], [[1, 0], [6e11, 1]], [-INF, 6.2e11], [1, INF], upper=INF)
+    assert not certifier_of(model).proves_infeasible(np.array([-1, 1 / 6e11]))
+
+
 @pytest.mark.parametrize("first_side", [0, INF])
 def test_noise_in_a_ray_makes_no_proof_of_a_far_side(first_side):
     model = dense_model([0, 0], [[1, 0], [0, 2000]], [-INF, 2e11], [first_side, INF], lower=[0, -INF], upper=INF)
