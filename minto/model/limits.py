@@ -20,6 +20,18 @@ READING_PERIOD = 0.01  # seconds between readings of the CPU clock and the memor
 LONG_SOLVE = 100.0  # seconds, before which no solve comes near a distant CPU limit
 MEGABYTE = 2**20
 
+_forked_seconds = 0.0
+
+
+def cpu_clock() -> float:
+    """The CPU seconds of this process, and of the forks that it has waited for in place of doing their work."""
+    return time.process_time() + _forked_seconds
+
+
+def count_fork(cpu_seconds: float) -> None:
+    global _forked_seconds
+    _forked_seconds += cpu_seconds
+
 
 class Allowance(Protocol):
     time_limit: float
@@ -46,7 +58,7 @@ class Limits:
         self._allowance = allowance
         self._outer = outer
         self._wall_start = time.perf_counter()
-        self._cpu_start = time.process_time()
+        self._cpu_start = cpu_clock()
         self._read_at = -math.inf
         self._cpu_used = 0.0
         self._is_out_of_memory = False  # only ever set, as the LP's watcher thread reads the memory too
@@ -59,7 +71,7 @@ class Limits:
         return time.perf_counter() - self._wall_start
 
     def cpu_seconds(self) -> float:
-        return time.process_time() - self._cpu_start
+        return cpu_clock() - self._cpu_start
 
     def remaining(self) -> float:
         """Seconds left, or inf. Raises SearchStopped if there are none, or if another limit is reached."""

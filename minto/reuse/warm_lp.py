@@ -7,7 +7,7 @@ an ordinary solve, which then starts from the basis that has been reached here.
 import weakref
 from collections.abc import Sequence
 from math import inf
-from time import perf_counter, process_time
+from time import perf_counter
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from minto.backends import LPStatus, Method
 from minto.backends.choice import choose_backend
 from minto.model import inputs
 from minto.model.accuracy import is_accurate
+from minto.model.limits import cpu_clock
 from minto.model.model import Model
 from minto.model.numerics import OPTIMALITY, SMALL_COST
 from minto.model.problem import Problem, matrix_state, rows_added_since, to_model
@@ -47,7 +48,7 @@ class WarmLP:
 
     def solve(self, problem: Problem) -> Result | None:
         """None if the LP needs an ordinary solve."""
-        started, cpu_started, lp = perf_counter(), process_time(), self._lp
+        started, cpu_started, lp = perf_counter(), cpu_clock(), self._lp
         method = self._follow(problem)
         if self._has_small_costs:
             return None
@@ -67,7 +68,7 @@ class WarmLP:
             return None
         vars(result).update(variable_names=problem.variable_names, warnings=self._warnings.copy())
         self._warnings.clear()
-        stats.seconds, stats.cpu_seconds = perf_counter() - started, process_time() - cpu_started
+        stats.seconds, stats.cpu_seconds = perf_counter() - started, cpu_clock() - cpu_started
         return result
 
     def _accurate_optimum(self) -> tuple[Floats, float] | None:

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from math import inf
 
 import numpy as np
@@ -15,6 +16,7 @@ from minto.backends.bindings import clp_library, glpk_arrays
 from minto.backends.bindings.isolation import run_isolated
 from minto.backends.choice import choose_backend
 from minto.errors import BackendError
+from minto.model.limits import cpu_clock
 from tests.lps import assert_proven, assert_tableau_is_right, load_random, load_small
 
 ONE, FIRST = np.ones(1), np.zeros(1, np.int32)
@@ -153,6 +155,19 @@ def test_an_isolated_job_may_print_abort_or_loop(capfd):
     assert run_isolated(abort, 2, inf) is None
     assert run_isolated(loop, 2, 0.02) is None
     assert capfd.readouterr().out == ""
+
+
+def test_the_cpu_time_of_an_isolated_job_counts_towards_the_limit():
+    """Or a barrier that is cut short by the limit would be run again and again."""
+
+    def work():
+        while time.process_time() < 0.2:
+            pass
+        return np.zeros(1)
+
+    before = cpu_clock()
+    run_isolated(work, 1, inf)
+    assert cpu_clock() - before >= 0.19
 
 
 def test_highs_is_the_default_where_clp_would_take_the_plain_route(monkeypatch):

@@ -14,6 +14,7 @@ import numpy as np
 
 from minto.arrays import Floats
 from minto.backends.bindings.watcher import PERIOD
+from minto.model.limits import count_fork
 
 
 def run_isolated(
@@ -55,6 +56,8 @@ def run_isolated(
             os.close(writer)
         if child:
             with suppress(ChildProcessError, ProcessLookupError):
-                if os.waitpid(child, os.WNOHANG)[0] == 0:
+                reaped, _, usage = os.wait4(child, os.WNOHANG)
+                if not reaped:
                     os.kill(child, signal.SIGKILL)
-                    os.waitpid(child, 0)
+                    usage = os.wait4(child, 0)[2]
+                count_fork(usage.ru_utime + usage.ru_stime)
