@@ -1,6 +1,7 @@
 """Each adapter's native handle, and its own routes to the binding."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -155,6 +156,14 @@ def test_an_isolated_job_may_print_abort_or_loop(capfd):
     assert run_isolated(abort, 2, inf) is None
     assert run_isolated(loop, 2, 0.02) is None
     assert capfd.readouterr().out == ""
+
+
+def test_an_isolated_job_ends_by_itself_if_nobody_ends_it():
+    def alarm():
+        return np.array([signal.getitimer(signal.ITIMER_REAL)[0], signal.getsignal(signal.SIGALRM) == signal.SIG_DFL])
+
+    left, is_fatal = run_isolated(alarm, 2, 60)
+    assert 0 < left <= 61 and is_fatal
 
 
 def test_the_cpu_time_of_an_isolated_job_counts_towards_the_limit():

@@ -8,6 +8,7 @@ import signal
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from math import inf
 from time import perf_counter
 
 import numpy as np
@@ -15,6 +16,8 @@ import numpy as np
 from minto.arrays import Floats
 from minto.backends.bindings.watcher import PERIOD
 from minto.model.limits import count_fork
+
+GRACE = 1.0  # seconds past its time, after which a fork ends itself: its parent may have been killed
 
 
 def run_isolated(
@@ -32,6 +35,8 @@ def run_isolated(
         if child == 0:
             try:
                 faulthandler.disable()
+                signal.signal(signal.SIGALRM, signal.SIG_DFL)
+                signal.setitimer(signal.ITIMER_REAL, seconds + GRACE if seconds < inf else 0)
                 resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
                 nowhere = os.open(os.devnull, os.O_WRONLY)
                 os.dup2(nowhere, 1)
