@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import minto
+from ci.soak import cases
+from ci.soak.instance import Instance
 from minto import Application, Bound, Child, Column, Problem, Row
 from minto.backends.glpk import GlpkSolver
 from minto.backends.program import Certifier, Program
@@ -275,6 +277,17 @@ def test_a_ninth_digit_makes_no_lp_infeasible(backend):
     model = dense_model([-1], [[0.408163265]], 0.816326531, 0.816326531, upper=2)
     assert not certifier_of(model).proves_infeasible(np.ones(1))
     assert minto.solve(problem_of(model), "-s", backend=backend).objective == -2
+
+
+@pytest.mark.filterwarnings("ignore::minto.MintoWarning")
+def test_a_point_that_misses_the_cutoff_by_its_lps_error_settles_nothing():
+    rows = [[530, 11, 0, 0, 53], [420, 0, -4, 20, 45], [0, 31, 56, 44, 26]]
+    columns = {"upper": [0.1, 1, 1, 1, 1], "integer": [0, 1, 0, 1, 1], "priced": [1, 1, 0, 0, 1]}
+    far = {"shift": [0, 0, 0, 1e9, 1e9], "recentred": True, "offset": 439}
+    instance = Instance([410, 24, 28, 31, 43], rows, row_upper=[13, 19, 124], maximize=True, **columns, **far)
+    optimum = 439 + 410 / 265 + 24 + 28 * 0.875 + 31
+    result = cases.solve(cases.Case(instance, {"backend": "highs", "cutoff": optimum}, "priced"))
+    assert result.status == "optimal" and result.objective == pytest.approx(optimum, abs=1e-4)
 
 
 def test_the_tiny_multiplier_of_a_huge_row_is_no_noise():

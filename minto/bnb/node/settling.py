@@ -78,6 +78,8 @@ class Settling:
         relaxation, shortfall = self._space.relaxation, self._gate.objective - bound - OPTIMALITY
         if self._gate.objective <= bound + OPTIMALITY:
             return True
+        if not (primal := self._run.primal).solutions and primal.cutoff < math.inf and bound < primal.to_beat:
+            return False  # the cutoff lies between the two, so to close the node would be to deny a solution
         size = float(np.abs(relaxation.cost) @ np.abs(x))
         moves = (np.round(x) - x) * relaxation.integer
         if (self._gate.has_repaired and moves.any()) or relaxation.cost @ moves > OPTIMALITY + last_digits(size):
