@@ -62,6 +62,7 @@ class Checkpoint:
     cutoff: float
     bound: float
     unsettled_bound: float
+    loose_bound: float
     counts: dict[str, Any]
     solutions: list[tuple[float, Floats | None]]
     columns: list[ColumnRecord]
@@ -76,7 +77,7 @@ HEADER: dict[str, Any] = {
     "application": lambda name: name,
     "hooks": list,
     "complete": bool,
-    **dict.fromkeys(("scale", "cutoff", "bound", "unsettled_bound"), float),
+    **dict.fromkeys(("scale", "cutoff", "bound", "unsettled_bound", "loose_bound"), float),
     "attributes": dict,
     "counts": dict,
 }
@@ -112,7 +113,7 @@ def read(path: str) -> Iterator[Checkpoint]:
     with file:
         archive = _Archive(file)
         with refusing_damage(path):
-            manifest = archive.json(MANIFEST)
+            manifest = {"loose_bound": "inf"} | archive.json(MANIFEST)
             if manifest["format"] != FORMAT:
                 raise ValueError("it is of another format")
             if manifest["version"] not in range(1, VERSION + 1):

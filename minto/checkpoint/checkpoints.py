@@ -110,6 +110,7 @@ class Checkpoints:
             cutoff=run.primal.cutoff,
             bound=bound,
             unsettled_bound=run.dual.unsettled,
+            loose_bound=run.dual.loose,
             counts=counts.of(run.stats),
             solutions=solutions,
             columns=columns,
@@ -165,7 +166,7 @@ class Checkpoints:
             if root is not None:
                 consistency.check_root(root, self._driver.extension.model, len(columns), features.keeps_indices)
             counts.restore(run.stats, checkpoint.counts)
-        run.nodes_resumed, run.dual.proven = run.stats.nodes, checkpoint.bound
+        run.nodes_resumed, run.dual.proven, run.dual.loose = run.stats.nodes, checkpoint.bound, checkpoint.loose_bound
         if checkpoint.unsettled_bound < math.inf:
             run.leave_unsettled(checkpoint.unsettled_bound, "before the checkpoint, a node could not be settled")
         if root is None:

@@ -14,6 +14,7 @@ from examples import benders, bin_packing, tsp
 from minto.checkpoint import archive
 from minto.formats import json_data
 from tests.bnb import withholding
+from tests.bnb.callbacks.harness import application
 from tests.bnb.test_withheld_models import FORMS
 from tests.models import oracle
 from tests.parallel.executors import Columns, Decisions, Inline, LazyRows
@@ -436,3 +437,15 @@ def test_a_finished_tree_without_integer_variables_is_not_searched_again(path):
     problem = minto.Problem([-1, -2], upper=1)
     first, again = (minto.solve(problem, app=Either(), checkpoint=path, resume=path) for _ in range(2))
     assert (again.objective, again.stats.nodes) == (-2, first.stats.nodes)
+
+
+@pytest.mark.filterwarnings("ignore::minto.MintoWarning")
+def test_the_bound_of_an_inexact_lp_is_kept(tmp_path):
+    """Beside 1e9, CLP's point is 1.5e-6 worse than the optimum, so its value must not become the bound."""
+    columns = {"lower": [1e9 + 7, 6], "upper": [1e9 + 9, 26], "integer": [True, False]}
+    problem = minto.Problem([-1, 13], [[3, -1]], row_upper=3e9 + 6.5, semicontinuous=[False, True], **columns)
+    app = application(separate=lambda ctx, x: [])
+    files = {"checkpoint": tmp_path / "saved", "resume": tmp_path / "saved"}
+    first, resumed = (minto.solve(problem, backend="clp", app=app, **files) for _ in range(2))
+    assert first.bound == resumed.bound == pytest.approx(181.5 - 1e9, rel=0, abs=5e-7)
+    assert resumed.status == "optimal"
