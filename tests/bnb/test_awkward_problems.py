@@ -300,3 +300,15 @@ def test_the_tiny_multiplier_of_a_huge_row_is_no_noise():
 def test_noise_in_a_ray_makes_no_proof_of_a_far_side(first_side):
     model = dense_model([0, 0], [[1, 0], [0, 2000]], [-INF, 2e11], [first_side, INF], lower=[0, -INF], upper=INF)
     assert not certifier_of(model).proves_infeasible(np.array([-1.0, 2e-18]))
+
+
+@pytest.mark.filterwarnings("ignore::minto.MintoWarning")
+def test_no_node_is_made_beyond_the_reach_of_a_farkas_proof(backend):
+    """Each branching leads to a larger box. At 1e12, the LP that holds the ray passes for infeasible."""
+    rows = np.array([[2, -1, 1, -2, 0], [0, 0, 0, 2, 0], [-4, 2, -2, 0, -1], [-8, 4, -4, -1, -6]])
+    rows = rows * np.array([[1e-6], [0.01], [1000], [0.0355]])
+    sides = rows @ [0, -3, 0, -1, -1]
+    columns = {"lower": [-INF, -INF, 0, -5, -1], "upper": [INF, INF, INF, 0, 0], "integer": [1, 1, 1, 0, 1]}
+    instance = Instance([3e4, -1e4, 1e4, 0, -2e4], rows, sides, sides, lazy=True, **columns)
+    result = cases.solve(cases.Case(instance, {"backend": backend, "node_limit": 100}, "lazy"))
+    assert result.status != "optimal" and result.bound == -INF

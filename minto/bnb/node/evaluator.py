@@ -282,8 +282,8 @@ class NodeEvaluator:
         """Be rid of the LP point: by the application's children, by a handler's, or else by any."""
         if node.depth == 0:
             self._consider_restart(node, RESTART_SHARE)
-        if self.lp.ray is not None and self.lp.is_box_farthest:
-            self._run.leave_unsettled(node.bound, "the LP of a node is unbounded, and has no point within 1e12")
+        if self.lp.ray is not None and self.lp.is_box_far:
+            self._run.leave_unsettled(node.bound, "the LP of a node is unbounded, and has no point within 1e9")
             raise NodeClosed(Fate.UNSETTLED, "the box")
         if self._has_hooks and (ways := self._steering.branch()):
             return self._checked(self._best_children(node, ways), "the application's branch")

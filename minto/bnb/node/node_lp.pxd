@@ -13,7 +13,7 @@ cdef class NodeLP:
     cdef Int _revision, _box, effort
     cdef Bool _takes_snapshots, has_lost_cuts
     cdef readonly object pricing, ray, whole_point
-    cdef readonly Bool proves, is_box_farthest, any_solution_will_do
+    cdef readonly Bool proves, is_box_far, any_solution_will_do
 
     cdef void solve(self, Node node) except *
     cpdef void solve_within(self, Node node, double most_work) except *

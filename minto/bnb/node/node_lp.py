@@ -48,7 +48,7 @@ class NodeLP:
         self.has_lost_cuts = False  # at this node, whose cutting must then end
         self.proves = False  # whether the solution's objective is a bound on the node
         self.ray: NDArray[np.float64] | None = None  # if the solution is only the optimum within a box
-        self.is_box_farthest = False  # then its point is too large to branch on: no LP out there can be trusted
+        self.is_box_far = False  # then its point is too large to branch on: no Farkas proof reaches so far
         self.whole_point: NDArray[np.float64] | None = None  # the last that the pricing has met with no fraction in it
         self.any_solution_will_do = False  # the LP is unbounded, so the problem is too if it has a solution
 
@@ -207,7 +207,7 @@ class NodeLP:
                 ceiling = np.where(np.isinf(upper), np.maximum(lower, 0) + size, upper)
                 relaxation.set_bounds(open_ended, floor, ceiling)
                 if self._has_optimum():
-                    self.is_box_farthest = size == max(FAR_BEYOND)
+                    self.is_box_far = size in FAR_BEYOND
                     self._record()
                     return
         finally:
