@@ -59,7 +59,8 @@ def test_workers_are_used_again_once_their_overdue_tasks_have_run():
         def enter_node(self, ctx):
             while executor.waiting:
                 future, function, arguments = executor.waiting.pop()
-                future.set_result(function(*arguments))
+                if future.set_running_or_notify_cancel():  # one that was not yet overdue has been recalled
+                    future.set_result(function(*arguments))
 
         def __reduce__(self):
             return minto.Application, ()
