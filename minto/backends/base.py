@@ -75,6 +75,7 @@ class LPSolver(LPWithHandle):
         self.is_unrefined = False  # whether the last solve has done so
         self.has_left_dual = False  # whether the backend, asked for the dual simplex, was last seen in its primal one
         self.is_casual = False  # whether one retry will do, as the caller can do without an answer
+        self._doubts_huge_duals = False  # even if the point bears their bound out, as the caller can branch instead
         self._is_auxiliary = False
         self._reserve: Reserve | None = None  # of the solve under way, once a claim has not held up
 
@@ -120,6 +121,8 @@ class LPSolver(LPWithHandle):
             status = self._attempt(method, budget, deadline, objective_limit, False)
             if status is None:
                 status = self._retry(budget, deadline, objective_limit)
+        if self._doubts_huge_duals and self._answer.excused:
+            self._answer.excuse_nothing()
         if status is OPTIMAL and self._answer.bound >= objective_limit:
             status = OBJECTIVE_LIMIT
         self.status = status
@@ -137,7 +140,7 @@ class LPSolver(LPWithHandle):
 
     def solve_on(self, other: LPSolver, time_limit: float = inf, objective_limit: float = inf) -> LPStatus:
         """After FAILED: have another solver solve this LP from cold, and make its results and its basis ours."""
-        other.must_stop = self.must_stop
+        other.must_stop, other._doubts_huge_duals = self.must_stop, self._doubts_huge_duals
         other.load(self.cost, self.lower, self.upper, self.rows, self.row_lower, self.row_upper)
         status = other.solve(DUAL, None, time_limit, objective_limit)
         self.iterations, self.was_stopped = other.iterations, other.was_stopped
@@ -202,7 +205,8 @@ class LPSolver(LPWithHandle):
             self._is_current = True
             return OPTIMAL
         # The backend stops by its own sums. But of a huge limit, even the last digits may be a gain.
-        if limit < inf and answer.bound > -inf and answer.bound >= limit - min(LAST_DIGITS * abs(limit), ZERO):
+        bound = answer.bound - answer.excused
+        if limit < inf and bound > -inf and bound >= limit - min(LAST_DIGITS * abs(limit), ZERO):
             return OBJECTIVE_LIMIT
         if claim is ITERATION_LIMIT and left <= self._patience and not self.was_stopped:
             return claim

@@ -19,7 +19,7 @@ cdef class Program:
 cdef class Certifier:
     cdef Program lp
     cdef readonly object values, duals, activities, reduced_costs, ray
-    cdef readonly double objective, objective_terms, bound, farthest, dropped_dual
+    cdef readonly double objective, objective_terms, bound, excused, farthest, dropped_dual
     cdef double clipping_cost, column_gap, noisiest
     cdef readonly Bool holds, is_loose
     cdef Floats x, y, activity, reduced, multiplier, combined, lost, size, row_size
@@ -31,6 +31,7 @@ cdef class Certifier:
     cpdef Bool is_feasible(self, double row_share, double bound_share) except -1
     cpdef void multiply(self) except *
     cdef void _price(self, Bool is_lenient) noexcept
+    cpdef void excuse_nothing(self) noexcept
     cdef void _evaluate(self) noexcept
     cdef double _terms_in_box(self) noexcept
     cdef double _printing_error(self, Int row, double multiplier) noexcept

@@ -262,6 +262,7 @@ class Certifier:
         self.objective = 0.0
         self.objective_terms = 0.0  # their sizes, summed
         self.bound = -inf
+        self.excused = 0.0  # how much of the bound huge duals may have made of the rows' ninth digits
         self.column_gap = inf  # the columns' part in the gap between those two, less what is noise
         self.farthest = 0.0  # the largest value in size
         self.clipping_cost = 0.0  # of moving the point within its bounds, which a penalty can make dear
@@ -403,10 +404,18 @@ class Certifier:
         is_drowned: Bool = self._are_costs_drowned()
         bound += lost - (2 * LAST_DIGITS * self._terms_in_box() if is_drowned else ROUNDING * ROUNDING * terms)
         # Such a ray must bear what a proof of infeasibility must, unless a feasible point bears its bound out.
-        if is_drowned and not (self.holds and bound <= self.objective + NOTICEABLE):
+        self.excused = 0.0
+        if is_drowned:
             for i in range(lp.num_rows):
-                bound -= self._printing_error(i, self.y[i])
+                self.excused += self._printing_error(i, self.y[i])
         self.bound = bound if bound < inf else -inf
+        if not (self.holds and bound <= self.objective + NOTICEABLE):
+            self.excuse_nothing()
+
+    def excuse_nothing(self) -> None:
+        """Lower the bound until it also holds for points that miss a row in its ninth digit."""
+        self.bound = self.bound - self.excused if self.excused < inf else -inf
+        self.excused = 0.0
 
     def _printing_error(self, row: Int, multiplier: float) -> float:
         return NINE_DIGITS * fabs(multiplier) * min(self.row_size[row], 1.0)

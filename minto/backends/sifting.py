@@ -110,7 +110,7 @@ class SiftingSolver(LPSolver):
 
     def _run(self, method: Method, iterations: int, seconds: float, objective_limit: float) -> tuple[LPStatus, int]:
         core, used, deadline = self._core, 0, perf_counter() + seconds
-        core.is_casual = self.is_casual
+        core.is_casual, core._doubts_huge_duals = self.is_casual, self._doubts_huge_duals
         self._retire_idle()
         while True:
             status = core.solve(method, max(iterations - used, 0), deadline - perf_counter(), objective_limit)

@@ -81,6 +81,7 @@ class SearchSpace:
         self.domain: Domain = self.learning or Domain(Structure.bare(model), use_rows=False)
         self.note_global_bounds()
         lp = SiftingSolver(run.new_lp) if is_tall(model) and features.uses(Feature.SIFTING, options) else run.new_lp()
+        lp._doubts_huge_duals = not features.is_lp
         self.relaxation = (
             PricedRelaxation(lp, partial(getattr, original, "model"), self.domain, run.limits, run.stats)
             if features.priced
