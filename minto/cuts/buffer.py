@@ -28,6 +28,7 @@ FEASIBILITY = cython.declare(cython.double, numerics.FEASIBILITY)
 LEAST_COEFFICIENT = cython.declare(cython.double, numerics.LEAST_COEFFICIENT)
 LEAST_VIOLATION = cython.declare(cython.double, numerics.LEAST_VIOLATION)
 LARGEST_DERIVED = cython.declare(cython.double, numerics.LARGEST_DERIVED)
+ROUNDING = cython.declare(cython.double, numerics.ROUNDING)
 ZERO = cython.declare(cython.double, numerics.ZERO)
 # Coefficients further apart than this magnify a cut's rounding error beyond the LP's tolerance, so it gets some room.
 WIDE_RATIO = cython.declare(cython.double, 1e4)
@@ -94,15 +95,19 @@ class CutBuffer:
             self.start = grown(self.start, self.count + 2)
             self.rhs = grown(self.rhs, self.count + 2)
         self.limit = self.cut.rhs
+        error: float = 0.0
         for k in range(self.cut.size):
             column = self.cut.index[k]
             value: float = self.cut.coefficient[column]
             if relaxation.lb[column] == relaxation.ub[column]:
                 self.limit -= value * relaxation.lb[column]
+                error += ROUNDING * fabs(value * relaxation.lb[column])
             elif value != 0:
                 self.index[self.last] = column
                 self.value[self.last] = value
                 self.last += 1
+        if error > ZERO * self._largest():  # the next steps could magnify it
+            self.limit += error
         return self.last > self.first and fabs(self.limit) < inf
 
     def _bound_dynamism(self) -> Bool:
@@ -138,7 +143,7 @@ class CutBuffer:
         """If the cut can be violated by at most e, no integer column needs a coefficient beyond e."""
         relaxation = self.relaxation
         excess: float = -self.limit
-        magnitude: float = fabs(self.limit)
+        magnitude: float = fabs(self.limit) + self._largest()  # the limit may be all that rounding has left of zero
         for k in range(self.first, self.last):
             column = self.index[k]
             term: float = self.value[k] * (relaxation.ub[column] if self.value[k] > 0 else relaxation.lb[column])

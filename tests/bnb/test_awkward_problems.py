@@ -347,6 +347,30 @@ def test_a_cut_that_is_nearly_a_sum_of_printed_rows_makes_no_bound(backend):
     assert result.status == "optimal" and result.objective == pytest.approx(-13)
 
 
+def test_a_flow_cover_that_a_fixing_has_made_redundant_cuts_nothing_off(backend):
+    """Unit commitment. Rounding left -3e-17 of a cut's side, and tightening made -1 of that."""
+    rows = [
+        ({0: -0.06, 11: 1}, 0, INF),
+        ({2: -1, 5: -1, 7: 1}, 0, 0),
+        ({2: 1, 7: -1, 9: 1}, -INF, 0),
+        ({0: -0.42, 11: 1}, -INF, 0),
+        ({11: 1, 12: -1}, -INF, 0.16),
+        ({5: 1, 9: -1}, 0, 0),
+        ({3: 100, 8: 100, 11: 1}, 0.45, 0.45),
+        ({3: 100, 5: -0.1}, 0, INF),
+        ({0: -1, 4: 1, 6: -1}, 0, 0),
+        ({4: -0.42, 12: 1}, -INF, 0),
+        ({1: 1, 10: 100, 12: 1}, 0.3, 0.3),
+        ({1: 1, 7: -0.55}, -INF, 0),
+        ({3: 100, 5: -0.55}, -INF, 0),
+    ]
+    data = np.array([[*(terms.get(j, 0) for j in range(13)), *sides] for terms, *sides in rows])
+    costs = np.array([42, 65, 365, 6500, 42, 157, 52, 157, 1e8, 365, 1e8, 33, 33]) / 3
+    is_binary = np.isin(range(13), [0, 2, 4, 5, 6, 7, 9])
+    model = dense_model(costs, data[:, :13], *data[:, 13:].T, upper=np.where(is_binary, 1, INF), integer=is_binary)
+    assert minto.solve(problem_of(model), backend=backend, seed=85).objective == pytest.approx(727.75 / 3)
+
+
 @pytest.mark.parametrize("is_integer", [False, True])
 def test_huge_duals_that_are_real_still_end_in_a_proof(backend, is_integer):
     rows = [[1, -1e-4, 0, 0], [0, 1, -1e-4, 0], [1, 0, 0, 1]]

@@ -39,6 +39,22 @@ def test_a_fixed_column_moves_to_the_right_side():
     assert cleaned([1, 2], 7.5, [2, 3], [0, 3], [9, 3], False) == [1, 0, 1.5]
 
 
+def test_what_rounding_leaves_of_a_zero_side_is_not_magnified():
+    """0.1 x + 0.1 y ≥ 0.1 says nothing about x once y is fixed at 1, and no more if y's term has been moved over."""
+    tenth = 0.45 - 0.35000000000000003
+    assert tenth < 0.1
+    assert cleaned([-tenth, -tenth], -0.1, [0, 1], [0, 1], 1) is None
+    assert cleaned([-tenth], tenth - 0.1, [0]) is None
+
+
+@pytest.mark.parametrize("far", [10**6, 10**7, 10**8, 10**9])
+def test_a_far_fixed_column_costs_a_cut_no_point(far):
+    for coefficient in np.arange(1, 100) / 70:
+        rhs = np.nextafter(coefficient * far + 0.003, 0)
+        small, _, side = cleaned([0.001, coefficient], rhs, [9, far], [0, far], [9, far])
+        assert 3 * small <= side < 4 * small
+
+
 def test_a_tiny_coefficient_is_traded_for_its_bound():
     assert cleaned([1, -1e-8], 1, [2, 5], upper=10, integer=False) == pytest.approx([1, 0, 1 + 1e-7], abs=1e-12)
 
