@@ -32,6 +32,7 @@ if not cython.compiled:
 
 INTEGRALITY = cython.declare(cython.double, numerics.INTEGRALITY)
 OPTIMALITY = cython.declare(cython.double, numerics.OPTIMALITY)
+ZERO = cython.declare(cython.double, numerics.ZERO)
 SOLVE_OVERHEAD = 10  # what starting a solve costs, in iterations
 # Work, fitted to CLP's times on the public instances. An iteration has a fixed part, and parts for the square roots of
 # the rows and of the nonzeros. Starting a solve has a fixed part, and one for each row, column and nonzero.
@@ -226,7 +227,8 @@ class Relaxation:
     def objective(self) -> float:
         """What an optimal solve has proven: the point's value if its duals bear that out, and else their bound."""
         answer: Certifier = self.lp._answer
-        is_borne_out = fabs(answer.objective - answer.bound) <= OPTIMALITY / 2
+        # What the value is above the bound would come on top of the tolerance with which a node is closed.
+        is_borne_out = -OPTIMALITY / 2 <= answer.objective - answer.bound <= ZERO
         return (answer.objective if is_borne_out else answer.bound) + self.offset
 
     def bound_error(self, size: float) -> float:

@@ -67,3 +67,17 @@ def test_the_drift_of_a_local_search_does_not_save_on_a_penalty(monkeypatch):
 def test_a_schedule_of_whole_times_has_a_whole_makespan(seed, backend):
     result = minto.solve(problem_of(job_shop(seed)), backend=backend)
     assert result.status == "optimal" and result.objective == pytest.approx(round(result.objective), abs=2e-7, rel=0)
+
+
+def test_what_an_lp_is_short_of_its_bound_does_not_add_to_the_tolerance(backend):
+    """CLP's barrier stops 3e-7 short of the optimum, and rounding its point loses 7e-7 more."""
+    rows = [
+        [16, 13, 0, 55, 0, 0, 2, 0],
+        [0, 0, 25, 0, 36, -2, 0, 0],
+        [0, 1, 0, 0, 1, 0, 0, 1],
+        [35, 6, 52, -4, 12, 11, 28, 0],
+    ]
+    columns = {"upper": [3, 1, 1, 3, 1, 1, 1, 3], "integer": [1, 1, 1, 0, 1, 0, 1, 1]}
+    model = dense_model([-25, -14, -34, -20, -26, -13, -10, -5], rows, row_upper=[84, 44, 1, 71], **columns)
+    result = minto.solve(problem_of(model), backend=backend, heuristics=False, lp_method="barrier")
+    assert result.status == "optimal" and result.bound <= -976 / 11 + OPTIMALITY
