@@ -13,6 +13,7 @@ from minto.presolve.reductions.activity import reduce_by_activity
 from minto.presolve.reductions.printed_fractions import restore_fractions
 from minto.presolve.workspace import Workspace
 from tests.models import INF, dense_model, integer_points
+from tests.solving import problem_of
 
 
 def assert_survives(model, x, **settings):
@@ -98,3 +99,13 @@ def test_a_penalty_is_not_spread_over_columns_of_ordinary_cost(penalty, is_kept)
     model = dense_model([17, 66, penalty, 9], rows, [0.6, -INF, -INF], [0.6, 0.3, 0.2], upper=1, integer=[0, 0, 0, 1])
     presolved = presolve(model, PresolveSettings(1, dual_reductions=False))
     assert (2 in presolved.source_columns) == is_kept
+
+
+@pytest.mark.parametrize("flags", [{"system_functions": False}, {"presolve": 0, "heuristics": False}, {}])
+@pytest.mark.parametrize("cost", [5e6, 5e7, 5e9])
+def test_a_cutoff_at_the_optimum_keeps_it_whatever_the_ninth_digit_costs(backend, cost, flags):
+    """In the LP, the second column ends 1.5e-9 short of 1."""
+    rows = [[0.333333333, -0.666666667, 0], [2, 0, -2]]
+    model = dense_model([0, -cost, 0], rows, [-0.333333333, -1], [-0.333333333, INF])
+    result = minto.solve(problem_of(model), backend=backend, cutoff=-cost, **flags)
+    assert result.status == "optimal" and result.objective == -cost

@@ -30,7 +30,7 @@ from minto.lp.priced_relaxation import PricedRelaxation
 from minto.lp.rows import GeneratedRow, is_cut
 from minto.lp.snapshot import LPSnapshot
 from minto.model.model import Model
-from minto.model.numerics import OPTIMALITY, TIE_SHARE, sum_error
+from minto.model.numerics import LP_TOLERANCE, OPTIMALITY, TIE_SHARE, sum_error
 from minto.presolve.big_m import share_of_small_ms
 from minto.presolve.driver import Presolved
 from minto.propagation.dual_proofs import DualProofs
@@ -131,11 +131,17 @@ class SearchSpace:
         """The LP value from which a node is of no interest."""
         incumbent: float = self._primal.to_beat
         if incumbent != self._cutoff_is_for:
-            # Against a large step, a user's cutoff would pass for a solution on that step, and ties would be lost.
-            margin: float = 0.0 if self._primal.last_wanted < inf else TIE_SHARE * self.step.step
-            self._cutoff = min(self.step.cutoff(incumbent + margin), incumbent - OPTIMALITY)
+            is_attained: Bool = self._primal.last_wanted < inf
+            self._cutoff = self.step.cutoff(incumbent) if is_attained else self._cutoff_that_keeps_ties(incumbent)
             self._cutoff_is_for = incumbent
         return inf if self.bypass.fathom else self._cutoff
+
+    def _cutoff_that_keeps_ties(self, value: float) -> float:
+        """No solution is known at this value, so to lose one in an LP's last digits would be to deny them all."""
+        if not self.run.is_sub_mip:
+            value += LP_TOLERANCE * float(np.abs(self.relaxation.cost).max(initial=0.0))
+        # Against a large step, the value would pass for a solution on that step.
+        return min(self.step.cutoff(value + TIE_SHARE * self.step.step), value - OPTIMALITY)
 
     def cutoff(self) -> float:
         """For the node at hand. A pure LP is solved to the end even if a start is optimal, for its duals."""
