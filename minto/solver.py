@@ -182,7 +182,7 @@ def _settle_options(driver: Driver) -> None:
     if options.best is not None and options.best > 1:
         run.primal = BestFew(options, options.best, where(run.original.model.integer))
     if options.cutoff is not None:
-        run.primal.set_cutoff(options.cutoff / run.original.sign, run.original.model.offset)
+        run.primal.set_cutoff(options.cutoff / run.original.sign, run.original.model)
     for line in driver.features.left_out(options):
         run.note("Left out", line)
 

@@ -40,6 +40,7 @@ REFUSED_OPTIONS = {
     "debug_solution": "it cannot be followed through a master problem",
 }
 TOO_LARGE = "the decomposition has come to numbers beyond 1e20: rescale the model, or solve it whole"
+NEAR_CUTOFF = "the master problem meets the cutoff, but its solution misses it by the arithmetic's last digits"
 GUIDE_WORK = 3e8  # for an LP relaxation whose duals are only a guide
 
 
@@ -94,6 +95,9 @@ class DecomposingDriver(Driver):
         except TooLargeError:  # a product of the model's numbers, such as a dual or the cost of a column
             run.leave_unsettled(self.bound(), TOO_LARGE)
             return Status.OPTIMAL if run.is_within_gap(math.inf) else Status.UNPROVEN
+        if status is Status.INFEASIBLE and not run.primal.solutions and run.dual.loose < run.primal.to_beat:
+            run.leave_unsettled(run.dual.loose, NEAR_CUTOFF)
+            return Status.UNPROVEN
         if status is Status.INFEASIBLE:
             run.dual.proven = math.inf
         return Status.OPTIMAL if status is Status.INFEASIBLE and run.primal.solutions else status

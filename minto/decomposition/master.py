@@ -71,7 +71,7 @@ class Master(ConstraintHandler, Steering, ABC):
         if not compact.is_any_solution_enough:
             self.run.dual.proven = outer.dual.proven
             if outer.primal.cutoff < outer.primal.best:
-                self.run.primal.set_cutoff(outer.primal.cutoff, model.offset)
+                self.run.primal.set_cutoff(outer.primal.cutoff, outer.original.model)
 
     @abstractmethod
     def compact_point(self, x: Floats) -> Floats | None:

@@ -210,3 +210,32 @@ def test_products_beyond_what_an_lp_can_hold_end_the_solve_with_a_valid_bound(me
     with pytest.warns(minto.MintoWarning, match="beyond 1e20"):
         result = minto.solve(problem, decompose=method, blocks=[[0], [1]], backend=backend)
     assert result.status == "unproven" and result.bound <= 1e22
+
+
+@pytest.fixture
+def solve_far_blocks(backend, method):
+    """With the optimum as the cutoff. Near 1e9, a value's last digit costs 0.007, and the best point is 0.02 short."""
+    far, block = 1e9, np.array([[6, -2, 0], [2, 5, 0], [0, 0, 1]])
+    problem = minto.Problem(
+        c=np.tile([4e4, 6e4, -1e5], 4),
+        A=np.kron(np.eye(4), block),
+        row_upper=np.tile([3, 0, 1] + block.sum(axis=1) * far, 4),
+        lower=np.tile([far, far - 1, far], 4),
+        maximize=True,
+    )
+    blocks, optimum = np.arange(12).reshape(4, 3).tolist(), 4 * (4e4 * 15 / 34 - 6e4 * 3 / 17)
+    return partial(minto.solve, problem, backend=backend, decompose=method, blocks=blocks, cutoff=optimum)
+
+
+def test_a_solution_ties_with_the_cutoff_if_only_the_last_digits_of_far_values_are_between_them(solve_far_blocks):
+    result = solve_far_blocks()
+    assert result.status == "optimal" and result.objective == pytest.approx(
+        solve_far_blocks.keywords["cutoff"], abs=0.1
+    )
+
+
+def test_a_master_that_meets_the_cutoff_proves_no_infeasibility(solve_far_blocks, monkeypatch):
+    monkeypatch.setattr("minto.model.numerics.last_digits", lambda terms: 0.0)  # which narrows the tie
+    with pytest.warns(minto.MintoWarning, match="the master problem meets the cutoff"):
+        result = solve_far_blocks()
+    assert result.status == "unproven" and result.bound >= solve_far_blocks.keywords["cutoff"] - 1e-3

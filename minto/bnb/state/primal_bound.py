@@ -7,6 +7,7 @@ import numpy as np
 
 from minto.arrays import Floats, Ints, padded
 from minto.model import numerics
+from minto.model.model import Model
 from minto.model.numerics import FEASIBILITY, OPTIMALITY
 from minto.options import Options
 
@@ -28,10 +29,12 @@ class PrimalBound:
         self.to_beat = math.inf  # the tightest of the last three
         self._beyond_cutoff = math.inf
 
-    def set_cutoff(self, cutoff: float, offset: float) -> None:
-        """Before any solution is known. `offset` is the objective's constant, which may have cancelled digits."""
+    def set_cutoff(self, cutoff: float, model: Model) -> None:
+        """Before any solution is known. The constant and far continuous values may cancel, but not their errors."""
+        least = np.abs(np.clip(0.0, model.lower, model.upper)) * (~model.integer & (model.lower < model.upper))
+        terms = abs(model.offset) + float(np.abs(model.cost) @ least)
         self.cutoff = cutoff
-        self._beyond_cutoff = cutoff + numerics.tie_margin(cutoff) + numerics.last_digits(offset)
+        self._beyond_cutoff = cutoff + numerics.tie_margin(cutoff) + numerics.last_digits(terms)
         self._update()
 
     def waive_cutoff(self) -> None:
