@@ -109,3 +109,18 @@ def test_workers_are_said_to_have_no_effect():
 def test_public_models_are_solved(row, is_given):
     result = solve(FOLDER / "benders" / row["file"], blocks=FOLDER / "benders" / row["blocks"] if is_given else None)
     assert result.status == "optimal" and np.isclose(result.objective, float(row["optimum"]), rtol=1e-6)
+
+
+def test_the_rounding_error_of_far_sides_makes_no_feasibility_cut_too_strong(backend):
+    """Lot sizing with a stock that counts from -1e9. The optimum lies on the cut."""
+    problem = minto.Problem(
+        c=[1, 0.04585565194604367, 1.726922796908307, 2 / 3, 0.0059843178220246864, 2 / 3],
+        A=[[1, 0, -100, 0, 0.01, 0], [0, 0, 0, 0, -0.01, 1], [0, -0.1, 100, 1, 0, 0]],
+        row_lower=(sides := [1e11 + 20, 14, 19 - 1e11]),
+        row_upper=sides,
+        lower=[0, 0, -1e9, 0, 0, 0],
+        upper=[25, np.inf, np.inf, 25, np.inf, 25],
+        integer=[True, False, False, True, False, True],
+    )
+    result = solve(problem, backend=backend)
+    assert result.status == "optimal" and result.x[[0, 3, 5]].tolist() == [20, 19, 14]
