@@ -22,6 +22,11 @@ def certifier_of(model):
     return Certifier(Program(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper))
 
 
+def table_of(rows, width):
+    """Each row's terms written out densely, and then its other numbers."""
+    return np.array([[*(terms.get(j, 0) for j in range(width)), *rest] for terms, *rest in rows])
+
+
 def demand_of(amount):
     problem = Problem()
     problem.add_constraint({}, ">=", amount)
@@ -336,7 +341,7 @@ def test_a_cut_that_is_nearly_a_sum_of_printed_rows_makes_no_bound(backend):
         ({1: 1, 15: 1, 18: 1, 20: 1}, 6, 6, 3),
         ({2: 1, 7: -1, 15: -1, 20: -1}, -4, -4, 7),
     ]
-    data = np.array([[*(terms.get(j, 0) for j in range(25)), *sides] for terms, *sides in rows])
+    data = table_of(rows, 25)
     data = data[:, :-1] / data[:, -1:]
     costs = [-4, -5, 3, 4, 0, -1, 2, -4, -3, 2, -3, -1, 1, 5, -4, -2, 1, 4, -4, -4, 0, -1, -3, -3, -2]
     lower = np.array([-1, -1, 1, -3, 0, -4, 2, 0, 0, 2, 1, -2, -4, 0, 0, 1, 2, -3, 2, 1, 3, -3, 1, -2, -1])
@@ -364,7 +369,7 @@ def test_a_flow_cover_that_a_fixing_has_made_redundant_cuts_nothing_off(backend)
         ({1: 1, 7: -0.55}, -INF, 0),
         ({3: 100, 5: -0.55}, -INF, 0),
     ]
-    data = np.array([[*(terms.get(j, 0) for j in range(13)), *sides] for terms, *sides in rows])
+    data = table_of(rows, 13)
     costs = np.array([42, 65, 365, 6500, 42, 157, 52, 157, 1e8, 365, 1e8, 33, 33]) / 3
     is_binary = np.isin(range(13), [0, 2, 4, 5, 6, 7, 9])
     model = dense_model(costs, data[:, :13], *data[:, 13:].T, upper=np.where(is_binary, 1, INF), integer=is_binary)
