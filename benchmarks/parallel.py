@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from unittest import mock
@@ -111,25 +112,33 @@ def storage():
             )
 
 
+def solve_with_workers(solve, **keywords):
+    """The result, and how many tasks the workers got. They take over after the root, or quick trees would miss them."""
+    meter = Meter()
+    with mock.patch.multiple("minto.parallel.dispatcher", HEAD_START=0, SLICE_SECONDS=0), meter.watching(Executor):
+        return solve(**keywords), meter.tasks
+
+
+def _quick_problems():
+    """Each one's name, its optimum, and a function that solves it."""
+    for name, row in table("mip").items():
+        if row["set"] in ("manual", "quick"):
+            yield name, row["optimum"], partial(minto.solve, read_mip(name))
+    for name, row in table("tsp").items():
+        yield name, row["optimum"], partial(tsp.solve, tsp.Graph(tsp.read_tsplib(folder("tsp") / f"{name}.tsp")))
+
+
 def agreement():
-    """The workers take over right after the root, or most of these problems would never meet them."""
-    problems = {name: row["optimum"] for name, row in table("mip").items() if row["set"] in ("manual", "quick")}
     for backend in ("clp", "highs", "glpk"):
-        executor, wrong, shared = PoolExecutor(2, backend), [], 0
-        executor.size()
-        with mock.patch.multiple("minto.parallel.dispatcher", HEAD_START=0, SLICE_SECONDS=0):
-            keywords = {"backend": backend, "executor": executor._executor}
-            for name, optimum in (problems | {name: row["optimum"] for name, row in table("tsp").items()}).items():
-                with (meter := Meter()).watching(Executor):
-                    if name in problems:
-                        result = minto.solve(read_mip(name), **keywords)
-                    else:
-                        result = tsp.solve(tsp.Graph(tsp.read_tsplib(folder("tsp") / f"{name}.tsp")), **keywords)
-                wrong += [name] * (not _is_optimal(result, optimum) or any("alone" in each for each in result.warnings))
-                shared += meter.tasks > 0
-        executor.close()
-        count = len(problems) + len(table("tsp"))
-        yield f"{backend}: {count} problems, {shared} with workers; wrong: {wrong or 'none'}"
+        tasks, wrong = [], []
+        with ProcessPoolExecutor(2, get_context("spawn")) as executor:
+            for name, optimum, solve in _quick_problems():
+                result, count = solve_with_workers(solve, backend=backend, executor=executor)
+                tasks.append(count)
+                if not _is_optimal(result, optimum) or any("alone" in each for each in result.warnings):
+                    wrong.append(name)
+        assert any(tasks), "no problem reached the workers, so nothing was compared"
+        yield f"{backend}: {len(tasks)} problems, {sum(map(bool, tasks))} with workers; wrong: {wrong or 'none'}"
 
 
 def kills():
