@@ -7,7 +7,7 @@ import argparse
 import math
 import sys
 from itertools import islice
-from statistics import fmean, median
+from statistics import median
 from time import perf_counter
 
 import highspy
@@ -15,6 +15,7 @@ import numpy as np
 
 import minto
 from benchmarks.instances import catalogue, folder, read_mip
+from benchmarks.summary import shifted_mean
 from minto import backends
 from minto.backends import Method, SparseRows
 
@@ -35,10 +36,6 @@ def edits(problem, kind, rng):
             factor[np.abs(np.where(np.isfinite(upper), upper, lower)) <= 1] = 1.0  # these state logic, not amounts
             problem.row_lower, problem.row_upper = lower * factor, upper * factor
         yield
-
-
-def shifted_mean(seconds, shift=1.0):
-    return math.exp(fmean(math.log(each + shift) for each in seconds)) - shift
 
 
 def one_series(name, kind):
@@ -67,7 +64,7 @@ def series():
         each = [one_series(name, kind) for name, row in catalogue().items() if row["set"] == "quick"]
         each = [times for times in each if times]
         fresh, again = np.concatenate(each).T
-        means = shifted_mean(fresh), shifted_mean(again)
+        means = shifted_mean(fresh, 1), shifted_mean(again, 1)
         ratios = f"{means[1] / means[0]:.2f} | {again.sum() / fresh.sum():.2f}"
         print(f"| {kind} | {len(each)} | {means[0]:.3f} | {means[1]:.3f} | {ratios} |")
 
