@@ -197,6 +197,15 @@ def decomposed(case, method, kind=None):
     return plain(case)
 
 
+def with_one_lazy_row(case, way):
+    """The longest. The start is found without it, so the row may be handed in long before it enters the LP."""
+    lengths = np.count_nonzero(case.instance.A, axis=1)
+    instance = replace(case.instance, lazy=np.isin(np.arange(len(lengths)), np.argsort(lengths)[-1:]))
+    stated = LazyRows(instance).stated()
+    start = _solve(replace(stated, c=-stated.c), {"node_limit": 5, "backend": case.options.get("backend")}).x
+    return way(replace(case, instance=instance, options=case.options | {"start": start}))
+
+
 def with_a_small_pool(case, way):
     with patch.multiple("minto.bnb.pricing.pool", ROOM=2, ROOM_PER_ROW=0, LEAST_AGE=1):
         return way(case)
@@ -221,6 +230,7 @@ WAYS = {
     "decomposed": (by_dantzig_wolfe, 4),
     "decomposed, with a small pool": (partial(with_a_small_pool, way=by_dantzig_wolfe), 2),
     "decomposed and lazy": (partial(by_dantzig_wolfe, kind=LazyRows), 1),
+    "decomposed, with one lazy row": (partial(with_one_lazy_row, way=partial(by_dantzig_wolfe, kind=LazyRows)), 2),
     "decomposed by Benders": (by_benders, 4),
     "decomposed by Benders, and lazy": (partial(by_benders, kind=LazyRows), 1),
     "after edits": (after_edits, 7),

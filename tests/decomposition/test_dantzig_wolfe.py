@@ -205,6 +205,38 @@ def test_cuts_in_the_original_variables_reach_the_pricing(backend):
     assert (result.stats.root_lp, result.bound, len(result.lazy_rows)) == (pytest.approx(2.5), pytest.approx(3), 1)
 
 
+@pytest.mark.filterwarnings("ignore:the start solution is not used")
+@pytest.mark.parametrize("seed", [138, 444, 855])
+def test_a_row_that_waits_outside_the_lp_gets_the_entries_of_later_columns(seed, backend):
+    def separate(ctx, x):
+        if terms @ x > side + 1e-6:
+            yield minto.Row(dict(enumerate(terms)), "<=", side)
+
+    def assigning(costs):
+        problem = minto.Problem()
+        x = np.array([[problem.add_variable(cost, upper=1, integer=True) for cost in row] for row in costs])
+        for job in x.T:
+            problem.add_constraint((job, 1), "==", 1)
+        for jobs, row, capacity in zip(x, weights, capacities, strict=True):
+            problem.add_constraint((jobs, row), "<=", capacity)
+        return problem
+
+    rng = np.random.default_rng(seed)
+    shape = rng.integers(2, 4), rng.integers(5, 11)
+    costs, weights = rng.integers(5, 30, shape), rng.integers(3, 15, shape)
+    capacities = weights.sum(axis=1) * rng.choice([8, 9, 10]) // (10 * shape[0]) + 2
+    terms = rng.integers(0, 4, costs.size) * rng.choice([1, -1])
+    side = terms @ minto.solve(assigning(costs)).x + rng.integers(-1, 2)
+    whole = assigning(costs)
+    whole.add_constraint(dict(enumerate(terms)), "<=", side)
+
+    # This start has the row handed in while the master's own point keeps it.
+    for start in (None, minto.solve(assigning(-terms.reshape(shape))).x):
+        assert_as_whole(
+            solve(assigning(costs), app=application(separate=separate), start=start, backend=backend), whole
+        )
+
+
 class Telling(assignment.Knapsacks):
     def solve_block(self, ctx, block, costs):
         (self.folder / str(os.getpid())).touch()

@@ -97,7 +97,7 @@ class MasterColumns:
         self._undeclared, first = [], end - len(new)
         self._relaxation.declare_columns(*attributes_of(new))
         space.pseudocosts.make_room(end)
-        rows = list(dict.fromkeys((*space.rows.in_lp, *space.rows.current()))) if space.rows.revision else []
+        rows = list(dict.fromkeys((*space.rows.in_lp, *space.rows.current())))
         for row in rows:
             row.extend({first + k: column.generated.get(row, 0.0) for k, column in enumerate(new)})
         space.lazy.complete(rows)
