@@ -3,18 +3,19 @@
 import numpy as np
 
 from minto.arrays import Floats
-from minto.model.numerics import LP_TOLERANCE
+from minto.model.numerics import ZERO_REDUCED_COST
 
 
-def usable_duals(duals: Floats, lower: Floats, upper: Floats) -> tuple[Floats, float]:
-    """Without those that point to a side that is not there; and the sum of each times its side."""
+def usable_duals(duals: Floats, lower: Floats, upper: Floats) -> tuple[Floats, float, float]:
+    """Without those that point to a missing side; the sum of each times its side; and the size of that sum's terms."""
     sides = np.where(duals > 0, lower, upper)
     is_usable = np.isfinite(sides)
-    return duals * is_usable, float(duals[is_usable] @ sides[is_usable])
+    kept, sides = duals[is_usable], sides[is_usable]
+    return duals * is_usable, float(kept @ sides), float(np.abs(kept) @ np.abs(sides))
 
 
-def least_within(costs: Floats, lower: Floats, upper: Floats) -> float:
-    """The least of costs · x. Towards a bound that is not there, a cost within the LP's tolerance counts as 0."""
+def least_within(costs: Floats, lower: Floats, upper: Floats, noise: float = ZERO_REDUCED_COST) -> float:
+    """The least of costs · x. Towards a bound that is not there, a cost within the noise counts as 0."""
     ends = np.where(costs > 0, lower, upper)
-    counts = np.isfinite(ends) | (np.abs(costs) > LP_TOLERANCE)
+    counts = np.isfinite(ends) | (np.abs(costs) > noise)
     return float(costs[counts] @ ends[counts])

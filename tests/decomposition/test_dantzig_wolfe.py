@@ -94,6 +94,14 @@ def test_blocks_that_are_unbounded_in_many_directions_hide_no_ray_behind_one_tha
     assert solved > 40
 
 
+@pytest.mark.parametrize("gain", [3e-8, 7.5e-8, 1.5e-7])
+def test_a_ray_that_gains_less_than_an_lp_solver_sees_is_followed_all_the_same(gain, backend):
+    rows = [[1, -1, 0], [0, 0, 1], [1, 0, 1]]
+    problem = minto.Problem([-gain, 0, 1], rows, [-np.inf, 1, -np.inf], [5, np.inf, 10_001])
+    result = solve(problem, blocks=[[0], [1]], backend=backend)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1 - 10_000 * gain, abs=1e-6))
+
+
 def test_integer_variables_may_have_fractional_bounds():
     problem = bins([3, 4], 10, 3, demands=[4, 3])
     problem.lower[3], problem.upper[3:] = 0.7, 2.5

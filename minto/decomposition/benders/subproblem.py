@@ -15,7 +15,7 @@ from minto.bnb.state.run import Run
 from minto.decomposition.lagrangian import least_within, usable_duals
 from minto.lp.relaxation import plain_relaxation
 from minto.model.model import Model
-from minto.model.numerics import DRIFT, FEASIBILITY, LEAST_VIOLATION, ZERO, sum_error
+from minto.model.numerics import DRIFT, FEASIBILITY, LEAST_VIOLATION, LP_TOLERANCE, ZERO, sum_error
 
 SLACK = FEASIBILITY / 2  # in each row, for a point that the master's own tolerance has left just infeasible
 
@@ -57,11 +57,11 @@ class Subproblem:
 
     def cut_from(self, multipliers: Floats, weight: float) -> Cut:
         model = self.model
-        duals, side = usable_duals(multipliers, model.row_lower, model.row_upper)
+        duals, side, size = usable_duals(multipliers, model.row_lower, model.row_upper)
         reduced_costs = weight * model.cost - model.matrix.transposed_dot(duals)
-        of_columns = least_within(reduced_costs, model.lower, model.upper)
-        sides = np.where(duals > 0, model.row_lower, np.where(duals < 0, model.row_upper, 0.0))
-        error = sum_error(float(np.abs(duals) @ np.abs(sides)) + abs(of_columns))  # far values cancel in the side
+        # The LP's own checks have passed these multipliers, so what they leave is rounding.
+        of_columns = least_within(reduced_costs, model.lower, model.upper, LP_TOLERANCE)
+        error = sum_error(size + abs(of_columns))  # far values cancel in the side
         return Cut(weight, self._links.transposed_dot(duals), side + of_columns - (error if error > ZERO else 0.0))
 
     def _solve(self, y: Floats, taken: Floats) -> Response:

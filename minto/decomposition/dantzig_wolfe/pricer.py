@@ -21,7 +21,16 @@ from minto.decomposition.lagrangian import least_within, usable_duals
 from minto.lp.columns import NewColumn
 from minto.lp.rows import GeneratedRow
 from minto.lp.snapshot import LPSnapshot
-from minto.model.numerics import LEAST_FRACTION, LP_TOLERANCE, NOTICEABLE, ROUNDING, SMALL_COST, ZERO, sum_error
+from minto.model.numerics import (
+    LEAST_FRACTION,
+    LP_TOLERANCE,
+    NOTICEABLE,
+    ROUNDING,
+    SMALL_COST,
+    ZERO,
+    ZERO_REDUCED_COST,
+    sum_error,
+)
 from minto.propagation.domain import Domain
 
 BLOCK_WORK = 10_000  # for each block in each round, beside its LPs
@@ -189,7 +198,7 @@ class BlockPricer(Pricer):
 
     def _improving(self, group: Group, minimum: Minimum, own: Prices) -> Iterator[NewColumn]:
         costs = own.costs[group.copies[0]]
-        if minimum.ray is not None and costs @ minimum.ray < -LP_TOLERANCE:
+        if minimum.ray is not None and costs @ minimum.ray < -ZERO_REDUCED_COST:
             yield self._columns.column(group, minimum.ray, True)
         tolls = [(box, toll) for box, toll in own.tolls if box.group == group.number]
         worth = own.of_groups[group.number]
@@ -225,7 +234,7 @@ class BlockPricer(Pricer):
 
     def _prices(self, duals: Floats, rows: tuple[GeneratedRow, ...], cost_factor: float) -> Prices:
         first, end = len(self._rows), len(self._rows) + len(self._groups)
-        of_rows, constant = usable_duals(duals[:first], *self._sides)
+        of_rows, constant, _ = usable_duals(duals[:first], *self._sides)
         costs = cost_factor * self._model.cost - self._reformulation.master_matrix.transposed_dot(of_rows)
         tolls = []
         for row, dual in zip(rows, duals[end:].tolist(), strict=True):
