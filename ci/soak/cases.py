@@ -198,7 +198,7 @@ def decomposed(case, method, kind=None):
 
 
 def with_one_lazy_row(case, way):
-    """The longest. The start is found without it, so the row may be handed in long before it enters the LP."""
+    """The longest row. A poor start that ignores it may have it handed in long before the LP needs it."""
     lengths = np.count_nonzero(case.instance.A, axis=1)
     instance = replace(case.instance, lazy=np.isin(np.arange(len(lengths)), np.argsort(lengths)[-1:]))
     stated = LazyRows(instance).stated()
