@@ -22,7 +22,10 @@ from minto.lp.columns import PricedSolution
 from minto.lp.estimate import LPEstimate
 from minto.model.accuracy import is_accurate
 from minto.model.limits import SearchStopped
+from minto.model.numerics import LARGEST_DERIVED
 from minto.model.result import Status
+
+FURTHEST_STRAY = 10  # times the largest value that the LP's point or a bound calls for
 
 
 def _bound_of(root: Node, progress: TreeProgress) -> float:
@@ -83,7 +86,7 @@ class Candidates:
         """Points in the search's columns, each with its source. Returns whether the incumbent has improved."""
         improved = False
         for source, x in candidates:
-            if self.submit(x, source) is Verdict.ACCEPTED:
+            if not self._has_run_away(x) and self.submit(x, source) is Verdict.ACCEPTED:
                 improved = True
                 self._space.fathom(node)
         return improved
@@ -133,6 +136,14 @@ class Candidates:
         self._space.steering.find_solutions(self._submit_found)
         if self._run.primal.to_beat < before:
             self._space.fathom(node)
+
+    def _has_run_away(self, x: Floats) -> bool:
+        """Far enough along a ray, rounding errors hide any violation. Only the LP or a bound may lead so far."""
+        if not (largest := np.abs(x).max(initial=0.0)) > LARGEST_DERIVED:
+            return False
+        domain = self._space.domain
+        needed = np.concatenate((self._space.solution.x, np.clip(0.0, domain.lower, domain.upper)))
+        return bool(largest > FURTHEST_STRAY * np.abs(needed).max())
 
     def _with_columns(self, found: PricedSolution) -> Floats:
         assert self._lp.pricing is not None

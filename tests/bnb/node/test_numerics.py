@@ -236,3 +236,18 @@ def test_room_for_the_rounding_errors_of_a_degenerate_lp_takes_nothing_off_a_pen
         integer=[1, 1, 1, 1, 0, 0],
     )
     assert_optimum(minto.solve(problem, "-s", backend=backend), 1e13 - 50.1145, tolerance=0.005)
+
+
+@pytest.mark.parametrize("options", [{"presolve": 0}, {"best": 2}])
+def test_a_heuristic_that_runs_off_along_a_ray_does_not_hide_a_violation_in_its_rounding(options, backend):
+    """The two rows leave a half to the binary."""
+    costs, sides = np.pi * np.array([7, 9, -0.5]), [24, -23.5]
+    rows, lower, upper = [[11, 15, 0], [-11, -15, 1]], [0, -inf, 0], [inf, inf, 1]
+    problem = minto.Problem(costs, rows, sides, sides, lower, upper, integer=[1, 0, 1], maximize=True)
+    assert minto.solve(problem, backend=backend, **options).status == "infeasible"
+
+
+def test_a_heuristic_may_go_as_far_as_the_bounds_send_it():
+    far = 1e12
+    problem = minto.Problem([1, 2, 3], [[2, 3, 5]], 10 * far + 7, lower=far, upper=far + 9, integer=True)
+    assert minto.solve(problem, presolve=0).stats.solutions.keys() - {"lp"}
