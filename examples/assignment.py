@@ -50,13 +50,19 @@ def knapsack(
     return x
 
 
-def solve(instance: Instance, **options: object) -> minto.Result:
+def model(instance: Instance) -> tuple[minto.Problem, list[list[int]]]:
+    """The problem, and the rows of each block."""
     problem = minto.Problem()
     x = np.array([[problem.add_variable(cost, upper=1, integer=True) for cost in row] for row in instance.costs])
     for of_job in x.T:
         problem.add_constraint((of_job, 1), "==", 1)
     machines = zip(x, instance.weights, instance.capacities, strict=True)
     blocks = [[problem.add_constraint((jobs, weights), "<=", capacity)] for jobs, weights, capacity in machines]
+    return problem, blocks
+
+
+def solve(instance: Instance, **options: object) -> minto.Result:
+    problem, blocks = model(instance)
     return minto.solve(problem, decompose="dantzig_wolfe", blocks=blocks, app=Knapsacks(instance), **options)
 
 

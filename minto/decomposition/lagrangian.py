@@ -6,12 +6,11 @@ from minto.arrays import Floats
 from minto.model.numerics import ZERO_REDUCED_COST
 
 
-def usable_duals(duals: Floats, lower: Floats, upper: Floats) -> tuple[Floats, float, float]:
-    """Without those that point to a missing side; the sum of each times its side; and the size of that sum's terms."""
+def usable_duals(duals: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """The duals and the sides that they point to. Both are 0 where that side is missing."""
     sides = np.where(duals > 0, lower, upper)
     is_usable = np.isfinite(sides)
-    kept, sides = duals[is_usable], sides[is_usable]
-    return duals * is_usable, float(kept @ sides), float(np.abs(kept) @ np.abs(sides))
+    return duals * is_usable, np.where(is_usable, sides, 0.0)
 
 
 def least_within(costs: Floats, lower: Floats, upper: Floats, noise: float = ZERO_REDUCED_COST) -> float:

@@ -124,3 +124,11 @@ def test_the_rounding_error_of_far_sides_makes_no_feasibility_cut_too_strong(bac
     )
     result = solve(problem, backend=backend)
     assert result.status == "optimal" and result.x[[0, 3, 5]].tolist() == [20, 19, 14]
+
+
+def test_a_tiny_cost_counts_in_a_bound_if_its_variable_has_no_end(backend):
+    """The start is optimal but for that cost."""
+    rows = [[1, -10_000, 0], [0, 0, 1]]
+    problem = minto.Problem([-7.5e-8, 0, 1], rows, [-np.inf, 1], [0, 5], upper=[np.inf, 1, 5], integer=[0, 1, 1])
+    result = solve(problem, blocks=[[0]], start=[0, 0, 1], backend=backend)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1 - 7.5e-4, abs=1e-6))

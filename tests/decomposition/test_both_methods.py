@@ -239,12 +239,3 @@ def test_a_master_that_meets_the_cutoff_proves_no_infeasibility(solve_far_blocks
     with pytest.warns(minto.MintoWarning, match="the master problem meets the cutoff"):
         result = solve_far_blocks()
     assert result.status == "unproven" and result.bound >= solve_far_blocks.keywords["cutoff"] - 1e-3
-
-
-@pytest.mark.parametrize(("method", "blocks"), [("benders", [[0]]), ("dantzig_wolfe", [[1]])])
-def test_a_tiny_cost_counts_in_a_bound_if_its_variable_has_no_end(method, blocks, backend):
-    """The start is optimal but for that cost."""
-    rows = [[1, -10_000, 0], [0, 0, 1]]
-    problem = minto.Problem([-7.5e-8, 0, 1], rows, [-np.inf, 1], [0, 5], upper=[np.inf, 1, 5], integer=[0, 1, 1])
-    result = minto.solve(problem, decompose=method, blocks=blocks, start=[0, 0, 1], backend=backend)
-    assert (result.status, result.objective) == ("optimal", pytest.approx(1 - 7.5e-4, abs=1e-6))

@@ -221,13 +221,7 @@ def test_a_row_that_waits_outside_the_lp_gets_the_entries_of_later_columns(seed,
             yield minto.Row(dict(enumerate(terms)), "<=", side)
 
     def assigning(costs):
-        problem = minto.Problem()
-        x = np.array([[problem.add_variable(cost, upper=1, integer=True) for cost in row] for row in costs])
-        for job in x.T:
-            problem.add_constraint((job, 1), "==", 1)
-        for jobs, row, capacity in zip(x, weights, capacities, strict=True):
-            problem.add_constraint((jobs, row), "<=", capacity)
-        return problem
+        return assignment.model(assignment.Instance(costs, weights, capacities))[0]
 
     rng = np.random.default_rng(seed)
     shape = rng.integers(2, 4), rng.integers(5, 11)

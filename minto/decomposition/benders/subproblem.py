@@ -57,12 +57,13 @@ class Subproblem:
 
     def cut_from(self, multipliers: Floats, weight: float) -> Cut:
         model = self.model
-        duals, side, size = usable_duals(multipliers, model.row_lower, model.row_upper)
+        duals, sides = usable_duals(multipliers, model.row_lower, model.row_upper)
         reduced_costs = weight * model.cost - model.matrix.transposed_dot(duals)
         # The LP's own checks have passed these multipliers, so what they leave is rounding.
         of_columns = least_within(reduced_costs, model.lower, model.upper, LP_TOLERANCE)
-        error = sum_error(size + abs(of_columns))  # far values cancel in the side
-        return Cut(weight, self._links.transposed_dot(duals), side + of_columns - (error if error > ZERO else 0.0))
+        side = float(duals @ sides) + of_columns
+        error = sum_error(float(np.abs(duals) @ np.abs(sides)) + abs(of_columns))  # far values cancel in the side
+        return Cut(weight, self._links.transposed_dot(duals), side - (error if error > ZERO else 0.0))
 
     def _solve(self, y: Floats, taken: Floats) -> Response:
         relaxation, lp, model = self._relaxation, self._relaxation.lp, self.model

@@ -234,7 +234,8 @@ class BlockPricer(Pricer):
 
     def _prices(self, duals: Floats, rows: tuple[GeneratedRow, ...], cost_factor: float) -> Prices:
         first, end = len(self._rows), len(self._rows) + len(self._groups)
-        of_rows, constant, _ = usable_duals(duals[:first], *self._sides)
+        of_rows, sides = usable_duals(duals[:first], *self._sides)
+        constant = float(of_rows @ sides)
         costs = cost_factor * self._model.cost - self._reformulation.master_matrix.transposed_dot(of_rows)
         tolls = []
         for row, dual in zip(rows, duals[end:].tolist(), strict=True):
