@@ -151,3 +151,8 @@ def _solved_by_highs(model, relax):
     feasible = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     assert feasible or highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
     return "unbounded" if feasible else "infeasible", None, None
+
+
+def table_of(rows, width):
+    """Each row's terms written out densely, and then its other numbers."""
+    return np.array([[*(terms.get(j, 0) for j in range(width)), *rest] for terms, *rest in rows])

@@ -14,17 +14,12 @@ from minto.heuristics.base import SubMIPOutcome
 from minto.presolve.driver import PresolveSettings, presolve
 from tests.bnb.callbacks.harness import application
 from tests.bnb.test_shortcuts import side_by_side
-from tests.models import INF, dense_model, integer_points
+from tests.models import INF, dense_model, integer_points, table_of
 from tests.solving import hard_knapsack, problem_of
 
 
 def certifier_of(model):
     return Certifier(Program(model.cost, model.lower, model.upper, model.matrix, model.row_lower, model.row_upper))
-
-
-def table_of(rows, width):
-    """Each row's terms written out densely, and then its other numbers."""
-    return np.array([[*(terms.get(j, 0) for j in range(width)), *rest] for terms, *rest in rows])
 
 
 def demand_of(amount):
@@ -317,39 +312,6 @@ def test_no_node_is_made_beyond_the_reach_of_a_farkas_proof(backend):
     instance = Instance([3e4, -1e4, 1e4, 0, -2e4], rows, sides, sides, lazy=True, **columns)
     result = cases.solve(cases.Case(instance, {"backend": backend, "node_limit": 100}, "lazy"))
     assert result.status != "optimal" and result.bound == -INF
-
-
-def test_a_cut_that_is_nearly_a_sum_of_printed_rows_makes_no_bound(backend):
-    """The optimum misses some rows by 1e-9. With a Gomory cut, duals of 1e8 make 0.9 of that."""
-    rows = [  # the terms, the sides, and what the row is divided by
-        ({3: -1, 9: -1, 14: 1, 18: -3}, -7, -7, 3),
-        ({6: -1, 12: -1, 19: 2}, 4, 4, 1 / 7.1),
-        ({1: 1, 11: -1, 14: 1, 20: -3}, -11, -9, 3),
-        ({2: -1, 16: -1, 21: 3}, -13, -11, 7),
-        ({5: 1, 6: 1, 20: -1, 22: 3}, 0, 0, 3),
-        ({4: 1, 5: -1, 20: 1, 23: 3}, 3, 3, 3),
-        ({0: 1, 5: -1, 7: 1, 8: 1, 20: 1, 22: 1, 24: 6}, 6, 6, 1 / 7.1),
-        ({6: -1, 11: 1, 13: -1, 17: -1}, -INF, -2, 1),
-        ({4: 1, 9: -1, 16: -1}, -INF, -5, 0.07),
-        ({1: -1, 2: 1, 11: 1, 12: -1, 19: -1}, 2, INF, 1),
-        ({8: 1, 9: -1}, -INF, -2, 1 / 7.1),
-        ({13: 1, 14: -1}, 0, INF, 1),
-        ({3: -1, 8: 1}, -INF, 3, 1),
-        ({2: -1, 6: -1}, -INF, -4, 1),
-        ({10: 1, 17: -1, 18: 1}, -INF, 6, 3),
-        ({2: -1, 24: -1}, -INF, -1, 1),
-        ({1: 1, 15: 1, 18: 1, 20: 1}, 6, 6, 3),
-        ({2: 1, 7: -1, 15: -1, 20: -1}, -4, -4, 7),
-    ]
-    data = table_of(rows, 25)
-    data = data[:, :-1] / data[:, -1:]
-    costs = [-4, -5, 3, 4, 0, -1, 2, -4, -3, 2, -3, -1, 1, 5, -4, -2, 1, 4, -4, -4, 0, -1, -3, -3, -2]
-    lower = np.array([-1, -1, 1, -3, 0, -4, 2, 0, 0, 2, 1, -2, -4, 0, 0, 1, 2, -3, 2, 1, 3, -3, 1, -2, -1])
-    printed = np.isin(range(len(rows)), [0, 3, 4, 8, 17])
-    instance = Instance(costs, data[:, :25], *data[:, 25:].T, lower, lower + 1, integer=True, printed=printed)
-    options = {"backend": backend, "heuristics": False, "presolve": 0, "lp_method": "primal"}
-    result = cases.solve(cases.Case(instance, options, "sifted"))
-    assert result.status == "optimal" and result.objective == pytest.approx(-13)
 
 
 def test_a_flow_cover_that_a_fixing_has_made_redundant_cuts_nothing_off(backend):

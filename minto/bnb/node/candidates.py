@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from minto.arrays import Floats, padded
+from minto.bnb.node.fresh_lp import solve_afresh
 from minto.bnb.node.gate import EARLIER_SOLVE, NODE_LP, Gate, Verdict
 from minto.bnb.node.node_lp import NodeLP
 from minto.bnb.state.events import NodeClosed
@@ -22,7 +23,7 @@ from minto.lp.columns import PricedSolution
 from minto.lp.estimate import LPEstimate
 from minto.model.accuracy import is_accurate
 from minto.model.limits import SearchStopped
-from minto.model.numerics import LARGEST_DERIVED
+from minto.model.numerics import LARGEST_DERIVED, OPTIMALITY, ZERO
 from minto.model.result import Status
 
 FURTHEST_STRAY = 10  # times the largest value that the LP's point or a bound calls for
@@ -88,8 +89,20 @@ class Candidates:
         for source, x in candidates:
             if not self._has_run_away(x) and self.submit(x, source) is Verdict.ACCEPTED:
                 improved = True
+                self.follow_rounding(x, source)
                 self._space.fathom(node)
         return improved
+
+    def follow_rounding(self, x: Floats, source: str) -> None:
+        """For an accepted point. Rows can magnify what rounding has moved, so its continuous part is solved again."""
+        stated = self._space.relaxation.model()
+        rounded = np.where(stated.integer, np.round(x), x)
+        if stated.integer.all() or np.abs(rounded - x).max(initial=0.0) <= ZERO:
+            return
+        lower, upper = np.where(stated.integer, rounded, stated.lower), np.where(stated.integer, rounded, stated.upper)
+        refined = solve_afresh(self._run, self._space.model_without_cuts(), lower, upper).x
+        if refined is not None and stated.cost @ (rounded - refined) > OPTIMALITY:
+            self.submit(refined, source)
 
     def take_in_priced_start(self, into_lp: bool) -> None:
         """Its columns become variables. If handlers may object to it, it waits for an LP as any start does."""

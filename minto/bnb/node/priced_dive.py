@@ -12,6 +12,7 @@ import numpy as np
 
 from minto.arrays import Floats, where
 from minto.bnb.node.candidates import Candidates
+from minto.bnb.node.gate import Verdict
 from minto.bnb.node.trials import Trials
 from minto.bnb.pricing.pricer import Pricer
 from minto.bnb.state.search_space import SearchSpace
@@ -60,8 +61,9 @@ class PricedDive:
                 retries = max(retries - 1, 0)
                 continue
             x, misses_aim = space.solution.x.copy(), space.solution.objective > aim
-            if not any(handler.rules_out(space.context) for handler in space.handlers):
-                self._candidates.submit(x, PRICED_DIVE)
+            is_ruled_out = any(handler.rules_out(space.context) for handler in space.handlers)
+            if not is_ruled_out and self._candidates.submit(x, PRICED_DIVE) is Verdict.ACCEPTED:
+                self._candidates.follow_rounding(x, PRICED_DIVE)
             if misses_aim and retries:
                 retries, fallback = retries - 1, fallback or forks + self._forks(fork, trial, x)
             else:

@@ -54,6 +54,8 @@ class Settling:
         if (last_chance or not space.bypass.fathom) and self._meets_bound(solution.objective, solution.x, False):
             if self._stays_open_for_runners_up():
                 return Outcome.GO_ON
+            if verdict is Verdict.ACCEPTED:
+                self._candidates.follow_rounding(solution.x, NODE_LP)
             if self._wants_duals(node):
                 self._keep_duals(space.relaxation.lp.duals(), space.relaxation.reduced_costs())
             raise NodeClosed(Fate.SOLVED, "an integral LP solution")
@@ -85,7 +87,7 @@ class Settling:
         if (self._gate.has_repaired and moves.any()) or relaxation.cost @ moves > OPTIMALITY + last_digits(size):
             return False  # rounding has cost something, which a branching may win back
         size += abs(relaxation.offset)
-        if shortfall > self._solver_error(x if is_fresh else x + moves, size, is_fresh):
+        if shortfall > self._solver_error(x + moves, size, is_fresh):
             return False
         if shortfall > relaxation.bound_error(size):
             self._run.dual.loose = min(self._run.dual.loose, self._space.step.round_up(bound))
@@ -107,8 +109,7 @@ class Settling:
             return Outcome.GO_ON
         if is_priced and (is_open.any() or not self._lp.proves):
             return Outcome.GO_ON
-        # Cuts bring errors of their own, but lazy rows cannot be done without.
-        model = space.relaxation.as_model() if space.features.keeps_indices else space.relaxation.model()
+        model = space.model_without_cuts()
         lower, upper = (model.lower, model.upper) if is_priced else self._undeduced_bounds(node)
         bound, closer, duals, error = solve_afresh(self._run, model, lower, upper)
         if duals is not None:

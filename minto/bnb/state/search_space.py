@@ -164,6 +164,10 @@ class SearchSpace:
             self.domain.set_cutoff(self.cutoff() - self.relaxation.offset)
         return self.domain.propagate()
 
+    def model_without_cuts(self) -> Model:
+        """Cuts bring errors of their own. They stay only where lazy rows, which are needed, may be among them."""
+        return self.relaxation.as_model() if self.features.keeps_indices else self.relaxation.model()
+
     def box_bound(self) -> float:
         """The least that the objective can be within the bounds alone."""
         cost = self.relaxation.cost
