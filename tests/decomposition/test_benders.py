@@ -9,6 +9,7 @@ import minto
 from examples import facility_location
 from tests.decomposition.block_problems import assert_as_whole, bins, random_problem
 from tests.instances import FOLDER, listed
+from tests.models import INF, table_of
 
 
 def solve(problem, *flags, **options):
@@ -82,6 +83,25 @@ def test_a_penalty_in_a_block_hides_none_of_its_other_costs(backend):
     result, others = solve(with_demand(1e7), blocks=[[0, 2]], backend=backend), minto.solve(with_demand(0)).objective
     assert result.status == "optimal"
     assert (result.objective - 1e13, result.bound - 1e13) == pytest.approx((others, others), abs=0.005)
+
+
+def test_a_penalty_beside_big_ms_leaves_no_gap_that_branching_closes(backend):
+    """Three tasks on one machine. With cuts, the duals of the master prove 0.02 less than its value."""
+    rows = [
+        ({0: -0.02, 1: 0.02, 3: -2e5}, -INF, -0.32),
+        ({0: -1, 1: 1, 3: -1e7}, 6 - 1e7, INF),
+        ({0: -1, 2: 1, 4: -1e7}, -INF, -1),
+        ({0: 1, 2: -1, 4: 1e7}, -INF, 1e7 - 6),
+        ({1: 7.1, 2: -7.1, 5: 7.1e7}, 7.1, INF),
+        ({1: 1, 2: -1, 5: 1e7}, -INF, 1e7 - 16),
+        ({6: 1, 7: 1}, 1e7, INF),
+    ]
+    data, costs = table_of(rows, 8), [7, 5, 5, 0, 0, 0, 1e6, 1e6]
+    bounds = {"lower": [19, 7, 8, 0, 0, 0, 0, 0], "upper": [200, 200, 200, 1, 1, 1, INF, INF]}
+    problem = minto.Problem(costs, data[:, :8], *data[:, 8:].T, **bounds, integer=np.arange(8) < 6)
+    result = solve(problem, presolve=0, backend=backend)
+    assert result.status == "optimal"
+    assert (result.objective - 1e13, result.bound - 1e13) == pytest.approx((260, 260), abs=0.005)
 
 
 def test_a_far_value_in_a_block_leaves_no_gap(backend):

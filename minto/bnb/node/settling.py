@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from minto.arrays import Floats
+from minto.arrays import Flags, Floats
 from minto.bnb.node.candidates import Candidates
 from minto.bnb.node.fresh_lp import solve_afresh
 from minto.bnb.node.gate import NODE_LP, Verdict
@@ -99,12 +99,19 @@ class Settling:
         error = lp_value_error(space.relaxation.cost, x, space.domain.lower, space.domain.upper)
         # Presolve may have spread a penalty that is never paid over columns in which it cancels out.
         error = min(error, lp_value_error(stated.cost, space.to_original(x), stated.lower, stated.upper))
-        return sum_error(size) + error if is_fresh else last_digits(size) + min(error, SLIGHT_GAP)
+        if not is_fresh:
+            return last_digits(size) + min(error, SLIGHT_GAP)
+        # Beside a penalty even the error of a sum hides much, so it is the last resort, after branching.
+        return error + (space.relaxation.bound_error(size) if self._open_integers().any() else sum_error(size))
+
+    def _open_integers(self) -> Flags:
+        domain = self._space.domain
+        return self._space.relaxation.integer & (domain.lower < domain.upper)
 
     def _look_closer(self, node: Node) -> Outcome:
         """The LP point has not kept its promise. If no open column is to blame, the LP's tolerances may be."""
         space, revision, is_priced = self._space, self._space.rows.revision, self._lp.pricing is not None
-        x, is_open = space.solution.x, space.relaxation.integer & (space.domain.lower < space.domain.upper)
+        x, is_open = space.solution.x, self._open_integers()
         if (is_open & (np.abs(x - np.round(x)) > ZERO)).any() or self._lp.ray is not None:
             return Outcome.GO_ON
         if is_priced and (is_open.any() or not self._lp.proves):
