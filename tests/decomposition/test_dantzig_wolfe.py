@@ -11,6 +11,7 @@ import pytest
 import minto
 from ci.soak import block_models
 from examples import assignment, facility_location
+from minto.bnb.driver import solve_sub_mip
 from minto.bnb.state.original import Original
 from minto.bnb.state.run import new_run
 from minto.decomposition.dantzig_wolfe import branching
@@ -142,6 +143,21 @@ def test_pricing_with_tolls_agrees_with_enumeration(rows):
         found = minimise_with_tolls(oracle, costs, model.lower, model.upper, Tolls(tolls, 4), np.inf, False)
         assert found.bound == pytest.approx(least := costs_of(points, costs, tolls).min())
         assert least == np.inf or costs_of(np.array(found.points), costs, tolls).min() == pytest.approx(least)
+
+
+def test_a_cost_that_is_rounding_noise_makes_no_block_unbounded(backend, monkeypatch):
+    monkeypatch.setattr("minto.decomposition.dantzig_wolfe.oracles.QUICK_LPS", 1)
+    bounds = {"lower": [0, 0, 0, -np.inf], "upper": [1, 1, 1, np.inf], "integer": [1, 1, 1, 0]}
+    model = dense_model([-5, -4, -3, -4e-16], [[4, 3, 2, 0], [1, 0, 0, -1]], row_upper=[6, 1], **bounds)
+    oracle = oracle_for(new_run(Original(model), Options(), backend), model)
+    found = oracle.minimise(model.cost, model.lower, model.upper, -7, False)
+    assert (found.bound, model.objective(found.points[-1])) == pytest.approx((-8, -8))
+
+
+def test_an_unbounded_sub_mip_proves_no_bound_by_its_cutoff(backend):
+    model = dense_model([-1, 0], [[-1, 1]], row_upper=0.5, upper=[np.inf, 1])
+    outcome = solve_sub_mip(new_run(Original(model), Options(), backend), model, -10, 100, np.inf)
+    assert not outcome.finished and outcome.bound == -np.inf
 
 
 @pytest.mark.any_backend

@@ -38,8 +38,8 @@ class PrimalBound:
         self._update()
 
     def waive_cutoff(self) -> None:
-        """An unbounded problem meets any cutoff, so any solution is wanted."""
-        self._beyond_cutoff = math.inf
+        """An unbounded problem meets any cutoff and any limit, so any solution is wanted."""
+        self._beyond_cutoff = self.limit = math.inf
         self._update()
 
     def restrict_to(self, limit: float) -> None:

@@ -19,7 +19,7 @@ from minto.errors import ApplicationError
 from minto.lp.relaxation import Relaxation, plain_relaxation
 from minto.model.generated import Block
 from minto.model.model import Model
-from minto.model.numerics import FEASIBILITY, INTEGRALITY, LARGEST_DERIVED, LP_TOLERANCE, row_tolerance
+from minto.model.numerics import DRIFT, FEASIBILITY, INTEGRALITY, LARGEST_DERIVED, LP_TOLERANCE, ZERO, row_tolerance
 
 LARGEST_TABLE = 3e6  # pieces times capacity, for the dynamic programme
 QUICK_LPS = 30  # of a block's quick search
@@ -111,7 +111,7 @@ class MIPOracle(Oracle):
         best = min([cutoff, *(float(costs @ x) for x in found.points)])
         if is_quick or found.bound >= best - LP_TOLERANCE:
             return found
-        model = replace(self._model, cost=costs, lower=lower, upper=upper)
+        model = replace(self._model, cost=_without_noise(costs, lower, upper), lower=lower, upper=upper)
         outcome = solve_sub_mip(self._run, model, best, ALL_NODES, math.inf)
         points = found.points if outcome.x is None else [*found.points, outcome.x]
         return Minimum(points, max(found.bound, min(outcome.bound, best)))
@@ -161,6 +161,12 @@ class MIPOracle(Oracle):
             return False
         x[:] = rounded
         return True
+
+
+def _without_noise(costs: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Presolve takes a cost as it is stated, so what is left of duals that cancel could make the block unbounded."""
+    is_endless = np.isinf(np.where(costs > 0, lower, upper))
+    return np.where(is_endless & (np.abs(costs) <= min(DRIFT * np.abs(costs).max(), ZERO)), 0.0, costs)
 
 
 class ApplicationOracle(Oracle):
