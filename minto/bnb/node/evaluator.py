@@ -296,6 +296,8 @@ class NodeEvaluator:
                 return RESOLVE
         if (split := split_on_unfixed(self._space)) is not None:
             return self._checked(self._children.of_split(node, split, False), "branching on an integral point")
+        if self._settling.counts_on_branching and self._settling.show_to_gate(node, True) is RESOLVE:
+            return RESOLVE
         return self._last_resort(node)
 
     def _best_children(self, node: Node, ways: Sequence[Sequence[Branch]]) -> list[Node]:

@@ -28,6 +28,7 @@ class Settling:
         self._candidates = candidates
         self._gate = candidates.gate
         self.verdict: Verdict | None = None  # of the gate, if it has seen the LP point at hand
+        self.counts_on_branching = False  # so its last word on that point holds only while an integer column is open
 
     def show_to_gate(self, node: Node, last_chance: bool) -> Outcome:
         """Raises NodeClosed if the point settles the node."""
@@ -37,7 +38,7 @@ class Settling:
         verdict = self._candidates.submit(rounded, NODE_LP)
         if verdict is Verdict.NO_BETTER and lp.ray is not None:  # it is about to be taken for a sign of unboundedness
             verdict = self._gate.objection(rounded) or verdict
-        self.verdict = verdict
+        self.verdict, self.counts_on_branching = verdict, False
         if verdict is Verdict.CUT_OFF and (space.rows.revision != revision or space.rows.has_news()):
             return Outcome.RESOLVE
         if verdict in (Verdict.BROKEN, Verdict.CUT_OFF):
@@ -112,6 +113,7 @@ class Settling:
         """The LP point has not kept its promise. If no open column is to blame, the LP's tolerances may be."""
         space, revision, is_priced = self._space, self._space.rows.revision, self._lp.pricing is not None
         x, is_open = space.solution.x, self._open_integers()
+        self.counts_on_branching = bool(is_open.any())
         if (is_open & (np.abs(x - np.round(x)) > ZERO)).any() or self._lp.ray is not None:
             return Outcome.GO_ON
         if is_priced and (is_open.any() or not self._lp.proves):
