@@ -22,8 +22,8 @@ cdef class Certifier:
     cdef readonly double objective, objective_terms, bound, excused, farthest, dropped_dual
     cdef double clipping_cost, column_gap, noisiest
     cdef readonly Bool holds, is_loose
-    cdef Floats x, y, activity, reduced, multiplier, combined, lost, size, row_size
-    cdef Bool sized, has_columns
+    cdef Floats x, y, activity, reduced, multiplier, combined, lost, size, leverage, row_size
+    cdef Bool sized, has_columns, has_leverage
     cdef Int products
     cdef Ints column_start, column_index
     cdef Floats column_value
@@ -37,7 +37,8 @@ cdef class Certifier:
     cdef double _printing_error(self, Int row, double multiplier) noexcept
     cdef double _clean_duals(self) noexcept
     cdef double _price_off_bound(self, Int j, double limit, Bool is_lenient) noexcept
-    cdef double _harmless_cost(self) noexcept
+    cdef Bool _is_harmless(self, Int j, double d) noexcept
+    cdef void _measure_leverage(self) noexcept
     cdef double _size_of(self, Int j) noexcept
     cdef double _row_gap(self) noexcept
     cdef double _reach(self, Int j, double d) noexcept

@@ -253,6 +253,7 @@ class Certifier:
         self.combined: Floats = np.empty(lp.num_columns)
         self.lost: Floats = np.empty(lp.num_columns)
         self.size: Floats = np.empty(lp.num_columns)
+        self.leverage: Floats = np.empty(lp.num_columns)
         self.row_size: Floats = np.empty(lp.num_rows)  # of its coefficients, summed
         for i in range(lp.num_rows):
             total: float = 0.0
@@ -271,7 +272,7 @@ class Certifier:
         self.is_loose = False  # whether the objective may hide a gain: only `bound` is proven
         self.noisiest = inf
         self.sized = False
-        self.has_columns = False
+        self.has_columns = self.has_leverage = False
         self.products = 0
 
     def is_optimal(self, is_lenient: Bool = False) -> bool:
@@ -493,8 +494,8 @@ class Certifier:
             if is_lenient:
                 is_noise: Bool = fabs(d) <= OPTIMALITY or _is_noise(d, self._size_of(j), LP_NOISE)
             else:
-                floor: float = self._harmless_cost() if fabs(limit) == inf else DRIFT
-                is_noise = fabs(d) <= floor or _is_noise(d, self._size_of(j), DRIFT)
+                is_noise = fabs(d) <= DRIFT or (fabs(limit) == inf and self._is_harmless(j, d))
+                is_noise = is_noise or _is_noise(d, self._size_of(j), DRIFT)
             if is_noise:
                 is_sound: Bool = x == lp.lb[j] or x == lp.ub[j]
                 if self.holds and not is_sound and d * x > DRIFT:
@@ -508,10 +509,24 @@ class Certifier:
             self.column_gap += fabs(d) * distance
         return limit
 
-    def _harmless_cost(self) -> float:
-        """A reduced cost that gains nothing to speak of, even if its column goes as far as the point's farthest."""
-        gain: float = OPTIMALITY + ZERO_REDUCED_COST * self.objective_terms
-        return min(max(gain / max(self.farthest, 1.0), DRIFT), ZERO_REDUCED_COST)
+    def _is_harmless(self, j: Int, d: float) -> Bool:
+        """Whether a reduced cost gains nothing to speak of, however far the point or the rows suggest that j can go."""
+        if fabs(d) > ZERO_REDUCED_COST:
+            return False
+        if not self.has_leverage:
+            self._measure_leverage()
+        return fabs(d) * max(self.farthest, self.leverage[j]) <= OPTIMALITY + ZERO_REDUCED_COST * self.objective_terms
+
+    def _measure_leverage(self) -> None:
+        """For each column, the furthest that it must go to make up for a unit step of all others in one of its rows."""
+        lp = self.lp
+        for j in range(lp.num_columns):
+            self.leverage[j] = 1.0
+        for i in range(lp.num_rows):
+            for k in range(lp.start[i], lp.start[i + 1]):
+                if self.row_size[i] > self.leverage[lp.index[k]] * fabs(lp.value[k]) > 0.0:
+                    self.leverage[lp.index[k]] = self.row_size[i] / fabs(lp.value[k])
+        self.has_leverage = True
 
     def _size_of(self, j: Int) -> float:
         """Of the terms of column j's reduced cost."""

@@ -174,3 +174,14 @@ def test_a_tiny_reduced_cost_counts_where_the_values_are_large(lp, method):
     lp.set_costs(np.arange(4, dtype=np.int32), np.array([-0.002, 1e-3 / 9, 0, 0]))
     assert lp.solve(method) is LPStatus.OPTIMAL
     assert lp.dual_bound() == pytest.approx(-0.002, abs=1e-6)
+
+
+@pytest.mark.parametrize("ratio", [2.0**17, 2.0**20, 2.0**24])
+@pytest.mark.parametrize("method", [Method.DUAL, Method.PRIMAL])
+def test_a_tiny_reduced_cost_counts_where_a_row_lets_its_column_go_far(lp, method, ratio):
+    """From the origin, x0 gains 1e-3 / ratio a unit, and can rise by that ratio."""
+    load(lp, [1, 0], [[1, -ratio], [0, 1]], [0, -inf], [0, 1], [0, -inf], inf)
+    assert lp.solve(method) is LPStatus.OPTIMAL and not lp.values().any()
+    lp.set_costs(np.arange(2, dtype=np.int32), np.array([0, -1e-3]))
+    assert lp.solve(method) is LPStatus.OPTIMAL
+    assert lp.dual_bound() == pytest.approx(-1e-3, abs=1e-6)
