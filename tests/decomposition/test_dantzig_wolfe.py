@@ -304,6 +304,24 @@ def test_public_block_models_are_solved_with_no_help(row):
     assert (result.status, result.objective) == ("optimal", pytest.approx(float(row["optimum"]), rel=1e-6))
 
 
+@pytest.mark.filterwarnings("ignore:the start solution is not used")
+@pytest.mark.parametrize("is_lazy", [False, True])
+def test_terms_that_cancel_but_for_their_ninth_digit_rule_out_no_column(is_lazy, backend):
+    """In the equation, the best point has the entry -1e-9. It is the only point that comes near."""
+
+    def separate(ctx, x):
+        if abs(np.dot(terms, x)) > 1e-6:
+            yield minto.Row(dict(enumerate(terms)), "==", 0)
+
+    terms = [-0.666666667, 0.333333333, 0.333333333]
+    problem = minto.Problem([-1, -1, -1], [[1, 1, 1], [0, 1, 0]], row_lower=1, upper=1, integer=True)
+    if not is_lazy:
+        problem.add_constraint(dict(enumerate(terms)), "==", 0)
+    lazily = {"app": application(separate=separate), "start": [0, 1, 0]} if is_lazy else {}
+    result = solve(problem, blocks=[[0]], backend=backend, **lazily)
+    assert (result.status, result.objective) == ("optimal", -3)
+
+
 def test_rounding_in_the_weights_of_the_master_leaves_no_gap_in_a_whole_objective(backend):
     third, seventh = 0.333333333, 0.142857143
     problem = minto.Problem(1e4 * np.array([3, -1, 4, 6, 2, -1, -1, -1, 0, 1, 2, 0]), upper=1, integer=True)

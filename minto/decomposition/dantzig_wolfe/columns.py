@@ -10,7 +10,7 @@ from minto.bnb.state.original import Original
 from minto.decomposition.dantzig_wolfe.reformulation import Group, Reformulation
 from minto.lp.columns import NewColumn
 from minto.model.generated import Column
-from minto.model.numerics import ZERO, is_whole
+from minto.model.numerics import NINE_DIGITS, ZERO, is_whole
 
 
 class Label(NamedTuple):
@@ -41,6 +41,11 @@ class BlockColumns:
     def column(self, group: Group, point: Floats, is_ray: bool) -> NewColumn:
         entries = group.in_master.transposed_dot(point)
         index = (np.abs(entries) > ZERO * ZERO).nonzero()[0]
+        if not is_ray and np.abs(entries[index]).min(initial=1.0) <= NINE_DIGITS:
+            matrix, whole = group.in_master, np.abs(point) * group.model.integer
+            sizes = np.zeros(len(entries))
+            np.add.at(sizes, matrix.index, np.abs(matrix.value) * whole[matrix.entry_rows()])
+            index = index[without_printing_errors(entries, sizes)[index] != 0]
         rows, values = index.tolist(), entries[index].tolist()
         if not is_ray:
             rows.append(len(entries) + group.number)
@@ -101,6 +106,11 @@ class BlockColumns:
             x[np.array(group.copies)] = mixture.points.repeat(repeats, axis=0)
             x[group.copies[0]] += mixture.drift
         return x, fractional
+
+
+def without_printing_errors(entries: Floats, sizes: Floats) -> Floats:
+    """Integer terms of these sizes may cancel but for their ninth digit. An LP would take the rest for exact data."""
+    return np.where(np.abs(entries) <= NINE_DIGITS * np.minimum(sizes, 1.0), 0.0, entries)
 
 
 def _mixture(group: Group, places: Ints, shares: Floats) -> Mixture:

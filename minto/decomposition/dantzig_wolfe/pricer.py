@@ -14,7 +14,7 @@ from minto.bnb.tree.node import Node
 from minto.decomposition.dantzig_wolfe.block_solver import BlockSolver, BlockTask
 from minto.decomposition.dantzig_wolfe.boxes import Box, costs_of
 from minto.decomposition.dantzig_wolfe.branching import Decision
-from minto.decomposition.dantzig_wolfe.columns import BlockColumns
+from minto.decomposition.dantzig_wolfe.columns import BlockColumns, without_printing_errors
 from minto.decomposition.dantzig_wolfe.oracles import Minimum
 from minto.decomposition.dantzig_wolfe.reformulation import Group, Reformulation
 from minto.decomposition.lagrangian import least_within, usable_duals
@@ -251,7 +251,9 @@ class BlockPricer(Pricer):
         entries = np.zeros(len(columns))
         for group, positions, places in self._columns.by_group(np.array(columns, np.int32)):
             if not isinstance(row.source, Box):
-                entries[positions] = group.points[places] @ row.source[group.copies[0]]
+                points, terms = group.points[places], row.source[group.copies[0]]
+                sizes = np.abs(points) @ np.abs(terms * group.model.integer) * ~group.is_ray[places]
+                entries[positions] = without_printing_errors(points @ terms, sizes)
             elif row.source.group == group.number:
                 entries[positions] = row.source.holds(group.points[places]) & ~group.is_ray[places]
         return list(entries.tolist())
