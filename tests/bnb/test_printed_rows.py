@@ -51,7 +51,7 @@ def test_continuous_variables_follow_the_rounding_of_an_integer(backend):
     assert result.bound <= result.objective
 
 
-def test_they_do_so_in_a_point_of_strong_branching_too(backend):
+def test_continuous_variables_follow_the_rounding_of_a_point_from_strong_branching(backend):
     rows, side = [[1 / 256, 1, -1 / 512], [0, 1 / 6, 0]], 5 + 3 / 512
     flags = {"integer": [1, 1, 0], "lazy": [1, 0], "priced": [1, 1, 1], "printed": [0, 1]}
     instance = Instance([9, 9, -3], rows, [side, -INF], [side, 5 / 6], upper=10, **flags)

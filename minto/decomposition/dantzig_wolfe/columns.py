@@ -1,6 +1,7 @@
 """What the master's priced columns stand for, and the way from their weights back to the blocks."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -42,9 +43,8 @@ class BlockColumns:
         entries = group.in_master.transposed_dot(point)
         index = (np.abs(entries) > ZERO * ZERO).nonzero()[0]
         if not is_ray and np.abs(entries[index]).min(initial=1.0) <= NINE_DIGITS:
-            matrix, whole = group.in_master, np.abs(point) * group.model.integer
-            sizes = np.zeros(len(entries))
-            np.add.at(sizes, matrix.index, np.abs(matrix.value) * whole[matrix.entry_rows()])
+            magnitudes = replace(group.in_master, value=np.abs(group.in_master.value))
+            sizes = magnitudes.transposed_dot(np.abs(point) * group.model.integer)
             index = index[without_printing_errors(entries, sizes)[index] != 0]
         rows, values = index.tolist(), entries[index].tolist()
         if not is_ray:
