@@ -195,7 +195,9 @@ def outcome(data, folder):
 
 def _check_round_trip(problem, path):
     try:
-        minto.write(problem, path)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*other solvers may misread it", minto.MintoWarning)  # MINTO must not
+            minto.write(problem, path)
     except minto.InputError as error:
         assert "cannot state" in error.cause
         return
