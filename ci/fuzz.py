@@ -179,6 +179,8 @@ def outcome(data, folder):
     path.write_bytes(data)
     try:
         with warnings.catch_warnings(action="error"):
+            # The writer means this one, and MINTO must still read the file back.
+            warnings.filterwarnings("ignore", ".*other solvers may misread it", minto.MintoWarning)
             try:
                 problem = minto.read(path, _ignore)
             except minto.InputError as error:
@@ -195,9 +197,7 @@ def outcome(data, folder):
 
 def _check_round_trip(problem, path):
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*other solvers may misread it", minto.MintoWarning)  # MINTO must not
-            minto.write(problem, path)
+        minto.write(problem, path)
     except minto.InputError as error:
         assert "cannot state" in error.cause
         return
